@@ -1,0 +1,1 @@
+"""From an ECG to labelled beats and signal quality."""

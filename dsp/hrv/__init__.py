@@ -1,0 +1,1 @@
+"""Heart-rate variability indices, in batch and over sliding windows."""

@@ -1,0 +1,1 @@
+"""Loops from ECG samples to labelled beats."""

@@ -1,0 +1,3 @@
+"""The application. Its public surface is the `hrvmon` command."""
+
+__all__: list[str] = []

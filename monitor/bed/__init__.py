@@ -1,0 +1,1 @@
+"""One bed: from its chunks to its events."""

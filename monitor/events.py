@@ -1,0 +1,102 @@
+"""The events that a bed produces, and their JSON form. docs/events.md is their reference."""
+
+import dataclasses
+import json
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar
+
+if TYPE_CHECKING:
+    from drivers.stream import Chunk, LinkState
+    from dsp.beat import Label
+    from dsp.beats.quality import Quality
+    from dsp.hrv.curves import Curves
+
+
+@dataclass(frozen=True, slots=True)
+class BeatEvent:
+    type: ClassVar[str] = "beat"
+    bed: str
+    t: float
+    label: "Label"
+    rr_ms: float | None
+    seen_t: float
+    nn: bool
+    corrected: bool
+
+
+@dataclass(frozen=True, slots=True)
+class VitalsEvent:
+    """The heart rate at a whole second, and the quality of the second that ends there."""
+
+    type: ClassVar[str] = "vitals"
+    bed: str
+    t: float
+    hr_bpm: float | None
+    quality: "Quality"
+    lead: str | None
+    """The lead that the beats come from; None with intervals alone."""
+
+
+@dataclass(frozen=True, slots=True)
+class IndicesEvent:
+    type: ClassVar[str] = "indices"
+    bed: str
+    t: float
+    window: str
+    values: dict[str, float | None]
+    missing: dict[str, str]
+    curves: "Curves | None" = field(default=None, compare=False, metadata={"json": False})
+    """For plots; made only while a window is open."""
+
+
+@dataclass(frozen=True, slots=True)
+class StatusEvent:
+    type: ClassVar[str] = "status"
+    bed: str
+    t: float
+    state: "LinkState"
+    detail: str | None = None
+    battery_pct: int | None = None
+    device: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class GapEvent:
+    type: ClassVar[str] = "gap"
+    bed: str
+    t: float
+    end_t: float
+    reason: str
+
+
+@dataclass(frozen=True, slots=True)
+class MotionEvent:
+    type: ClassVar[str] = "motion"
+    bed: str
+    t: float
+    level_g: float
+    cadence_per_min: float | None
+
+
+Event = BeatEvent | VitalsEvent | IndicesEvent | StatusEvent | GapEvent | MotionEvent
+EVENT_TYPES: tuple[str, ...] = tuple(kind.type for kind in Event.__args__)
+
+
+@dataclass(frozen=True, slots=True)
+class Update:
+    """What an output receives: a bed's latest chunk, if any, and what came of it."""
+
+    bed: str
+    chunk: "Chunk | None"
+    events: list[Event]
+    qrs_t: list[float] = field(default_factory=list)
+    """QRS complexes at first sight. Each becomes a beat event about a beat later, or was noise."""
+
+
+def as_dict(event: Event) -> dict[str, Any]:
+    names = (f.name for f in dataclasses.fields(event) if f.metadata.get("json", True))
+    return {"type": event.type} | {name: getattr(event, name) for name in names}
+
+
+def as_json(event: Event) -> str:
+    return json.dumps(as_dict(event), allow_nan=False, separators=(",", ":"))

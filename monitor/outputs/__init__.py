@@ -1,0 +1,1 @@
+"""Consumers of what the beds produce, each behind its own bounded mailbox."""

@@ -1,0 +1,56 @@
+"""The bounded queue between acquisition and one output."""
+
+import threading
+
+from monitor.events import Update
+
+
+class Mailbox:
+    """Holds updates for one consumer. Putting never blocks: when full, updates are counted lost."""
+
+    def __init__(self, capacity: int) -> None:
+        self._capacity = capacity
+        self._updates: list[Update] = []
+        self._changed = threading.Condition()
+        self._closed = False
+        self.lost = 0
+
+    @property
+    def backlog(self) -> int:
+        return len(self._updates)
+
+    @property
+    def finished(self) -> bool:
+        """Closed, with nothing left to take."""
+        with self._changed:
+            return self._closed and not self._updates
+
+    def put(self, update: Update) -> bool:
+        """Return False if the update was lost for lack of room."""
+        with self._changed:
+            if self._closed:
+                return True
+            if len(self._updates) >= self._capacity:
+                self.lost += 1
+                return False
+            self._updates.append(update)
+            self._changed.notify()
+            return True
+
+    def take(self, timeout_s: float = 0.0) -> list[Update]:
+        """Everything that is waiting, oldest first, after at most `timeout_s` for the first."""
+        with self._changed:
+            self._changed.wait_for(lambda: self._updates or self._closed, timeout_s)
+            updates, self._updates = self._updates, []
+            return updates
+
+    def close(self) -> None:
+        """No more will come; what is waiting can still be taken."""
+        with self._changed:
+            self._closed = True
+            self._changed.notify_all()
+
+    def abandon(self) -> None:
+        """The consumer is gone, so that nothing may wait for it."""
+        self.close()
+        self.take()

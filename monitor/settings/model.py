@@ -1,0 +1,14 @@
+"""All settings, by section."""
+
+from monitor.settings.devices import DeviceSettings
+from monitor.settings.display import DisplaySettings
+from monitor.settings.indices import IndicesSettings
+from monitor.settings.recording import RecordingSettings
+from monitor.settings.section import Section
+
+
+class Settings(Section):
+    indices: IndicesSettings = IndicesSettings()
+    display: DisplaySettings = DisplaySettings()
+    devices: DeviceSettings = DeviceSettings()
+    recording: RecordingSettings = RecordingSettings()
