@@ -24,3 +24,5 @@ class Beat(NamedTuple):
     """The interval joins two sinus beats on a trusted signal, so the indices may use it."""
     corrected: bool = False
     """The interval cleaner inserted, merged or set aside this interval."""
+    trusted: bool = True
+    """The signal was clear enough to believe the interval, whatever the beats' labels."""

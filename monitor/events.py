@@ -58,6 +58,8 @@ class StatusEvent:
     detail: str | None = None
     battery_pct: int | None = None
     device: str | None = None
+    problem: bool = False
+    """The detail tells of something that needs the user's attention."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,6 +1,7 @@
 """The bounded queue between acquisition and one output."""
 
 import threading
+from collections.abc import Iterator
 
 from monitor.events import Update
 
@@ -14,6 +15,11 @@ class Mailbox:
         self._changed = threading.Condition()
         self._closed = False
         self.lost = 0
+
+    def __iter__(self) -> Iterator[Update]:
+        """Each update as it comes, until the mailbox is finished."""
+        while not self.finished:
+            yield from self.take(1.0)
 
     @property
     def backlog(self) -> int:

@@ -1,0 +1,34 @@
+"""The heart rate that a bedside monitor shows."""
+
+from collections import deque
+
+from dsp.beat import Beat
+
+_INTERVALS = 12
+_FEWEST_INTERVALS = 3
+# At slow rates twelve intervals would hide a change for too long.
+_SLOW_MS, _SLOW_INTERVALS = 1200.0, 4
+_OLDEST_S = 15.0
+_STALE_S = 4.0
+
+
+class HeartRate:
+    """The mean of the last 12 trusted intervals, of any label, without the two extremes."""
+
+    def __init__(self) -> None:
+        self._recent: deque[tuple[float, float]] = deque(maxlen=_INTERVALS)
+
+    def add(self, beat: Beat) -> None:
+        if beat.rr_ms is not None and beat.trusted:
+            self._recent.append((beat.t, beat.rr_ms))
+
+    def bpm(self, t: float) -> float | None:
+        """None if the last trusted beat is over 4 s before `t`, or there are too few."""
+        rr_ms = [rr for at, rr in self._recent if at > t - _OLDEST_S]
+        if len(rr_ms) < _FEWEST_INTERVALS or self._recent[-1][0] < t - _STALE_S:
+            return None
+        if min(rr_ms[-_FEWEST_INTERVALS:]) > _SLOW_MS:
+            rr_ms = rr_ms[-_SLOW_INTERVALS:]
+        elif len(rr_ms) > _SLOW_INTERVALS:
+            rr_ms = sorted(rr_ms)[1:-1]
+        return 60_000 * len(rr_ms) / sum(rr_ms)

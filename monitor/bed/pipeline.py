@@ -1,0 +1,110 @@
+"""One bed's chunks in, its events out."""
+
+from drivers.stream import Chunk, Gap, LinkState, Motion, Status
+from dsp.beat import Beat
+from dsp.heart_rate import HeartRate
+from dsp.hrv.window import SlidingWindow
+from monitor.bed.beats import BeatFinder
+from monitor.events import (
+    BeatEvent,
+    Event,
+    GapEvent,
+    IndicesEvent,
+    MotionEvent,
+    StatusEvent,
+    Update,
+    VitalsEvent,
+)
+from monitor.settings.model import Settings
+
+WINDOW_SPANS_S = {"short": 300.0, "fast": 120.0}
+
+
+class Pipeline:
+    """Beats, vitals and indices come in order of time, however the stream was cut into chunks.
+
+    A report for time `t` waits until every beat up to `t` has its label.
+    """
+
+    def __init__(self, bed: str, settings: Settings, every_s: float, *, curves: bool) -> None:
+        parameters = settings.indices.parameters()
+        self._bed = bed
+        self._every_s = every_s
+        self._curves = curves
+        self._finder = BeatFinder()
+        self._heart_rate = HeartRate()
+        self._windows = {
+            name: SlidingWindow(span_s, parameters) for name, span_s in WINDOW_SPANS_S.items()
+        }
+        self._state: LinkState = "connecting"
+        self._next_second = 1
+        self._reports = 0
+        self._next_report_t = every_s
+
+    def feed(self, chunk: Chunk) -> Update:
+        events = self._advance(self._finder.feed(chunk), self._finder.settled_t)
+        bed, now_t = self._bed, round(self._finder.now_t, 6)
+        match chunk:
+            case Status(state, detail, battery_pct, device):
+                self._state = state
+                events.append(StatusEvent(bed, now_t, state, detail, battery_pct, device))
+            case Gap(t, end_t, reason):
+                events.append(GapEvent(bed, round(t, 6), round(end_t, 6), reason))
+            case Motion(level_g, cadence_per_min):
+                events.append(MotionEvent(bed, now_t, level_g, cadence_per_min))
+        return Update(bed, chunk, events, self._finder.qrs_t)
+
+    def finish(self, end_t: float | None = None, problem: str | None = None) -> Update:
+        """End the stream, at `end_t` if it was cut short there."""
+        beats = self._finder.finish()
+        if end_t is not None:
+            self._finder.now_t = end_t
+        events = self._advance(beats, self._finder.now_t)
+        self._state = "ended"
+        events.append(self.notice(problem, problem=problem is not None))
+        return Update(self._bed, None, events)
+
+    def notice(self, detail: str | None, *, problem: bool) -> StatusEvent:
+        now_t = round(self._finder.now_t, 6)
+        return StatusEvent(self._bed, now_t, self._state, detail, problem=problem)
+
+    def _advance(self, beats: list[Beat], settled_t: float) -> list[Event]:
+        events: list[Event] = []
+        for beat in beats:
+            while min(self._next_second, self._next_report_t) < beat.t:
+                self._tick(events)
+            self._heart_rate.add(beat)
+            for window in self._windows.values():
+                window.add(beat)
+            events.append(
+                BeatEvent(
+                    self._bed,
+                    beat.t,
+                    beat.label,
+                    beat.rr_ms,
+                    beat.seen_t,
+                    beat.is_nn,
+                    beat.corrected,
+                )
+            )
+        while min(self._next_second, self._next_report_t) <= settled_t:
+            self._tick(events)
+        return events
+
+    def _tick(self, events: list[Event]) -> None:
+        """Add the next vitals or the next reports, whichever is due first."""
+        if self._next_second <= self._next_report_t:
+            t = float(self._next_second)
+            quality, lead = self._finder.take_second(self._next_second)
+            bpm = self._heart_rate.bpm(t)
+            events.append(VitalsEvent(self._bed, t, bpm and round(bpm, 1), quality, lead))
+            self._next_second += 1
+            return
+        t = self._next_report_t
+        for name, window in self._windows.items():
+            report = window.report(t, curves=self._curves)
+            events.append(
+                IndicesEvent(self._bed, t, name, report.values, report.missing, report.curves)
+            )
+        self._reports += 1
+        self._next_report_t = round((self._reports + 1) * self._every_s, 6)

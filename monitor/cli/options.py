@@ -1,0 +1,14 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+ConfigOption = Annotated[
+    Path | None, typer.Option("--config", metavar="FILE", help="Read the settings from this file.")
+]
+LeadOption = Annotated[
+    str | None,
+    typer.Option("--lead", metavar="NAME|INDEX", help="Use only this lead; the first is 0."),
+]

@@ -1,0 +1,40 @@
+"""From what the user asked for to a session that is ready to start."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from drivers.sources import open_source
+from monitor.session import RunOptions, Session
+from monitor.settings.model import Settings
+
+_FILES_AT_ONCE = 16
+
+
+@dataclass(frozen=True, slots=True)
+class SessionOptions:
+    speed: float = 1.0
+    """For files and the simulator; infinite for as fast as possible."""
+    duration_s: float | None = None
+    lead: str | None = None
+    every_s: float = 1.0
+    record_dir: Path | None = None
+    patient_code: str | None = None
+
+
+def open_session(texts: Sequence[str], settings: Settings, options: SessionOptions) -> Session:
+    """Open the sources and attach their recorders.
+
+    Raises
+    ------
+    SourceError, InputError
+        If a source or the folder for recordings cannot be used.
+    """
+    devices = settings.devices.options()
+    sources = [open_source(text, speed=options.speed, devices=devices) for text in texts]
+    beds_at_once = _FILES_AT_ONCE if math.isinf(options.speed) else None
+    run = RunOptions(options.every_s, options.duration_s, options.lead, beds_at_once)
+    session = Session(sources, settings, run)
+    # Recorders attach here: session.subscribe(), then session.add_worker().
+    return session

@@ -1,0 +1,59 @@
+"""Connects a session to standard output and to the signals that end it."""
+
+import os
+import signal
+import sys
+from collections.abc import Callable, Sequence
+
+from monitor.outputs.json_lines import write_json_lines
+from monitor.outputs.mailbox import Mailbox
+from monitor.session import Session
+
+
+def attach_json_lines(session: Session, types: Sequence[str], *, stop_with_reader: bool) -> None:
+    _attach(session, lambda box: write_json_lines(box, sys.stdout, types), stop_with_reader)
+
+
+def attach_summary(session: Session) -> None:
+    from rich.console import Console
+
+    from monitor.outputs.summary import show_summary
+
+    class Terminal(Console):
+        def on_broken_pipe(self) -> None:
+            raise BrokenPipeError
+
+    _attach(session, lambda box: show_summary(box, Terminal(highlight=False), session.beds), True)
+
+
+def run_headless(session: Session) -> None:
+    """Run to the end. Ctrl-C, SIGTERM and a closed terminal end it cleanly."""
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)
+        # nohup ignores SIGHUP, and that choice stands.
+        if number and not (name == "SIGHUP" and signal.getsignal(number) is signal.SIG_IGN):
+            signal.signal(number, lambda *_: session.stop())
+    session.start()
+    # Windows delivers Ctrl-C only between waits.
+    while not session.wait(0.2):
+        pass
+
+
+def _attach(session: Session, write: Callable[[Mailbox], None], stop_with_reader: bool) -> None:
+    mailbox = session.subscribe()
+
+    def consume() -> None:
+        try:
+            write(mailbox)
+        except OSError as error:
+            # Python flushes standard output once more at exit, and would complain again.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            # A patient is still being recorded, whoever has stopped reading.
+            if any(source.is_device for source in session.sources.values()):
+                raise
+            if stop_with_reader:
+                session.stop()
+            if not isinstance(error, BrokenPipeError):
+                raise
+
+    session.add_worker("standard output", mailbox, consume)

@@ -1,0 +1,216 @@
+"""Runs every bed's source and pipeline in one asyncio loop, off the caller's thread."""
+
+import asyncio
+import contextlib
+import logging
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from drivers.stream import Source, SourceError
+from monitor.bed.leads import keep_lead
+from monitor.bed.limit import until
+from monitor.bed.pipeline import Pipeline
+from monitor.bed.warm_up import warm_up
+from monitor.errors import InputError, RunError
+from monitor.events import StatusEvent, Update
+from monitor.outputs.mailbox import Mailbox
+from monitor.settings.model import Settings
+
+logger = logging.getLogger(__name__)
+
+# About a minute of 20 ms packets.
+_UPDATES_PER_BED = 3000
+# A file waits while an output is this far behind, as its blocks can be megabytes each.
+_REPLAY_BACKLOG_PER_BED = 8
+_COMPILING_NOTICE_S = 3.0
+_COMPILING = "Preparing the signal processing. This takes up to a minute, the first time only."
+
+
+@dataclass(frozen=True, slots=True)
+class RunOptions:
+    every_s: float = 1.0
+    duration_s: float | None = None
+    lead: str | None = None
+    beds_at_once: int | None = None
+    """Bounds open files and memory where nothing is paced by a clock."""
+
+
+class Session:
+    """Subscribe the outputs, then `start`. It ends when all sources have ended, or on `stop`."""
+
+    def __init__(self, sources: Sequence[Source], settings: Settings, options: RunOptions) -> None:
+        self.sources = dict(zip(_distinct([s.bed for s in sources]), sources, strict=True))
+        self.beds = list(self.sources)
+        self.failures: list[Exception] = []
+        self._settings = settings
+        self._options = options
+        self._mailboxes: list[Mailbox] = []
+        self._screens: list[Mailbox] = []
+        self._overflowed: set[Mailbox] = set()
+        self._workers: list[threading.Thread] = []
+        self._pipelines: dict[str, Pipeline] = {}
+        self._tasks: list[asyncio.Task[None]] = []
+        self._loop: asyncio.AbstractEventLoop | None = None
+        self._stopping = threading.Event()
+        self._done = threading.Event()
+
+    def subscribe(self, *, curves: bool = False, capacity: int | None = None) -> Mailbox:
+        """A mailbox for every update. It is closed when the session ends."""
+        mailbox = Mailbox(capacity or _UPDATES_PER_BED * len(self.beds))
+        self._mailboxes.append(mailbox)
+        if curves:
+            self._screens.append(mailbox)
+        return mailbox
+
+    def add_worker(self, name: str, mailbox: Mailbox, consume: Callable[[], None]) -> None:
+        """Run an output in a thread of its own; the session ends only after `consume` returns."""
+
+        def work() -> None:
+            try:
+                consume()
+            except Exception as error:
+                logger.debug("%s failed", name, exc_info=True)
+                self.failures.append(RunError(f"The {name} failed: {error}"))
+                for bed in self.beds:
+                    self.report(bed, str(self.failures[-1]), problem=True)
+            finally:
+                mailbox.abandon()
+
+        self._workers.append(threading.Thread(target=work, name=name, daemon=True))
+
+    def start(self) -> None:
+        for worker in self._workers:
+            worker.start()
+        threading.Thread(target=self._run, name="acquisition", daemon=True).start()
+
+    def stop(self) -> None:
+        """Ask the sources to end. Safe from any thread or signal handler, and more than once."""
+        if self._stopping.is_set():
+            return
+        self._stopping.set()
+        if self._loop:
+            with contextlib.suppress(RuntimeError):  # the loop has closed
+                self._loop.call_soon_threadsafe(self._cancel)
+
+    def wait(self, timeout_s: float | None = None) -> bool:
+        """Whether the sources have ended and the workers have finished."""
+        return self._done.wait(timeout_s)
+
+    def report(self, bed: str, detail: str, *, problem: bool = False) -> None:
+        """Tell every output of something that happened to a bed. Safe from any thread."""
+        pipeline = self._pipelines.get(bed)
+        event = StatusEvent(bed, 0.0, "connecting", detail, problem=problem)
+        if pipeline:
+            event = pipeline.notice(detail, problem=problem)
+        self._publish(Update(bed, None, [event]))
+
+    def _run(self) -> None:
+        try:
+            self._compile()
+            asyncio.run(self._follow_all())
+        except Exception as error:
+            logger.debug("acquisition failed", exc_info=True)
+            self.failures.append(RunError(f"Monitoring failed: {error!r}"))
+        finally:
+            for mailbox in self._mailboxes:
+                mailbox.close()
+            for worker in self._workers:
+                worker.join()
+            self._done.set()
+
+    def _compile(self) -> None:
+        """Compile before any device is opened, so that no sample waits for the compiler."""
+
+        def explain() -> None:
+            logger.warning(_COMPILING)
+            for screen in self._screens:
+                for bed in self.beds:
+                    screen.put(Update(bed, None, [StatusEvent(bed, 0.0, "connecting", _COMPILING)]))
+
+        notice = threading.Timer(_COMPILING_NOTICE_S, explain)
+        notice.daemon = True
+        notice.start()
+        try:
+            warm_up(self._settings)
+        finally:
+            notice.cancel()
+
+    async def _follow_all(self) -> None:
+        turn = asyncio.Semaphore(self._options.beds_at_once or len(self.beds))
+
+        async def follow_in_turn(bed: str) -> None:
+            async with contextlib.nullcontext() if self.sources[bed].is_device else turn:
+                await self._follow(bed)
+
+        self._tasks = [asyncio.create_task(follow_in_turn(bed)) for bed in self.beds]
+        self._loop = asyncio.get_running_loop()
+        if self._stopping.is_set():
+            self._cancel()
+        for outcome in await asyncio.gather(*self._tasks, return_exceptions=True):
+            if isinstance(outcome, Exception):
+                raise outcome
+
+    def _cancel(self) -> None:
+        for task in self._tasks:
+            # A second cancellation would interrupt a driver while it releases its device.
+            if not task.cancelling():
+                task.cancel()
+
+    async def _follow(self, bed: str) -> None:
+        pipeline = Pipeline(bed, self._settings, self._options.every_s, curves=bool(self._screens))
+        self._pipelines[bed] = pipeline
+        failure: Exception | None = None
+        end_t = None
+        try:
+            end_t = await self._pump(self.sources[bed], pipeline)
+        except (SourceError, InputError) as error:
+            failure = error
+        except Exception as error:
+            logger.debug("%s failed", bed, exc_info=True)
+            failure = RunError(f"Monitoring of {bed} failed: {error!r}")
+        finally:
+            if failure:
+                self.failures.append(failure)
+            self._publish(pipeline.finish(end_t, str(failure) if failure else None))
+
+    async def _pump(self, source: Source, pipeline: Pipeline) -> float | None:
+        """Return the duration if that is what ended the stream."""
+        duration_s, lead = self._options.duration_s, self._options.lead
+        async with contextlib.aclosing(source.chunks()) as chunks:
+            async for whole in chunks:
+                chunk, reached = (whole, False) if duration_s is None else until(whole, duration_s)
+                if chunk is not None:
+                    self._publish(pipeline.feed(chunk if lead is None else keep_lead(chunk, lead)))
+                if reached:
+                    return duration_s
+                if not source.is_device:
+                    await self._outputs_caught_up()
+        return None
+
+    async def _outputs_caught_up(self) -> None:
+        most = _REPLAY_BACKLOG_PER_BED * (self._options.beds_at_once or len(self.beds))
+        while any(mailbox.backlog > most for mailbox in self._mailboxes):
+            await asyncio.sleep(0.002)
+
+    def _publish(self, update: Update) -> None:
+        for mailbox in self._mailboxes:
+            if mailbox.put(update):
+                continue
+            if mailbox not in self._overflowed:
+                self._overflowed.add(mailbox)
+                detail = "An output could not keep up, and has lost data."
+                logger.warning(detail)
+                self.report(update.bed, detail, problem=True)
+
+
+def _distinct(names: Sequence[str]) -> list[str]:
+    """Number repeated names, as files of two folders can share a stem."""
+    taken: dict[str, None] = {}
+    for name in names:
+        candidate, count = name, 1
+        while candidate in taken:
+            count += 1
+            candidate = f"{name}-{count}"
+        taken[candidate] = None
+    return list(taken)
