@@ -1,0 +1,1 @@
+"""Heart-rate straps on Bluetooth Low Energy."""

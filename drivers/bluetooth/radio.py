@@ -1,0 +1,136 @@
+"""Listening for straps, and what to tell the user when the radio cannot be used."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager, suppress
+from dataclasses import dataclass
+
+from bleak import BleakScanner
+from bleak.backends.client import BaseBleakClient
+from bleak.backends.device import BLEDevice
+from bleak.backends.scanner import AdvertisementData, BaseBleakScanner
+from bleak.exc import BleakBluetoothNotAvailableError
+from bleak.exc import BleakBluetoothNotAvailableReason as Reason
+
+from drivers.bluetooth import gatt
+from drivers.device_text import printable
+from drivers.stream import SourceError
+
+_START_LIMIT_S = 20.0
+_NO_ADAPTER = "No Bluetooth adapter was found: plug in one that supports Bluetooth Low Energy."
+_NO_SERVICE = (
+    "Bluetooth is not running on this computer: plug in an adapter and start the Bluetooth "
+    "service (on Linux: sudo systemctl start bluetooth)."
+)
+_DENIED = (
+    "Permission to use Bluetooth was denied: allow it in the system's privacy settings "
+    "(on Linux, join the group bluetooth and log in again)."
+)
+_ADVICE = {
+    Reason.NO_BLUETOOTH: _NO_ADAPTER,
+    Reason.NO_BLE_CENTRAL_ROLE: _NO_ADAPTER,
+    Reason.POWERED_OFF: "Bluetooth is switched off: switch it on in the system's settings.",
+    Reason.DENIED_BY_USER: _DENIED,
+    Reason.DENIED_BY_SYSTEM: _DENIED,
+    Reason.DENIED_BY_UNKNOWN: _DENIED,
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Backends:
+    """bleak's backends; None stands for the operating system's."""
+
+    scanner: type[BaseBleakScanner] | None = None
+    client: type[BaseBleakClient] | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Sighting:
+    device: BLEDevice
+    name: str
+    rssi_dbm: int
+
+
+class _SharedScan:
+    """BlueZ lets a program run one discovery at a time, so all its beds share one."""
+
+    def __init__(self, backends: Backends) -> None:
+        self._backends = backends
+        self._lock = asyncio.Lock()
+        self._scanner: BleakScanner | None = None
+        self.listeners: list[Callable[[Sighting], None]] = []
+
+    async def join(self, listener: Callable[[Sighting], None]) -> None:
+        self.listeners.append(listener)
+        async with self._lock:
+            # Restarting for each newcomer also revives a scan whose adapter was unplugged.
+            await self._stop()
+            try:
+                async with asyncio.timeout(_START_LIMIT_S):
+                    self._scanner = BleakScanner(
+                        self._hear, [gatt.HEART_RATE_SERVICE], backend=self._backends.scanner
+                    )
+                    await self._scanner.start()
+            except Exception as error:  # Each platform's backend has errors of its own.
+                raise SourceError(_explain(error)) from error
+
+    async def leave(self, listener: Callable[[Sighting], None]) -> None:
+        self.listeners.remove(listener)
+        async with self._lock:
+            if not self.listeners:
+                await self._stop()
+
+    async def _stop(self) -> None:
+        scanner, self._scanner = self._scanner, None
+        if scanner:
+            with suppress(Exception):
+                async with asyncio.timeout(_START_LIMIT_S):
+                    await scanner.stop()
+
+    def _hear(self, device: BLEDevice, advertisement: AdvertisementData) -> None:
+        name = printable(advertisement.local_name or device.name or "")
+        for listener in self.listeners:
+            listener(Sighting(device, name, advertisement.rssi))
+
+
+_scans: dict[tuple[asyncio.AbstractEventLoop, Backends], _SharedScan] = {}
+
+
+@asynccontextmanager
+async def listening(backends: Backends, hear: Callable[[Sighting], None]) -> AsyncIterator[None]:
+    """Pass each advertisement of a heart-rate sensor to `hear`.
+
+    Raises
+    ------
+    SourceError
+        If the radio cannot be used.
+    """
+    key = (asyncio.get_running_loop(), backends)
+    scan = _scans.setdefault(key, _SharedScan(backends))
+    try:
+        await scan.join(hear)
+        yield
+    finally:
+        await scan.leave(hear)
+        if not scan.listeners:
+            _scans.pop(key, None)
+
+
+async def straps_in_range(backends: Backends, listen_s: float) -> list[Sighting]:
+    """The nearest comes first."""
+    seen: dict[str, Sighting] = {}
+    async with listening(backends, lambda strap: seen.update({strap.device.address: strap})):
+        await asyncio.sleep(listen_s)
+    return sorted(seen.values(), key=lambda strap: -strap.rssi_dbm)
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, BleakBluetoothNotAvailableError) and error.reason in _ADVICE:
+        return _ADVICE[error.reason]
+    text = str(error)
+    if isinstance(error, PermissionError) or "AccessDenied" in text:
+        return _DENIED
+    no_bus = isinstance(error, FileNotFoundError | ConnectionError | TimeoutError)
+    if no_bus or "org.freedesktop.DBus.Error" in text:
+        return _NO_SERVICE
+    return f"Bluetooth cannot be used ({printable(text)}): switch it off and on again."
