@@ -51,6 +51,8 @@ class IntervalChunk:
     t: FloatArray
     """The time of the beat that ends each interval."""
     rr_ms: FloatArray
+    labels: NDArray[np.str_] | None = None
+    """From an annotation file, the class of the beat that ends each interval: N, S, V, F or Q."""
 
 
 @dataclass(frozen=True, slots=True)

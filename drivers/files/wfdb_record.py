@@ -1,0 +1,123 @@
+"""WFDB signals, read through the wfdb package."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from drivers.address import Address
+from drivers.files.common import (
+    UNKNOWN_DATE,
+    FileStream,
+    UnreadableError,
+    checked_rate,
+    choose_leads,
+    describe_ecg,
+    distinct_names,
+    ecg_chunks,
+    mv_per_unit,
+)
+from drivers.stream import Chunk, EcgLayout, FloatArray
+
+_SAMPLES_PER_READ = 1 << 19
+_BYTES_PER_SAMPLE = {
+    **{"8": 1, "80": 1, "16": 2, "61": 2, "160": 2, "24": 3, "32": 4},
+    **{"212": 3 / 2, "310": 4 / 3, "311": 4 / 3},
+}
+
+
+def read_header(path: Path) -> Any:
+    """The header of the record that `path` belongs to, with those of its segments."""
+    import wfdb
+
+    try:
+        return wfdb.rdheader(_record_name(path), rd_segments=True)
+    except OSError:
+        raise
+    except Exception as error:  # wfdb has no exception of its own for a bad header.
+        raise UnreadableError("its WFDB header is malformed") from error
+
+
+def start_time(header: Any) -> datetime | None:
+    if header.base_time is None:
+        return None
+    return datetime.combine(header.base_date or UNKNOWN_DATE, header.base_time)
+
+
+def missing_signal_file(path: Path, header: Any) -> str | None:
+    names = getattr(header, "file_name", None) or []
+    return next((name for name in names if not (path.parent / name).is_file()), None)
+
+
+def open_record(path: Path, header: Any, address: Address) -> FileStream:
+    address.allow_only("column")
+    segments = [segment for segment in getattr(header, "segments", []) if segment is not None]
+    signals = segments[0] if segments else header
+    if len(signals.file_name or []) != header.n_sig:
+        raise UnreadableError(f"its header does not describe the {header.n_sig} signals it counts")
+    names = [name or "" for name in signals.sig_name]
+    leads = choose_leads(names, signals.units, address)
+    per_frame = max(signals.samps_per_frame[i] for i in leads)
+    leads = [i for i in leads if signals.samps_per_frame[i] == per_frame]
+
+    scales = [mv_per_unit(signals.units[i]) for i in leads]
+    to_mv = np.array([scale or 1.0 for scale in scales])
+    gains = np.array([signals.adc_gain[i] for i in leads], dtype=float)
+    steps = to_mv / np.abs(gains)
+    layout = EcgLayout(
+        checked_rate(header.fs * per_frame),
+        distinct_names(names[i] for i in leads),
+        calibrated=all(scales),
+        # Each segment has gains of its own.
+        step_mv=None if segments else tuple(steps.tolist()),
+    )
+    frames, note = (header.sig_len, "") if segments else _true_length(path, header, leads)
+
+    def read() -> Iterator[Chunk]:
+        size = max(1, _SAMPLES_PER_READ // (header.n_sig * per_frame))
+        for first in range(0, frames, size):
+            # Without a length in the header, wfdb can only read to the end.
+            stop = min(first + size, frames) if header.sig_len else None
+            values = _read_frames(path, leads, first, stop)
+            # Adding zero turns -0.0 into the 0.0 that an integer count gives.
+            mv = values * to_mv if segments else (np.rint(values * np.abs(gains)) + 0.0) * steps
+            yield from ecg_chunks(mv, first * per_frame, layout)
+            if stop is None:
+                return
+
+    detail = f"WFDB record: {describe_ecg(layout)}{note}."
+    return FileStream(path, detail, read, frames / header.fs, start_time(header))
+
+
+def _record_name(path: Path) -> str:
+    return str(path.absolute().with_suffix(""))
+
+
+def _true_length(path: Path, header: Any, leads: list[int]) -> tuple[int, str]:
+    """The frames that the signal files hold, and a note if the header claims more."""
+    held = []
+    for lead in leads:
+        name, width = header.file_name[lead], _BYTES_PER_SAMPLE.get(header.fmt[lead])
+        if width is not None:
+            per_frame = zip(header.file_name, header.samps_per_frame, strict=True)
+            frame_bytes = width * sum(count for other, count in per_frame if other == name)
+            size = (path.parent / name).stat().st_size - (header.byte_offset[lead] or 0)
+            held.append(max(0, int(size / frame_bytes)))
+    claimed = header.sig_len or 0
+    if not held or 0 < claimed <= min(held):
+        return claimed, ""
+    return min(held), f"; it holds {min(held)} of the {claimed} samples claimed" if claimed else ""
+
+
+def _read_frames(path: Path, leads: list[int], first: int, stop: int | None) -> FloatArray:
+    import wfdb
+
+    try:
+        record = wfdb.rdrecord(_record_name(path), first, stop, channels=leads, smooth_frames=False)
+        return np.column_stack(record.e_p_signal)
+    except OSError:
+        raise
+    except Exception as error:
+        raise UnreadableError(f"its signal does not match its header ({error})") from error
