@@ -1,7 +1,24 @@
 """The `display` section of the settings."""
 
+from typing import Literal
+
+from pydantic import Field
+
 from monitor.settings.section import Section
 
 
 class DisplaySettings(Section):
     """The window."""
+
+    gain_mm_per_mv: float = Field(10.0, ge=1.0, le=80.0)
+    """Height of the ECG when the window opens. A box of the grid is 5 mm."""
+    speed_mm_per_s: float = Field(25.0, ge=5.0, le=100.0)
+    """Speed of the sweep when the window opens."""
+    baseline_hz: float = Field(0.05, ge=0.01, le=1.0)
+    """Corner of the trace's baseline filter. 0.05 keeps the ST segment; 0.5 steadies exercise."""
+    window: Literal["short", "fast"] = "short"
+    """The window whose indices are shown at first."""
+    silence_s: float = Field(5.0, ge=2.0, le=60.0)
+    """Numbers leave the screen after this long without data, by the wall clock."""
+    frames_per_s: int = Field(30, ge=5, le=120)
+    """How often the sweep is drawn."""
