@@ -1,0 +1,99 @@
+"""Three estimates of the spectral density of one stretch of NN intervals, on one grid.
+
+Each returns the density in ms²/Hz and the seconds of data that it stands for.
+"""
+
+import numpy as np
+
+from dsp.hrv.parameters import IndexParameters
+from dsp.hrv.series import FloatArray
+from kernels.hrv.resample import resample
+from kernels.hrv.spectra import burg, lomb
+
+FS_HZ = 4.0
+SEGMENT_S = 300.0
+STEP_HZ = 1 / SEGMENT_S
+
+SPLINE_HOLE_S = 4.0
+"""The longest hole that the spline crosses: enough for one ectopic beat at 45 bpm."""
+
+MIN_MEASURED = 0.7
+"""A segment with less of its weight on measured data is left out."""
+
+Estimate = tuple[FloatArray, float]
+
+
+def _restore_bridged(density: FloatArray, measured: float, parameters: IndexParameters) -> None:
+    # A straight bridge follows the slow trend, but holds none of the faster waves.
+    density[round(parameters.lf_from_hz / STEP_HZ) :] /= measured
+
+
+def welch_density(
+    t: FloatArray, nn_ms: FloatArray, n_bins: int, parameters: IndexParameters
+) -> Estimate:
+    samples, measured = resample(t, nn_ms, FS_HZ, SPLINE_HOLE_S)
+    n_fft = round(SEGMENT_S * FS_HZ)
+    length = min(n_fft, len(samples))
+    taper = 0.5 - 0.5 * np.cos(np.arange(length) * (2 * np.pi / length))
+    weight = taper * taper
+    energy = float(weight.sum())
+    total, used = np.zeros(n_bins), 0
+    for start in range(0, len(samples) - length + 1, n_fft // 2):
+        share = float(weight @ measured[start : start + length]) / energy
+        if share < MIN_MEASURED:
+            continue
+        segment = samples[start : start + length]
+        power = np.abs(np.fft.rfft((segment - segment.mean()) * taper, n_fft)[:n_bins]) ** 2
+        _restore_bridged(power, share, parameters)
+        total += power
+        used += 1
+    if not used:
+        return total, 0.0
+    return total * (2 / (FS_HZ * energy * used)), (used + 1) * length / (2 * FS_HZ)
+
+
+def burg_density(
+    t: FloatArray, nn_ms: FloatArray, n_bins: int, parameters: IndexParameters
+) -> Estimate:
+    """The model's power is integrated over each bin: a grid would miss its sharpest peaks."""
+    samples, measured = resample(t, nn_ms, FS_HZ, SPLINE_HOLE_S)
+    share = float(measured.mean())
+    if share < MIN_MEASURED:
+        return np.zeros(n_bins), 0.0
+    seconds = len(samples) / FS_HZ
+    coefficients, variance = burg(samples - samples.mean(), parameters.ar_order)
+    poles = np.roots(coefficients).astype(np.complex128)
+    if not len(poles):
+        return np.zeros(n_bins), seconds
+    # The autocovariance at lag k is the sum of residue × pole^k, whose transform has a closed form.
+    apart = poles[:, None] - poles + np.eye(len(poles))
+    mirrored = 1 - poles[:, None] * poles
+    residues = variance * poles ** (len(poles) - 1) / (apart * mirrored).prod(axis=1)
+    edges = (np.arange(n_bins + 1) - 0.5) * (2 * np.pi * STEP_HZ / FS_HZ)
+    turned = 1 - poles[:, None] * np.exp(1j * edges)
+    below = residues.real @ (edges - 2 * np.angle(turned))
+    below -= 2 * residues.imag @ np.log(np.abs(turned))
+    density = np.maximum(np.diff(below), 0) / (np.pi * STEP_HZ)
+    _restore_bridged(density, share, parameters)
+    return density, seconds
+
+
+def lomb_density(
+    t: FloatArray, nn_ms: FloatArray, n_bins: int, parameters: IndexParameters
+) -> Estimate:
+    """Averaged over segments like Welch's, but on the beats themselves and with no taper."""
+    length_s = min(SEGMENT_S, float(t[-1] - t[0]))
+    total, used = np.zeros(n_bins), 0
+    for segment in range(int((t[-1] - t[0] - length_s) / (SEGMENT_S / 2)) + 1):
+        start_t = t[0] + segment * SEGMENT_S / 2
+        first, end = np.searchsorted(t, (start_t, start_t + length_s + 1e-6))
+        x = nn_ms[first:end]
+        if x.sum() < 1000 * MIN_MEASURED * length_s:
+            continue
+        mean_ms = float(x.mean())
+        total += lomb(t[first:end], x - mean_ms, STEP_HZ, n_bins) * (2 * mean_ms / 1000)
+        used += 1
+    return (total / used, (used + 1) * length_s / 2) if used else (total, 0.0)
+
+
+DENSITIES = {"welch": welch_density, "burg": burg_density, "lomb": lomb_density}

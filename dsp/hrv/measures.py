@@ -1,0 +1,60 @@
+"""The computations that indices share, each done at most once and only if asked for."""
+
+from functools import cached_property
+
+import numpy as np
+
+from dsp.hrv.capacity import Direction, capacity
+from dsp.hrv.coverage import Coverage
+from dsp.hrv.dfa import DfaFit, fit_exponent, fluctuations
+from dsp.hrv.entropy import Matches, match_templates
+from dsp.hrv.parameters import IndexParameters
+from dsp.hrv.series import FloatArray, NnSeries
+from dsp.hrv.spectrum import Spectrum, spectrum
+from dsp.hrv.time_domain import Spread, Successive, spread, successive
+
+
+class Measures:
+    """Of one series, in batch form. A member raises `NotMeasurableError` where it has no value."""
+
+    def __init__(self, series: NnSeries, coverage: Coverage, parameters: IndexParameters) -> None:
+        self.series = series
+        self.coverage = coverage
+        self.parameters = parameters
+
+    @cached_property
+    def spread(self) -> Spread:
+        return spread(self.series.nn_ms)
+
+    @cached_property
+    def successive(self) -> Successive:
+        return successive(self.series.nn_ms, self.series.joined)
+
+    def median_nn_ms(self) -> float:
+        ordered = np.sort(self.series.nn_ms)
+        return float(ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2
+
+    @cached_property
+    def fluctuation(self) -> FloatArray:
+        """F(n) for every box size of either exponent, from the smallest on."""
+        smallest, largest = self.parameters.dfa_all_beats
+        return fluctuations(self.series.nn_ms, np.arange(smallest, largest + 1))
+
+    def dfa(self, boxes: tuple[int, int]) -> DfaFit:
+        first, last = boxes
+        smallest = self.parameters.dfa_all_beats[0]
+        fluctuation = self.fluctuation[first - smallest : last - smallest + 1]
+        return fit_exponent(fluctuation, first, len(self.series.nn_ms))
+
+    def capacity(self, direction: Direction) -> float:
+        limit_pct = self.parameters.anchor_limit_pct
+        return capacity(self.series.nn_ms, direction, self.series.joined, limit_pct=limit_pct)
+
+    @cached_property
+    def spectrum(self) -> Spectrum:
+        return spectrum(self.series.nn_ms, self.series.t, self.parameters)
+
+    @cached_property
+    def matches(self) -> Matches:
+        r_ms = self.parameters.entropy_r_sd * self.spread.sdnn_ms
+        return match_templates(self.series.nn_ms, self.parameters.entropy_m, r_ms)

@@ -1,0 +1,64 @@
+"""The least data that an index needs, and the words for a shortfall."""
+
+import math
+from typing import NamedTuple
+
+from dsp.hrv.coverage import SILENCE_S, Coverage
+from dsp.hrv.parameters import IndexParameters
+
+
+class Needs(NamedTuple):
+    seconds: float
+    intervals: int
+    """NN intervals."""
+    strict: bool = False
+    """The index reads the order of many beats, so it bears fewer holes."""
+
+
+def clock(seconds: float) -> str:
+    """Minutes and seconds, as in 1:40."""
+    minutes, rest = divmod(math.ceil(seconds - 1e-6), 60)
+    return f"{minutes}:{rest:02d}"
+
+
+def shortfall(
+    needs: Needs, coverage: Coverage, parameters: IndexParameters, span_s: float | None
+) -> str | None:
+    """Why the data will not do, if so. `span_s` is that of a live window, or None for a record."""
+    if span_s is not None:
+        if needs.seconds > span_s:
+            return f"needs a window of {clock(needs.seconds)}"
+        if coverage.silent_s > SILENCE_S:
+            return "no recent beats"
+    doubt = _doubt(needs, coverage, parameters)
+    if coverage.observed_s >= needs.seconds and coverage.n_nn >= needs.intervals:
+        return doubt
+    too_few = f"too few beats ({coverage.n_nn} of {needs.intervals})"
+    if span_s is None:
+        if coverage.observed_s < needs.seconds:
+            return f"needs {clock(needs.seconds)} of data"
+        return doubt or too_few
+    # Until the first beats tell the rate, expect one a second.
+    interval_s = coverage.nn_s / coverage.n_nn if coverage.n_nn else 1.0
+    wait_s = max(
+        needs.seconds - coverage.observed_s, (needs.intervals - coverage.n_nn) * interval_s
+    )
+    # The first few beats are too few to judge their share by.
+    if doubt and coverage.observed_s >= min(needs.seconds, 30):
+        return doubt
+    if coverage.observed_s + wait_s > span_s:
+        return too_few
+    return f"collecting, {clock(max(wait_s, 1))} to go"
+
+
+def _doubt(needs: Needs, coverage: Coverage, parameters: IndexParameters) -> str | None:
+    if coverage.corrected_pct > parameters.max_corrected_pct:
+        return f"{math.ceil(coverage.corrected_pct)}% of beats corrected"
+    least_pct = parameters.min_usable_pct
+    if needs.strict:
+        least_pct = max(least_pct, parameters.min_usable_strict_pct)
+    if coverage.usable_pct >= least_pct:
+        return None
+    if not coverage.n_nn:
+        return "no usable beats"
+    return f"only {math.floor(coverage.usable_pct)}% of beats usable"

@@ -1,0 +1,47 @@
+"""The series of NN intervals that every index starts from."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+FloatArray = NDArray[np.float64]
+BoolArray = NDArray[np.bool_]
+
+RESOLUTION_MS = 1e-3
+"""Variation under this is rounding, not the heart."""
+
+NO_VARIATION = "intervals do not vary"
+
+
+class NotMeasurableError(ValueError):
+    """The data cannot give this index. The message says why, briefly enough for a tile."""
+
+
+class NnSeries(NamedTuple):
+    t: FloatArray
+    """The time of the beat that ends each interval, in seconds."""
+    nn_ms: FloatArray
+    joined: BoolArray
+    """The interval begins where the one before it ends. The first item means nothing."""
+
+
+def as_values(values: ArrayLike, at_least: int) -> FloatArray:
+    """A caller's series as the kernels need it."""
+    # A read-only or strided array would compile each kernel once more.
+    array = np.require(values, np.float64, ["C", "W"])
+    if array.ndim != 1 or not np.isfinite(array).all():
+        raise ValueError("The series must be one-dimensional and hold finite numbers only.")
+    if len(array) < at_least:
+        raise NotMeasurableError(f"too few beats ({len(array)} of {at_least})")
+    return array
+
+
+def as_joined(joined: ArrayLike | None, nn_ms: FloatArray) -> BoolArray:
+    """A caller's flags of adjacency; by default the intervals are one unbroken run."""
+    if joined is None:
+        return np.ones(len(nn_ms), np.bool_)
+    array = np.require(joined, np.bool_, ["C", "W"])
+    if array.shape != nn_ms.shape:
+        raise ValueError("`joined` must have one item for each interval.")
+    return array

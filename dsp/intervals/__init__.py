@@ -1,0 +1,1 @@
+"""Cleaning of sources that give intervals alone."""

@@ -1,0 +1,1 @@
+"""Loops that judge beat intervals by their timing."""
