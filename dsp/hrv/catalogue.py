@@ -1,5 +1,6 @@
 """Every index, declared once. The display, the events, the exports and the docs all read this."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -46,6 +47,13 @@ def _successive(measures: Measures) -> Successive:
     return measures.successive
 
 
+def _rmssd(measures: Measures) -> float:
+    pairs = _successive(measures)
+    if measures.parameters.rmssd_about_mean:
+        return pairs.sd1_ms * math.sqrt(2 * (pairs.n_pairs - 1) / pairs.n_pairs)
+    return pairs.rmssd_ms
+
+
 def _vlf(measures: Measures) -> float:
     if measures.spectrum.longest_stretch_s < _MIN_VLF_STRETCH_S:
         raise NotMeasurableError("no long enough run of beats")
@@ -90,7 +98,7 @@ _DECLARED = (
           _SPREAD, lambda m: m.spread.rmsm_ms),
     Index("rmssd_ms", "RMSSD", "ms", 1,
           "The typical change from one beat to the next; it mostly follows vagal activity.",
-          _BEAT_TO_BEAT, lambda m: _successive(m).rmssd_ms),
+          _BEAT_TO_BEAT, _rmssd),
     Index("pnn20_pct", "pNN20", "%", 1,
           "The share of beat-to-beat changes of more than 20 ms.",
           _BEAT_TO_BEAT, lambda m: _successive(m).pnn20_pct),
@@ -102,7 +110,7 @@ _DECLARED = (
           _SPREAD, lambda m: 100 * m.spread.sdnn_ms / m.spread.mean_nn_ms),
     Index("cvsd_pct", "CVSD", "%", 2,
           "RMSSD as a share of the mean interval, for comparing different heart rates.",
-          _BEAT_TO_BEAT, lambda m: 100 * _successive(m).rmssd_ms / m.spread.mean_nn_ms),
+          _BEAT_TO_BEAT, lambda m: 100 * _rmssd(m) / m.spread.mean_nn_ms),
     Index("sd1_ms", "SD1", "ms", 1,
           "The width of the Poincaré cloud: variability from beat to beat.",
           _BEAT_TO_BEAT, lambda m: _successive(m).sd1_ms),

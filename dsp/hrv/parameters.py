@@ -10,6 +10,7 @@ SpectrumMethod = Literal["welch", "burg", "lomb"]
 class IndexParameters:
     """docs/indices.md explains each; the `indices` settings have the same names."""
 
+    rmssd_about_mean: bool = False
     spectrum: SpectrumMethod = "welch"
     ar_order: int = 16
     vlf_from_hz: float = 0.003

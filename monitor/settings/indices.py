@@ -15,6 +15,8 @@ BoxSize = Annotated[int, Field(ge=3, le=256)]
 class IndicesSettings(Section):
     """How the indices are computed."""
 
+    rmssd_about_mean: bool = False
+    """Take the mean difference out of RMSSD, as Kubios does. It rarely moves it by 0.01%."""
     spectrum: Literal["welch", "burg", "lomb"] = "welch"
     """The spectrum: welch, burg (autoregressive) or lomb (Lomb-Scargle)."""
     ar_order: int = Field(16, ge=2, le=40)

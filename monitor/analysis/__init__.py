@@ -1,0 +1,1 @@
+"""`hrvmon analyze`: the indices of stored streams."""
