@@ -1,0 +1,79 @@
+"""Makes one series of beats from those of several leads, by following the clearest."""
+
+import math
+from collections import deque
+
+from dsp.beat import Beat
+from dsp.beats.quality import Quality, Second
+
+_MEMORY = 0.15
+# Each change of lead costs an interval, so another lead must be clearly better.
+_BETTER_SHARE, _BETTER_BY = 0.5, 0.05
+_SAME_BEAT_S = 0.2
+
+
+class LeadChoice:
+    """The choice is made at each whole second, for the beats of that second not yet given out.
+
+    A lead's trusted beats go out at once while it is the chosen one. Others wait for the end of
+    their second, when a clearer lead can take their place.
+    """
+
+    def __init__(self, leads: int) -> None:
+        self.lead = 0
+        self._beats: list[deque[Beat]] = [deque() for _ in range(leads)]
+        self._seconds: list[deque[tuple[int, Quality, float]]] = [deque() for _ in range(leads)]
+        self._noise = [0.0] * leads
+        self._open_second = 0
+        self._last_t = -math.inf
+        self._changed = False
+
+    def add_beat(self, lead: int, beat: Beat) -> None:
+        self._beats[lead].append(beat)
+
+    def add_second(self, lead: int, end_t: int, quality: Quality, noise: float) -> None:
+        self._seconds[lead].append((end_t, quality, noise))
+
+    def take(self, *, ending: bool) -> tuple[list[Beat], list[Second]]:
+        """The beats and seconds that are now decided."""
+        beats: list[Beat] = []
+        seconds = []
+        while all(self._seconds):
+            rows = [queue.popleft() for queue in self._seconds]
+            end_t = rows[0][0]
+            self._give(beats, end_t, trusted_only=True)
+            self._choose([row[1] for row in rows], [row[2] for row in rows])
+            self._give(beats, end_t, trusted_only=False)
+            for queue in self._beats:
+                while queue and queue[0].t <= end_t:
+                    queue.popleft()
+            seconds.append(Second(end_t, rows[self.lead][1], self.lead))
+            self._open_second = end_t + 1
+        self._give(beats, math.inf if ending else self._open_second, trusted_only=not ending)
+        if ending:
+            for queue in self._beats:
+                queue.clear()
+        return beats, seconds
+
+    def _choose(self, qualities: list[Quality], noises: list[float]) -> None:
+        for lead, noise in enumerate(noises):
+            self._noise[lead] += _MEMORY * (min(noise, 1.0) - self._noise[lead])
+        costs = [past + now for past, now in zip(self._noise, noises, strict=True)]
+        best = min(range(len(costs)), key=lambda lead: (qualities[lead] != "good", costs[lead]))
+        rescues = (
+            qualities[best] == "good" != qualities[self.lead] and costs[best] < costs[self.lead]
+        )
+        if rescues or costs[best] + _BETTER_BY < _BETTER_SHARE * costs[self.lead]:
+            self.lead, self._changed = best, True
+
+    def _give(self, beats: list[Beat], until_t: float, *, trusted_only: bool) -> None:
+        queue = self._beats[self.lead]
+        while queue and queue[0].t <= until_t and (queue[0].trusted or not trusted_only):
+            beat = queue.popleft()
+            if self._changed:
+                if beat.t < self._last_t + _SAME_BEAT_S:
+                    continue
+                # Leads disagree on when R falls, so no difference may span the change.
+                beat, self._changed = beat._replace(is_nn=False), False
+            beats.append(beat)
+            self._last_t = beat.t

@@ -1,0 +1,190 @@
+"""Describes a candidate to the networks that decide whether it is a QRS.
+
+No feature depends on the signal's gain or polarity. Changing one means training again.
+"""
+
+import math
+
+from kernels.beats.arrays import TINY, closeness, log_ratio, put, sort, window_mean
+from kernels.beats.candidates import candidate, sameness
+from kernels.beats.front import blind_between
+from kernels.beats.state import HISTORY, MASK, QRS_HALF, REFRACTORY, TICK_HZ, Record
+from kernels.beats.templates import align
+from kernels.compiled import kernel
+
+_PEERS = 28
+_PEER_AGE = 6 * TICK_HZ
+# Windows of the wave as (start, length): fine over the QRS, coarse around it.
+_WAVE_WINDOWS = (
+    *((start, 8) for start in range(-64, -24, 8)),
+    *((start, 4) for start in range(-24, -12, 4)),
+    *((start, 2) for start in range(-12, 14, 2)),
+    *((start, 4) for start in range(14, 34, 4)),
+)
+_ENVELOPE_TICKS = (-64, -48, -36, -26, -16, -8, 8, 16, 22, 28)
+
+
+@kernel
+def describe(lead: Record, number: int) -> int:
+    """Fill `lead.features` from what has been seen so far, and return how many there are."""
+    at = _describe_peers(lead, number, 0)
+    at = _describe_rhythm(lead, number, at)
+    return _describe_shape(lead, candidate(lead, number), at)
+
+
+@kernel
+def describe_sequel(lead: Record, number: int, following: int, at: int) -> int:
+    """Add what came after the candidate: `following` is the next likely beat, or -1."""
+    this, memory = candidate(lead, number), lead.memory
+    rival = rival_height = between = 0.0
+    for later in range(number + 1, following if following >= 0 else lead.sighted):
+        other = candidate(lead, later)
+        if other.centre - this.centre < REFRACTORY:
+            rival, rival_height = max(rival, other.p), max(rival_height, other.height)
+        else:
+            between = max(between, other.p)
+    odds = log_ratio(this.p + 1e-4, 1.0001 - this.p, 10.0) / 4
+    at = put(lead.features, at, (odds, rival, min(rival_height / this.height, 3.0), between))
+    if following < 0:
+        return at
+    after = candidate(lead, following)
+    until = after.centre - this.centre
+    span = after.centre - memory.last_centre if memory.beats else 0.0
+    usual = memory.rr_median
+    sequel = (
+        1.0,
+        after.p,
+        log_ratio(until, 0.7 * TICK_HZ, 2.0),
+        log_ratio(until, usual, 2.0),
+        min(abs(log_ratio(until, usual, 2.0)), 0.4) * 4,
+        log_ratio(span, usual, 2.0),
+        min(abs(log_ratio(span, usual, 2.0)), 0.4) * 4,
+        min(abs(log_ratio(span, 2 * usual, 2.0)), 0.4) * 4,
+        log_ratio(this.height, after.height, 3.0),
+        closeness(sameness(this, after)),
+    )
+    return put(lead.features, at, sequel)
+
+
+@kernel
+def _describe_peers(lead: Record, number: int, at: int) -> int:
+    """Its height among recent candidates, and whether its shape has occurred before."""
+    this, heights = candidate(lead, number), lead.scratch
+    count, near_height = 0, TINY
+    twin = second_twin = third_twin = accepted_twin = rejected_twin = 0.0
+    for index in range(max(lead.found - _PEERS, 0), lead.found):
+        peer = candidate(lead, index)
+        age = abs(this.tick - peer.tick)
+        if index == number or age > _PEER_AGE:
+            continue
+        heights[count] = peer.height
+        count += 1
+        if age < 1.5 * TICK_HZ:
+            near_height = max(near_height, peer.height)
+        same = sameness(this, peer)
+        third_twin = max(third_twin, min(second_twin, same))
+        second_twin = max(second_twin, min(twin, same))
+        twin = max(twin, same)
+        if peer.accepted:
+            accepted_twin = max(accepted_twin, same)
+        elif index < lead.sighted:
+            rejected_twin = max(rejected_twin, same)
+    heights[count] = this.height
+    sort(heights, count + 1)
+    envelope = lead.front.envelope
+    quietest = this.height
+    for back in range(0, TICK_HZ, 8):
+        quietest = min(quietest, envelope[(this.tick + 24 - back) & MASK])
+    peers = (
+        log_ratio(this.height, heights[max(count - 1, 0)], 4.0),
+        log_ratio(this.height, heights[count - count // 5], 4.0),
+        log_ratio(this.height, heights[count // 2], 4.0),
+        log_ratio(this.height, heights[count // 5], 4.0),
+        log_ratio(this.height, near_height, 3.0),
+        log_ratio(this.height, window_mean(envelope, this.tick - 140, 120) + TINY, 4.0),
+        log_ratio(this.height, 8 * quietest + TINY, 3.0),
+        count / _PEERS,
+        closeness(twin),
+        closeness(second_twin),
+        closeness(third_twin),
+        closeness(accepted_twin),
+        closeness(rejected_twin),
+    )
+    return put(lead.features, at, peers)
+
+
+@kernel
+def _describe_rhythm(lead: Record, number: int, at: int) -> int:
+    """How it fits the beats so far: in time, in height and in shape."""
+    this, memory = candidate(lead, number), lead.memory
+    known = memory.beats > 0
+    last_centre, last_height, last_p = memory.last_centre, memory.last_height, memory.last_p
+    last_rr = memory.rr[(memory.intervals - 1) % HISTORY]
+    for index in range(lead.reviewed, number):
+        earlier = candidate(lead, index)
+        if earlier.accepted:
+            last_rr = earlier.centre - last_centre if known else 0.0
+            last_centre, last_height, last_p = earlier.centre, earlier.height, earlier.p
+            known = True
+    passed_over = passed_height = 0.0
+    for index in range(max(number - 8, 0), number):
+        earlier = candidate(lead, index)
+        if earlier.centre > last_centre:
+            passed_over = max(passed_over, earlier.p)
+            passed_height = max(passed_height, earlier.height)
+    since = this.centre - last_centre if known else 4.0 * TICK_HZ
+    usual = memory.rr_median
+    likeness = gain = 0.0
+    if memory.beats:
+        _, likeness, gain = align(lead, memory.templates[memory.normal], this.centre)
+    blinded = blind_between(lead.front, this.tick - int(min(since, 2.0 * TICK_HZ)), this.tick)
+    rhythm = (
+        min(memory.beats, 8) / 8,
+        log_ratio(since, 0.7 * TICK_HZ, 3.5),
+        min(since / (0.25 * TICK_HZ), 2.0) - 1,
+        log_ratio(since, usual, 2.0),
+        min(abs(log_ratio(since, usual, 2.0)), 0.4) * 4,
+        log_ratio(since, last_rr, 2.0),
+        log_ratio(since + last_rr, usual, 2.0),
+        log_ratio(usual, 0.7 * TICK_HZ, 2.0) if usual else 0.0,
+        min(memory.rr_change, 0.5) * 4,
+        log_ratio(this.height, memory.level, 4.0),
+        log_ratio(this.height, last_height, 4.0),
+        log_ratio(this.height, memory.clutter, 4.0),
+        last_p,
+        passed_over,
+        min(passed_height / this.height, 3.0),
+        math.sqrt(memory.doubt) * 3,
+        closeness(likeness),
+        abs(likeness),
+        gain,
+        closeness(1 - memory.typical_misfits[0]) if memory.beats else 0.0,
+        min(blinded / 10, 1.0),
+    )
+    return put(lead.features, at, rhythm)
+
+
+@kernel
+def _describe_shape(lead: Record, this: Record, at: int) -> int:
+    front, features = lead.front, lead.features
+    peak = QRS_HALF
+    for i in range(QRS_HALF - 8, QRS_HALF + 9):
+        if abs(this.qrs[i]) > abs(this.qrs[peak]):
+            peak = i
+    scale = math.copysign(0.5, this.qrs[peak]) / this.height
+    middle = round(this.centre)
+    # The newest tick of the wave is `LOOK_AHEAD` after the candidate's own.
+    middle = min(middle, this.tick + 6)
+    baseline = window_mean(front.wave, middle - 24, 48)
+    for start, length in _WAVE_WINDOWS:
+        value = (window_mean(front.wave, middle + start, length) - baseline) * scale
+        features[at] = min(max(value, -3.0), 3.0)
+        at += 1
+    for away in _ENVELOPE_TICKS:
+        features[at] = min(front.envelope[(this.tick + away) & MASK] / this.height, 3.0)
+        at += 1
+    steepest = 0.0
+    for away in range(-10, 11):
+        steepest = max(steepest, front.slope[(this.tick + away) & MASK])
+    sharpness = steepest / this.height - 2
+    return put(features, at, (sharpness, log_ratio(this.energy, 8 * this.height**2, 3.0)))

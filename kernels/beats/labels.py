@@ -1,0 +1,151 @@
+"""Turns a confirmed candidate into a beat: its label, its time and its interval."""
+
+import math
+
+from kernels.beats.arrays import blend, log_ratio, median
+from kernels.beats.candidates import candidate
+from kernels.beats.front import blind_between, time_at
+from kernels.beats.network import consult
+from kernels.beats.quality import doubt_between
+from kernels.beats.state import (
+    BEAT_ROW,
+    HISTORY,
+    LABEL,
+    LABELS,
+    MASK,
+    QRS_HALF,
+    TICK_HZ,
+    N,
+    Record,
+    Records,
+)
+from kernels.beats.templates import align, assign, choose_normal, learn_shape
+from kernels.beats.traits import describe_family, describe_fit, describe_timing
+from kernels.compiled import kernel
+
+_CLASSES = len(LABELS)
+# Fewer blind ticks than this cannot hide a beat.
+_BLIND_GAP = 6
+_LONGEST_LEARNT = 3.0 * TICK_HZ
+_LONGEST_NN_MS = 3000.0
+_TIMING_LIKENESS = 0.75
+_MOST_DOUBT = 0.25
+_MOST_RUNNING_DOUBT = 0.06
+# An interval this much longer than the sinus one is a pause or holds a missed beat.
+_PAUSE = 1.7
+
+
+@kernel
+def report_beat(
+    lead: Record,
+    number: int,
+    following: int,
+    after: float,
+    networks: Records,
+    rows: Records,
+    examples: Records,
+) -> None:
+    """`after` is the interval to the next beat in ticks, or 0 if that is not known."""
+    memory, front, this = lead.memory, lead.front, candidate(lead, number)
+    blind = front.blind[this.tick & MASK]
+    joined = memory.beats > 0 and blind - memory.last_blind < _BLIND_GAP
+    before = this.centre - memory.last_centre if joined else 0.0
+
+    slot, position, nearest = assign(lead, this.centre)
+    own = memory.templates[slot]
+    share = learn_shape(lead, own, position, this.centre)
+    _learn_habits(memory, own, share, before, after)
+    choose_normal(memory)
+    normal = memory.templates[memory.normal]
+
+    used = describe_timing(lead, before, after, 0)
+    used = describe_family(lead, slot, nearest, used)
+    used = describe_fit(lead, number, following, used)
+    consult(lead, networks, LABEL, used, time_at(front, this.centre), examples)
+    label = N
+    for other in range(_CLASSES):
+        memory.last_chances[other] = lead.outputs[other]
+        if lead.outputs[other] > lead.outputs[label]:
+            label = other
+
+    # Two templates disagree on where R is, so sinus beats are all timed by one.
+    on_normal, likeness, _ = align(lead, normal, this.centre)
+    timed_by = own.serial
+    if label == N and likeness > _TIMING_LIKENESS:
+        position, timed_by = on_normal, normal.serial
+    t = max(time_at(front, position), lead.settled_t + 1e-5, memory.last_t + 0.1 * joined)
+    whole = not blind_between(front, this.tick - QRS_HALF, this.tick + QRS_HALF)
+    doubt = doubt_between(lead, this.tick - int(before) + 2, this.tick + int(after) - 2)
+
+    row = rows[lead.rows]
+    lead.rows += 1
+    row.kind, row.t, row.seen_t, row.code = BEAT_ROW, t, max(this.seen_t, t), label
+    row.rr_ms = 1000 * (t - memory.last_t) if joined else math.nan
+    row.noise = doubt
+    row.trusted = (
+        joined
+        and min(this.p, memory.last_p) > 1 - _MOST_DOUBT
+        and doubt_between(lead, this.tick - int(before) + 2, this.tick) < _MOST_DOUBT
+    )
+    row.is_nn = (
+        row.trusted
+        and label == N
+        and memory.last_label == N
+        and timed_by == memory.last_timed_by
+        and whole
+        and memory.last_sharp
+        and memory.doubt < _MOST_RUNNING_DOUBT
+        and row.rr_ms < _LONGEST_NN_MS
+        and not (memory.rr_sinus and before > _PAUSE * max(memory.rr_sinus, memory.rr_median))
+    )
+
+    _learn_rhythm(lead, before, slot == memory.normal, label)
+    memory.heights[memory.beats % HISTORY] = this.height
+    memory.beats += 1
+    memory.level = median(memory.heights, min(memory.beats, HISTORY), lead.scratch)
+    memory.last_centre, memory.last_height, memory.last_p = this.centre, this.height, this.p
+    memory.last_t, memory.last_blind, memory.last_label = t, blind, label
+    memory.last_template, memory.last_timed_by = own.serial, timed_by
+    memory.last_likeness, memory.last_sharp = likeness, whole
+    blend(memory.last_qrs, own.qrs, 1.0)
+    blend(memory.last_wave, lead.beat_wave, 1.0)
+
+
+@kernel
+def _learn_habits(memory: Record, own: Record, share: float, before: float, after: float) -> None:
+    """Whether the beats of a shape tend to come early, to be followed by a pause, or to repeat."""
+    usual = memory.rr_mean or (before + after) / (1 + (before > 0 and after > 0))
+    earliness = log_ratio(before, usual, 0.7) if before else 0.0
+    pause = log_ratio(after, usual, 0.7) if after else 0.0
+    own.earliness += share * (earliness - own.earliness)
+    own.pause += share * (pause - own.pause)
+    own.repeats += share * ((own.serial == memory.last_template) - own.repeats)
+
+
+@kernel
+def _learn_rhythm(lead: Record, before: float, is_normal: bool, label: int) -> None:
+    memory = lead.memory
+    share = max(1 / (memory.beats + 1), 1 / 16)
+    if is_normal or label == N:
+        for i in range(len(lead.misfits)):
+            typical = memory.typical_misfits[i]
+            # Bounded steps keep one odd beat from hiding the next.
+            step = log_ratio(lead.misfits[i], typical, 2.0)
+            memory.typical_misfits[i] = (typical or lead.misfits[i]) * math.exp(share * step)
+    memory.last_normal_run = memory.last_normal_run + 1 if is_normal or label == N else 0
+    if not 0 < before < _LONGEST_LEARNT:
+        return
+    change = abs(log_ratio(before, memory.rr[(memory.intervals - 1) % HISTORY], 0.7))
+    memory.rr_change += max(share, 1 / 8) * (change - memory.rr_change)
+    if memory.last_normal_run > 2:
+        bounded = min(change, 3 * memory.sinus_change + 0.03)
+        memory.sinus_change += share * (bounded - memory.sinus_change)
+    if memory.last_normal_run > 1:
+        step = log_ratio(before, memory.rr_sinus, 0.15)
+        memory.rr_sinus = (memory.rr_sinus or before) * math.exp(0.3 * step)
+    memory.rr[memory.intervals % HISTORY] = before
+    memory.intervals += 1
+    count = min(memory.intervals, HISTORY)
+    memory.rr_median = median(memory.rr, count, lead.scratch)
+    memory.rr_mean = memory.rr[:count].sum() / count
+    memory.rr_slow += max(1 / memory.intervals, 1 / 64) * (before - memory.rr_slow)

@@ -1,0 +1,202 @@
+"""The memory of one lead's detector, and the rows that it writes.
+
+Every lead is resampled to `TICK_HZ`, so that nothing after the first filter knows the source's
+rate. Lengths are in ticks unless their name says otherwise.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Record = Any
+"""One element of a structured array. numba gives its fields as attributes."""
+Records = NDArray[Any]
+Floats = NDArray[np.float32]
+
+TICK_HZ = 200
+RING = 2048
+MASK = RING - 1
+# The start of each ring is repeated after its end, so that any window is contiguous.
+RING_TAIL = 160
+INPUT_RING = 512
+PHASES = 64
+
+# The QRS band and the envelope are centred filters, so they are known this much later.
+FILTER_LAG = 12
+LOOK_AHEAD = 40
+REFRACTORY = 40
+LONGEST_WAIT = 2 * TICK_HZ
+LEARNING = 5 * TICK_HZ // 2
+
+CANDIDATES = 128
+QRS_HALF = 16
+QRS = 2 * QRS_HALF
+# A whole beat, from before the P wave into the T wave.
+BEAT_BEFORE = 56
+BEAT = 128
+TEMPLATES = 12
+HISTORY = 8
+WIDTHS = 4
+
+FEATURES = 96
+HIDDEN = (48, 24)
+LABELS = "NSVFQ"
+N, S, V, F, Q = range(len(LABELS))
+SIGHT, REVIEW, LABEL = range(3)
+GOOD, NOISY, FLAT, MISSING = range(4)
+
+NETWORK = np.dtype(
+    [
+        ("w1", "f4", (HIDDEN[0], FEATURES)),
+        ("b1", "f4", HIDDEN[0]),
+        ("w2", "f4", (HIDDEN[1], HIDDEN[0])),
+        ("b2", "f4", HIDDEN[1]),
+        ("w3", "f4", (len(LABELS), HIDDEN[1])),
+        ("b3", "f4", len(LABELS)),
+    ],
+    align=True,
+)
+
+# A peak of the envelope, which may be a QRS.
+CANDIDATE = np.dtype(
+    [
+        ("tick", "i8"),
+        ("centre", "f8"),  # of its slope energy, between ticks
+        ("height", "f8"),
+        ("energy", "f8"),
+        ("p", "f8"),  # that it is a QRS
+        ("seen_t", "f8"),
+        ("accepted", "?"),
+        ("qrs", "f4", QRS),
+    ],
+    align=True,
+)
+
+# The running mean of the beats of one shape, with its largest deflection in the middle.
+TEMPLATE = np.dtype(
+    [
+        ("serial", "i8"),
+        ("count", "i8"),  # 0 for an empty slot
+        ("weight", "f8"),  # a count that fades
+        ("peak_offset", "f8"),  # from a candidate's centre
+        ("earliness", "f8"),  # mean log of its beats' intervals over the recent mean
+        ("pause", "f8"),  # the same for the intervals that follow
+        ("repeats", "f8"),  # share of its beats that follow one of their own kind
+        ("widths", "f8", WIDTHS),
+        ("qrs", "f4", QRS),
+        ("wave", "f4", BEAT),
+    ],
+    align=True,
+)
+
+FRONT = np.dtype(
+    [
+        ("samples", "i8"),
+        ("last_mv", "f8"),
+        ("high_passed_mv", "f8"),
+        ("mean_mv", "f8"),
+        ("spread_mv", "f8"),
+        ("still", "i8"),  # samples since the value last changed
+        ("at_rail", "?"),
+        ("absent", "i8"),  # samples since the last that had a value
+        ("input_mv", "f4", 2 * INPUT_RING),
+        ("input_t", "f8", INPUT_RING),
+        ("input_state", "u1", INPUT_RING),
+        ("ticks", "i8"),
+        ("t", "f8", RING),
+        ("wave", "f4", RING + RING_TAIL),  # 0.7 to 37 Hz
+        ("qrs", "f4", RING + RING_TAIL),  # 5 to 37 Hz
+        ("slope", "f4", RING + RING_TAIL),
+        ("envelope", "f4", RING + RING_TAIL),
+        ("blind", "i8", RING),  # running count of ticks that are missing or stuck
+        ("missing", "i8", RING),
+        ("blind_run", "i8"),
+    ],
+    align=True,
+)
+
+# What has been learnt of this heart. All zeros is a fresh start.
+MEMORY = np.dtype(
+    [
+        ("seeing", "i8"),  # ticks with a signal
+        ("beats", "i8"),
+        ("intervals", "i8"),
+        ("heights", "f8", HISTORY),
+        ("rr", "f8", HISTORY),
+        ("level", "f8"),  # median height
+        ("rr_median", "f8"),
+        ("rr_mean", "f8"),
+        ("rr_slow", "f8"),
+        ("rr_sinus", "f8"),
+        ("rr_change", "f8"),  # typical |log| ratio of successive intervals
+        ("sinus_change", "f8"),  # the same between beats of the normal shape
+        ("doubt", "f8"),
+        ("clutter", "f8"),  # height of rejected candidates
+        ("typical_misfits", "f8", 3),  # of normal beats: QRS, P wave, ST-T
+        ("normal", "i8"),  # the template of the sinus beats
+        ("serials", "i8"),
+        ("templates", TEMPLATE, TEMPLATES),
+        ("last_centre", "f8"),
+        ("last_height", "f8"),
+        ("last_p", "f8"),
+        ("last_t", "f8"),
+        ("last_blind", "i8"),
+        ("last_template", "i8"),
+        ("last_timed_by", "i8"),
+        ("last_normal_run", "i8"),
+        ("last_likeness", "f8"),
+        ("last_label", "i8"),
+        ("last_chances", "f8", len(LABELS)),
+        ("last_sharp", "?"),
+        ("last_qrs", "f4", QRS),
+        ("last_wave", "f4", BEAT),
+    ],
+    align=True,
+)
+
+LEAD = np.dtype(
+    [
+        ("front", FRONT),
+        ("memory", MEMORY),
+        ("candidates", CANDIDATE, CANDIDATES),
+        # Counts of candidates: reviewed <= sighted <= found.
+        ("found", "i8"),
+        ("sighted", "i8"),
+        ("reviewed", "i8"),
+        ("review_due", "i8"),
+        ("now_t", "f8"),
+        ("settled_t", "f8"),
+        ("next_second", "i8"),
+        ("rows", "i8"),
+        ("examples", "i8"),
+        ("features", "f4", FEATURES),
+        ("hidden1", "f4", HIDDEN[0]),
+        ("hidden2", "f4", HIDDEN[1]),
+        ("outputs", "f8", len(LABELS)),
+        ("beat_qrs", "f4", QRS),
+        ("beat_wave", "f4", BEAT),
+        ("beat_widths", "f8", WIDTHS),
+        ("misfits", "f8", 3),
+        ("scratch", "f8", 64),
+    ],
+    align=True,
+)
+
+SIGHTING, BEAT_ROW, SECOND = range(3)
+ROW = np.dtype(
+    [
+        ("kind", "i8"),
+        ("t", "f8"),
+        ("seen_t", "f8"),
+        ("rr_ms", "f8"),  # NaN after a gap
+        ("code", "i8"),  # a beat's label, or a second's quality
+        ("is_nn", "?"),
+        ("trusted", "?"),
+        ("noise", "f8"),  # for comparing leads: 0 is perfect
+    ],
+    align=True,
+)
+
+# What a network saw, kept for training.
+EXAMPLE = np.dtype([("network", "i8"), ("t", "f8"), ("features", "f4", FEATURES)], align=True)

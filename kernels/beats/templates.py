@@ -1,0 +1,190 @@
+"""Learns the shapes of one patient's beats, and aligns beats with them."""
+
+import math
+
+from kernels.beats.arrays import TINY, blend, cut, dot, log_ratio, vertex
+from kernels.beats.state import (
+    BEAT_BEFORE,
+    MASK,
+    QRS,
+    QRS_HALF,
+    TEMPLATES,
+    Floats,
+    Record,
+)
+from kernels.compiled import kernel
+
+REACH = 6
+_SAME_SHAPE = 0.9
+_SAME_SIZE = math.log(1.7)
+_MERGING_SHAPE = 0.96
+_FADE = 0.995
+_SLOWEST_LEARNING = 1 / 16
+_RECENTRING = 0.3
+# How the sinus shape is told: it is common, on time and narrow.
+_EARLINESS_WEIGHT, _WIDTH_WEIGHT, _INCUMBENCY = 7.0, 3.0, 0.4
+
+
+@kernel
+def align(lead: Record, template: Record, centre: float) -> tuple[float, float, float]:
+    """Where the template's peak fits near a candidate; their correlation; the log of the gain."""
+    ring = lead.front.qrs
+    first = round(centre + template.peak_offset) - REACH
+    fits = lead.scratch
+    best, best_energy = 0, 0.0
+    for lag in range(2 * REACH + 1):
+        start = (first + lag - QRS_HALF) & MASK
+        window = ring[start : start + QRS]
+        energy = dot(window, window)
+        fits[lag] = dot(window, template.qrs) / math.sqrt(energy + TINY)
+        if not lag or fits[lag] > fits[best]:
+            best, best_energy = lag, energy
+    shift, fit = 0.0, fits[best]
+    if 0 < best < 2 * REACH:
+        shift = vertex(fits[best - 1], fit, fits[best + 1])
+        fit += (fits[best + 1] - fits[best - 1]) * shift / 4
+    own_energy = dot(template.qrs, template.qrs) + TINY
+    gain = log_ratio(best_energy, own_energy, 6.0) / 2
+    return first + best + shift, fit / math.sqrt(own_energy), gain
+
+
+@kernel
+def assign(lead: Record, centre: float) -> tuple[int, float, float]:
+    """The template of a beat, which may be a new one; the beat's position; its best likeness.
+
+    The beat's windows are left in `lead.beat_qrs` and `lead.beat_wave`.
+    """
+    memory = lead.memory
+    best, runner_up, position, best_score, nearest = -1, -1, 0.0, 0.0, 0.0
+    for slot in range(TEMPLATES):
+        template = memory.templates[slot]
+        if not template.count:
+            continue
+        at, likeness, gain = align(lead, template, centre)
+        nearest = max(nearest, likeness)
+        if likeness < _SAME_SHAPE or abs(gain) > _SAME_SIZE:
+            continue
+        # A well-known shape wins a close contest, so that noise does not split it.
+        score = likeness - 0.05 * abs(gain) + 0.005 * math.log(template.weight + 1)
+        if score > best_score:
+            best, runner_up, position, best_score = slot, best, at, score
+        else:
+            runner_up = slot
+    if best < 0:
+        best, position = _open_template(memory), _largest_deflection(lead, centre)
+    elif runner_up >= 0:
+        _merge_if_alike(memory, best, runner_up)
+        if not memory.templates[best].count:
+            best = runner_up
+            position = align(lead, memory.templates[best], centre)[0]
+    cut(lead.front.qrs, position - QRS_HALF, lead.beat_qrs)
+    cut(lead.front.wave, position - BEAT_BEFORE, lead.beat_wave)
+    return best, position, nearest
+
+
+@kernel
+def learn_shape(lead: Record, template: Record, position: float, centre: float) -> float:
+    """Move a template toward the beat, and return the share that the beat was given."""
+    template.count += 1
+    share = max(1 / template.count, _SLOWEST_LEARNING)
+    for slot in range(TEMPLATES):
+        lead.memory.templates[slot].weight *= _FADE
+    template.weight += 1
+    if template.count > 1:
+        # Aligned only with itself, a template would wander off the R wave over the hours.
+        qrs = template.qrs
+        climb = abs(qrs[QRS_HALF + 1]) - abs(qrs[QRS_HALF - 1])
+        position += _RECENTRING * min(max(climb / (abs(qrs[QRS_HALF]) + TINY), -1.0), 1.0)
+    cut(lead.front.qrs, position - QRS_HALF, lead.beat_qrs)
+    blend(template.qrs, lead.beat_qrs, share)
+    blend(template.wave, lead.beat_wave, share)
+    template.peak_offset += share * (position - centre - template.peak_offset)
+    measure_widths(template.wave, template.widths)
+    return float(share)
+
+
+@kernel
+def choose_normal(memory: Record) -> None:
+    """Pick the sinus shape without the labels, so that a wrong label cannot entrench itself."""
+    best, best_score = memory.normal, -math.inf
+    for slot in range(TEMPLATES):
+        template = memory.templates[slot]
+        if template.count:
+            score = (
+                math.log(template.weight + TINY)
+                + _EARLINESS_WEIGHT * min(template.earliness, 0.0)
+                - _WIDTH_WEIGHT * (template.widths[0] + template.widths[1]) / 2
+                + _INCUMBENCY * (slot == memory.normal)
+                - 2.0 / template.count
+            )
+            if score > best_score:
+                best, best_score = slot, score
+    memory.normal = best
+
+
+@kernel
+def measure_widths(wave: Floats, widths: Floats) -> None:
+    """Four logs that grow with a beat's width. None needs its onset, which noise hides."""
+    first, last = BEAT_BEFORE - 22, BEAT_BEFORE + 26
+    baseline = (wave[first] + wave[first + 2] + wave[first + 4]) / 3
+    steepest = travel = slope_power = moment = second_moment = bump_power = TINY
+    for i in range(first, last):
+        slope = abs(wave[i + 1] - wave[i - 1])
+        bump = wave[i] - (wave[i - 10] + wave[i + 10]) / 2
+        steepest = max(steepest, slope)
+        travel += slope
+        slope_power += slope**2
+        moment += (i - BEAT_BEFORE) * slope**2
+        second_moment += (i - BEAT_BEFORE) ** 2 * slope**2
+        bump_power += bump**2
+    wave_power = TINY
+    for i in range(first, BEAT_BEFORE + 56):
+        wave_power += (wave[i] - baseline) ** 2
+    variance = max(second_moment / slope_power - (moment / slope_power) ** 2, 1.0)
+    widths[0] = log_ratio(bump_power, 4 * slope_power, 6.0) / 2
+    widths[1] = log_ratio(travel, 12 * steepest, 3.0)
+    widths[2] = log_ratio(variance, 36.0, 6.0) / 2
+    widths[3] = log_ratio(wave_power, 9 * slope_power, 6.0) / 2
+
+
+@kernel
+def _largest_deflection(lead: Record, centre: float) -> float:
+    ring, middle = lead.front.qrs, round(centre)
+    peak = middle
+    for tick in range(middle - 8, middle + 9):
+        if abs(ring[tick & MASK]) > abs(ring[peak & MASK]):
+            peak = tick
+    before, at, after = ring[(peak - 1) & MASK], ring[peak & MASK], ring[(peak + 1) & MASK]
+    return peak + vertex(float(abs(before)), float(abs(at)), float(abs(after)))
+
+
+@kernel
+def _open_template(memory: Record) -> int:
+    """Take an empty slot, or that of the least seen shape."""
+    weakest, least = 0, math.inf
+    for slot in range(TEMPLATES):
+        template = memory.templates[slot]
+        weight = template.weight if template.count else -1.0
+        if weight < least and not (template.count and slot == memory.normal):
+            weakest, least = slot, weight
+    template = memory.templates[weakest]
+    memory.serials += 1
+    template.serial, template.count, template.weight = memory.serials, 0, 0.0
+    return weakest
+
+
+@kernel
+def _merge_if_alike(memory: Record, one: int, other: int) -> None:
+    """Two templates that have grown into one shape become one."""
+    a, b = memory.templates[one], memory.templates[other]
+    inner, best = QRS - 8, 0.0
+    window = a.qrs[4 : 4 + inner]
+    for start in range(9):
+        shifted = b.qrs[start : start + inner]
+        energies = dot(window, window) + dot(shifted, shifted) + TINY
+        best = max(best, 2 * dot(window, shifted) / energies)
+    if best > _MERGING_SHAPE:
+        if other == memory.normal or (one != memory.normal and b.weight > a.weight):
+            a, b = b, a
+        a.weight += b.weight
+        b.count, b.weight = 0, 0.0
