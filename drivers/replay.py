@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from drivers.chunks import part
 from drivers.stream import (
     Chunk,
     EcgChunk,
@@ -68,7 +69,7 @@ def _pieces(block: Chunk, tick_s: float) -> Iterator[tuple[Chunk, float | None]]
     if isinstance(block, EcgChunk | IntervalChunk):
         cuts = np.flatnonzero(np.diff(block.t // tick_s, prepend=-math.inf, append=math.inf))
         for start, stop in zip(cuts[:-1].tolist(), cuts[1:].tolist(), strict=True):
-            yield _part(block, slice(start, stop)), float(block.t[stop - 1])
+            yield part(block, slice(start, stop)), float(block.t[stop - 1])
     elif isinstance(block, Gap):
         t, step_s = block.t, max(tick_s, _GAP_STEP_S)
         while block.end_t - t > 2 * step_s:
@@ -77,10 +78,3 @@ def _pieces(block: Chunk, tick_s: float) -> Iterator[tuple[Chunk, float | None]]
         yield replace(block, t=t), block.end_t
     else:
         yield block, None
-
-
-def _part(block: EcgChunk | IntervalChunk, rows: slice) -> Chunk:
-    if isinstance(block, EcgChunk):
-        return EcgChunk(block.t[rows], block.samples_mv[rows], block.layout)
-    labels = None if block.labels is None else block.labels[rows]
-    return IntervalChunk(block.t[rows], block.rr_ms[rows], labels)

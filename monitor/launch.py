@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from drivers.sources import open_source
+from monitor.recording.start import start_recording
 from monitor.session import RunOptions, Session
 from monitor.settings.model import Settings
 
@@ -36,5 +37,5 @@ def open_session(texts: Sequence[str], settings: Settings, options: SessionOptio
     beds_at_once = _FILES_AT_ONCE if math.isinf(options.speed) else None
     run = RunOptions(options.every_s, options.duration_s, options.lead, beds_at_once)
     session = Session(sources, settings, run)
-    # Recorders attach here: session.subscribe(), then session.add_worker().
+    start_recording(session, settings, options.record_dir, options.patient_code)
     return session

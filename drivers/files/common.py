@@ -1,4 +1,4 @@
-"""What the readers share: the stream they return, and the rules for leads, units and clocks."""
+"""What the readers share: the stream they return, and the rules for leads and units."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -6,26 +6,20 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
 
-import numpy as np
-from numpy.typing import NDArray
-
 from drivers.address import Address, suggestion
 from drivers.stream import (
     Chunk,
-    EcgChunk,
     EcgLayout,
-    FloatArray,
-    IntervalChunk,
     SourceError,
     Status,
 )
 
-BLOCK_S = 30.0
-BEATS_PER_BLOCK = 256
 MIN_FS_HZ, MAX_FS_HZ = 50.0, 20_000.0
 MAX_LEADS = 32
 UNKNOWN_DATE = date(1985, 1, 1)
 """Stands in where a file gives a time of day but no date, as it does in EDF."""
+
+HEART_RATE_ONLY = "it holds heart rate only, and variability needs beat-to-beat intervals or an ECG"
 
 _MV_PER_UNIT = {"v": 1000.0, "mv": 1.0, "uv": 1e-3, "μv": 1e-3, "nv": 1e-6}
 _ECG_NAME = re.compile(
@@ -100,14 +94,14 @@ def choose_leads(names: Sequence[str], units: Sequence[str], address: Address) -
     return leads[:MAX_LEADS]
 
 
-def find_column(wanted: str, names: Sequence[str]) -> int:
+def find_column(wanted: str, names: Sequence[str], noun: str = "column") -> int:
     """The index of a column given by name, or by number from 1."""
     folded = [name.strip().casefold() for name in names]
     if wanted.strip().casefold() in folded:
         return folded.index(wanted.strip().casefold())
     if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
         return int(wanted) - 1
-    raise UnreadableError(f"it has no column {wanted!r}; {suggestion(wanted, names)}")
+    raise UnreadableError(f"it has no {noun} {wanted!r}; {suggestion(wanted, names)}")
 
 
 def distinct_names(names: Iterable[str]) -> tuple[str, ...]:
@@ -129,44 +123,12 @@ def checked_rate(fs_hz: float) -> float:
 
 def describe_ecg(layout: EcgLayout) -> str:
     gain = "" if layout.calibrated else ", gain unknown"
-    return f"ECG {', '.join(layout.lead_names)} at {layout.fs_hz:.6g} Hz{gain}"
+    count = len(layout.lead_names)
+    leads = f"{count} leads" if count > 1 else "one lead"
+    return f"ECG of {leads} at {layout.fs_hz:.6g} Hz{gain}"
 
 
-def ecg_chunks(
-    samples_mv: FloatArray, first: int, layout: EcgLayout, start_t: float = 0.0
-) -> Iterator[EcgChunk]:
-    """Evenly spaced samples, of which the first is sample number `first` after `start_t`."""
-    size = round(BLOCK_S * layout.fs_hz)
-    for start in range(0, len(samples_mv), size):
-        rows = np.ascontiguousarray(samples_mv[start : start + size])
-        index = np.arange(first + start, first + start + len(rows))
-        yield EcgChunk(start_t + index / layout.fs_hz, rows, layout)
-
-
-def interval_chunks(
-    t: FloatArray, rr_ms: FloatArray, labels: NDArray[np.str_] | None = None
-) -> Iterator[IntervalChunk]:
-    for start in range(0, len(t), BEATS_PER_BLOCK):
-        rows = slice(start, start + BEATS_PER_BLOCK)
-        yield IntervalChunk(t[rows], rr_ms[rows], None if labels is None else labels[rows])
-
-
-def annotated_intervals(beats: Iterable[tuple[int, str]], fs_hz: float) -> Iterator[IntervalChunk]:
-    """The intervals between beats given as sample number and label."""
-    samples: list[int] = []
-    labels: list[str] = []
-
-    def chunk() -> IntervalChunk:
-        at = np.array(samples)
-        return IntervalChunk(at[1:] / fs_hz, np.diff(at) * 1000 / fs_hz, np.array(labels[1:]))
-
-    for sample, label in beats:
-        if samples and sample <= samples[-1]:
-            continue  # The same beat marked on another lead.
-        samples.append(sample)
-        labels.append(label)
-        if len(samples) > BEATS_PER_BLOCK:
-            yield chunk()
-            del samples[:-1], labels[:-1]
-    if len(samples) > 1:
-        yield chunk()
+def plain_text(field: bytes) -> str:
+    """A fixed-width text field of a binary header, without padding or control characters."""
+    text = field.split(b"\0")[0].decode("latin-1")
+    return "".join(filter(str.isprintable, text)).strip()

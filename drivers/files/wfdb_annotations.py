@@ -10,7 +10,8 @@ from datetime import datetime
 from pathlib import Path
 
 from drivers.address import Address
-from drivers.files.common import FileStream, UnreadableError, annotated_intervals
+from drivers.files.chunking import annotated_intervals
+from drivers.files.common import FileStream, UnreadableError
 
 _SKIP, _AUX = 59, 63
 _RESOLUTION = re.compile(rb"## time resolution: (\d+(?:\.\d+)?)")
@@ -25,9 +26,9 @@ _CODES = {
 _LABELS = {code: label for label, codes in _CODES.items() for code in codes}
 
 
-def stated_rate_hz(head: bytes) -> float | None:
+def _stated_rate_hz(head: bytes) -> float | None:
     """The rate that a note at the start of the file gives."""
-    found = _RESOLUTION.search(head[:256])
+    found = _RESOLUTION.search(head)
     return float(found[1]) if found else None
 
 
@@ -46,7 +47,9 @@ def open_annotations(
 ) -> FileStream:
     address.allow_only("fs")
     with path.open("rb") as file:
-        fs_hz = address.number("fs", None, 1, 1e9) or stated_rate_hz(file.read(256)) or header_fs_hz
+        fs_hz = (
+            address.number("fs", None, 1, 1e9) or _stated_rate_hz(file.read(256)) or header_fs_hz
+        )
     if not fs_hz:
         raise UnreadableError(
             f"if it holds WFDB annotations, put {path.stem}.hea beside it or add ?fs=RATE"

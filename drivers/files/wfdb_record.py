@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from drivers.address import Address
+from drivers.files.chunking import ecg_chunks
 from drivers.files.common import (
     UNKNOWN_DATE,
     FileStream,
@@ -16,7 +17,6 @@ from drivers.files.common import (
     choose_leads,
     describe_ecg,
     distinct_names,
-    ecg_chunks,
     mv_per_unit,
 )
 from drivers.stream import Chunk, EcgLayout, FloatArray
@@ -81,8 +81,7 @@ def open_record(path: Path, header: Any, address: Address) -> FileStream:
             # Without a length in the header, wfdb can only read to the end.
             stop = min(first + size, frames) if header.sig_len else None
             values = _read_frames(path, leads, first, stop)
-            # Adding zero turns -0.0 into the 0.0 that an integer count gives.
-            mv = values * to_mv if segments else (np.rint(values * np.abs(gains)) + 0.0) * steps
+            mv = values * to_mv if segments else np.rint(values * np.abs(gains)) * steps
             yield from ecg_chunks(mv, first * per_frame, layout)
             if stop is None:
                 return

@@ -59,8 +59,7 @@ class Simulation:
             count = int(t.searchsorted(self.duration_s or math.inf))
             if count == 0:
                 return
-            # Through integers, as a converter gives them: rounding alone would leave -0.0.
-            counts = np.rint(mv[:count, np.newaxis] / _STEP_MV).astype(np.int64)
+            counts = np.rint(mv[:count, np.newaxis] / _STEP_MV)
             yield EcgChunk(t[:count], counts * _STEP_MV, layout)
 
 

@@ -1,0 +1,126 @@
+"""Numbers and clock times as people write them."""
+
+import contextlib
+import math
+import re
+import statistics
+from collections.abc import Callable, Sequence
+from datetime import UTC, datetime, time
+
+from drivers.files.common import UNKNOWN_DATE
+
+Parser = Callable[[str], float]
+"""Raises ValueError if the cell holds something else."""
+
+DAY_S = 86_400
+_MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "!"}
+_NUMBER = re.compile(r"([-+]?[\d.,]*\d\.?(?:e[-+]?\d+)?)(?:ms|s|mv|uv|μv)?")
+_ONE_GROUP = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
+_DECORATION = str.maketrans("−", "-", " '’\xa0\u202f\u2009")
+_DIGIT_GAP = re.compile(r"\d[ '’\xa0\u202f\u2009]+(?!\d{3}(\D|$))\d|\d{4}[ \xa0]+\d|\d{3} \d{3}$")
+_CLOCK = re.compile(
+    r"(?:^|[ T_])(?:(\d{1,3}):)?(\d{1,2}):(\d\d)(?:[.,](\d+)|:(\d{3}))?\s*([ap]\.?m\.?)?"
+    r"\s*(?:Z|UTC|[-+]\d\d:?\d\d)?$",
+    re.IGNORECASE,
+)
+_ISO_DATE = re.compile(r"(\d{4})[-/](\d\d)[-/](\d\d)[ T]")
+
+
+def is_missing(cell: str) -> bool:
+    return cell.casefold() in _MISSING
+
+
+def number(cell: str) -> float:
+    """A number with a decimal point or comma, perhaps with its thousands set off or its unit."""
+    try:
+        value = float(cell)
+    except ValueError:
+        value = float(_plain(cell))
+    if not math.isfinite(value):
+        raise ValueError(cell)
+    return value
+
+
+def _plain(cell: str) -> str:
+    found = _NUMBER.fullmatch(cell.casefold().translate(_DECORATION))
+    if not found or _DIGIT_GAP.search(cell):
+        raise ValueError(cell)
+    digits = found[1]
+    marks = [char for char in digits if char in ".,"]
+    if len(marks) > 1:
+        if not re.fullmatch(rf"[-+]?\d{{1,3}}([{marks[0]}]\d{{3}})+([^\d{marks[0]}]\d*)?", digits):
+            raise ValueError(cell)
+        digits = digits.replace(marks[0], "")
+    return digits.replace(",", ".")
+
+
+def _whole_number(cell: str) -> float:
+    return (
+        float(_plain(cell.replace(",", "").replace(".", "")))
+        if _ONE_GROUP.fullmatch(cell)
+        else number(cell)
+    )
+
+
+def number_parser(cells: Sequence[str]) -> Parser:
+    """Tell from a column's other values whether "1,012" is about one or about a thousand."""
+    plain, doubtful = [], []
+    for cell in cells:
+        if _ONE_GROUP.fullmatch(cell):
+            doubtful.append(abs(number(cell)))
+        elif cell.lstrip("-+−").isdecimal():
+            plain.append(abs(float(_plain(cell))))
+        elif cell.count(",") + cell.count(".") == 1 and parses(number, cell):
+            return number
+    if not plain or max(plain) >= 1000:
+        return number
+    typical = statistics.median(doubtful) if doubtful else 1.0
+    return _whole_number if max(plain) > 100 and max(plain) > 10 * typical else number
+
+
+def stamp_parser(cells: Sequence[str]) -> Parser:
+    """Numbers counted from the column's first, as nanosecond stamps do not fit a float."""
+    if not (len(cells[0]) > 15 and cells[0].isdecimal()):
+        return number_parser(cells)
+    origin = int(cells[0])
+    return lambda cell: float(int(cell) - origin) if cell.isdecimal() else number(cell) - origin
+
+
+def clock_seconds(cell: str) -> float:
+    """Seconds since 1970 of an ISO date and time; of any other, seconds since midnight."""
+    if _ISO_DATE.match(cell):
+        with contextlib.suppress(ValueError):
+            moment = datetime.fromisoformat(cell)
+            return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+    found = _CLOCK.search(cell)
+    if not found:
+        raise ValueError(cell)
+    hours, minutes, seconds, fraction, milliseconds, half = found.groups()
+    if hours is None and (found.start() or half):  # After a date, "09:57" has no seconds.
+        hours, minutes, seconds = minutes, seconds, "0"
+    hour = int(hours or 0)
+    if half:
+        hour = hour % 12 + (12 if half[0] in "pP" else 0)
+    return hour * 3600 + int(minutes) * 60 + float(f"{seconds}.{fraction or milliseconds or 0}")
+
+
+def clock_start(cell: str) -> datetime | None:
+    """The moment that a stamp names. A date whose day and month could be swapped is not used."""
+    if _ISO_DATE.match(cell):
+        with contextlib.suppress(ValueError):
+            return datetime.fromisoformat(cell.replace("/", "-"))
+    found = _CLOCK.search(cell)
+    seconds = clock_seconds(cell)
+    # With no date, a stamp near 0:00 is elapsed time.
+    if not found or (not found.start() and seconds < 3600) or seconds >= DAY_S:
+        return None
+    minutes, microseconds = divmod(int(seconds * 1e6), 60_000_000)
+    return datetime.combine(UNKNOWN_DATE, time(*divmod(minutes, 60), *divmod(microseconds, 10**6)))
+
+
+def parses(parser: Parser, cell: str) -> bool:
+    try:
+        parser(cell)
+    except (ValueError, OverflowError):
+        return False
+    return True

@@ -1,0 +1,133 @@
+"""Text files as rows of cells: their encoding, line ends and separator."""
+
+import codecs
+import csv
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+from drivers.address import Address
+from drivers.files.common import UnreadableError
+from drivers.files.table.rows import Row, Table, is_comment
+
+_MAX_LINE_CHARS = 1 << 22
+_SNIFFED_BYTES = 1 << 16
+_SNIFFED_LINES = 500
+_SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " ", "none": ""}
+_BOMS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_BEGINS_WITH_NUMBER = re.compile(r"""[\s"',;|]*[-+−]?[.,]?\d""")
+_COMMA_NUMBER = re.compile(r"[-+−]?(\d+)(?:,(\d+)(?:[eE][-+]?\d+)?)?")
+# Intervals such as "1 012" among others such as "987".
+_SPACED_THOUSANDS = re.compile(r"([1-4] )?\d{3}([.,]\d+)?")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+
+
+def _encoding(head: bytes) -> str:
+    for bom, encoding in _BOMS.items():
+        if head.startswith(bom):
+            return encoding
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > 0.4 * len(head) and min(even, odd) < 0.02 * len(head):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        # Digits and separators are the same in every code page; only a title could come out wrong.
+        return "cp1252"
+    return "utf-8-sig"
+
+
+def as_text(head: bytes) -> str | None:
+    """The start of a file as text, or None if it is binary."""
+    text = head.decode(_encoding(head), "replace")
+    unpadded = text.rstrip("\0") if "\n" in text else text
+    return None if _CONTROL.search(unpadded) else text
+
+
+def numbered_lines(path: Path) -> Iterator[tuple[int, str]]:
+    with path.open("rb") as raw:
+        encoding = _encoding(raw.read(_SNIFFED_BYTES))
+    with path.open(encoding=encoding, errors="replace") as file:
+        for number, line in enumerate(iter(lambda: file.readline(_MAX_LINE_CHARS), ""), 1):
+            if len(line) == _MAX_LINE_CHARS:
+                raise UnreadableError(f"line {number} is over {_MAX_LINE_CHARS} characters long")
+            # Joined files have marks within them, and old or cut ones end in padding.
+            yield number, line.strip("\n\ufeff\x1a\0")
+
+
+def count_lines(path: Path) -> int:
+    """Exact for a short file; for a long one, estimated from its middle."""
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        file.seek(max(0, size // 2 - 8 * _SNIFFED_BYTES))
+        block = file.read(16 * _SNIFFED_BYTES)
+    return round(max(block.count(b"\n"), block.count(b"\r")) * size / max(1, len(block)))
+
+
+def text_table(path: Path, address: Address) -> Table:
+    name = address.choice("separator", None, list(_SEPARATORS)) or _separator_name(path)
+    separator = _SEPARATORS[name]
+
+    def rows() -> Iterator[Row]:
+        for number, line in numbered_lines(path):
+            cells = _split(line, separator)
+            if any(cells):
+                yield number, cells
+
+    description = "Text" if name == "none" else f"Text separated by {name}s"
+    return Table(description, rows, lambda: count_lines(path), ("separator",))
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if "#" in line and not is_comment(line.lstrip()):
+        line = re.sub(r"\s#\s.*|(?<=\d)\s*#.*", "", line)
+    if separator == " ":
+        line = " ".join(line.split())
+    if not separator:
+        return [line.strip().strip("\"'").strip()]
+    if '"' not in line and "'" not in line:
+        return [cell.strip() for cell in line.split(separator)]
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        cells = line.split(separator)
+    return [cell.strip().strip("'") for cell in cells]
+
+
+def _separator_name(path: Path) -> str:
+    lines = [line.strip(" ") for _, line in itertools.islice(numbered_lines(path), _SNIFFED_LINES)]
+    lines = [line for line in lines if line.strip() and not is_comment(line)]
+    data = [line for line in lines if _BEGINS_WITH_NUMBER.match(line)]
+    if len(data) < len(lines) / 2:  # The first column may be a word, such as a subject's code.
+        data = [line for line in lines if any(map(str.isdigit, line))]
+    above = lines[lines.index(data[0]) - 1] if data and lines[0] != data[0] else None
+    for name, separator in _SEPARATORS.items():
+        counts = Counter(len(_split(line, separator)) > 1 for line in data)
+        grouped = sum(bool(_SPACED_THOUSANDS.fullmatch(line.strip())) for line in data)
+        if name == "space" and grouped > 0.9 * len(data):
+            break
+        if counts[True] > counts[False] and not (name == "comma" and _one_column(data, above)):
+            return name
+    return "none"
+
+
+def _one_column(lines: list[str], header: str | None) -> bool:
+    """Whether the comma in lines such as "0,812" is within one number, rather than between two."""
+    numbers = [_COMMA_NUMBER.fullmatch(line.strip()) for line in lines]
+    found = [number for number in numbers if number]
+    if len(found) < 0.9 * len(lines):
+        return False
+    if any(number[2] is None or (number[2][0] == "0" and len(number[2]) > 1) for number in found):
+        return True
+    if header is not None and header.count(",") == 1 and ", " not in header:
+        return False
+    # A first column that always rises is a count or a time.
+    wholes = [int(number[1][:30]) for number in found]
+    return len(wholes) < 2 or any(b <= a for a, b in itertools.pairwise(wholes))

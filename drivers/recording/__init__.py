@@ -1,0 +1,1 @@
+"""The `.hrvmon` file. docs/recordings.md defines the format."""

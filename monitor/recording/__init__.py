@@ -1,0 +1,1 @@
+"""The output that keeps everything: one `.hrvmon` file a bed."""

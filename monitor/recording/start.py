@@ -1,0 +1,68 @@
+"""Decides which beds of a session are recorded, and where."""
+
+import errno
+import os
+from importlib.metadata import version
+from pathlib import Path
+
+from drivers.replay import Replay
+from drivers.simulator import Simulation
+from drivers.stream import Source
+from monitor.errors import InputError, RunError
+from monitor.folders import data_folder
+from monitor.recording.bed_recording import BedRecording, Origin
+from monitor.recording.recorder import Recorder
+from monitor.session import Session
+from monitor.settings.model import Settings
+
+
+def start_recording(
+    session: Session, settings: Settings, record_dir: Path | None, patient_code: str | None
+) -> None:
+    """Record the devices of a session that has yet to start; with `record_dir`, every source.
+
+    Raises
+    ------
+    InputError
+        If the folder cannot be used. A full disk is no reason not to monitor.
+    """
+    sources = {bed: s for bed, s in session.sources.items() if record_dir or s.is_device}
+    if not sources:
+        return
+    folder = (record_dir or settings.recording.folder or data_folder() / "recordings").expanduser()
+    _check_folder(folder)
+    meta = {
+        "patient_code": patient_code,
+        "program_version": version("hrvmon"),
+        "settings": settings.model_dump(mode="json"),
+    }
+    every_s = settings.recording.indices_every_s
+    beds = [
+        BedRecording(bed, folder, meta, _origin(source), every_s, session.report)
+        for bed, source in sources.items()
+    ]
+    mailbox = session.subscribe()
+
+    def record() -> None:
+        Recorder(mailbox, beds).run()
+        session.failures += [RunError(loss) for bed in beds if (loss := bed.loss())]
+
+    session.add_worker("recording", mailbox, record)
+
+
+def _origin(source: Source) -> Origin:
+    if isinstance(source, Replay) and not isinstance(source.stored, Simulation):
+        return Origin("file", source.stored.start_time)
+    return Origin("device" if source.is_device else "simulator", None)
+
+
+def _check_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        reason = None if os.access(folder, os.W_OK | os.X_OK) else "it is not writable"
+    except (FileExistsError, NotADirectoryError):
+        reason = "it is not a folder"
+    except OSError as error:
+        reason = None if error.errno == errno.ENOSPC else error.strerror
+    if reason:
+        raise InputError(f"Cannot record in {folder}: {reason}; name another with --record-dir.")
