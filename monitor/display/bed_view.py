@@ -1,0 +1,83 @@
+"""Everything about one bed, laid out for the kind of data that it gives."""
+
+import math
+
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+
+from monitor.display.ecg_panel import EcgPanel
+from monitor.display.header import Header
+from monitor.display.heart_rate import HeartRatePanel
+from monitor.display.identity import Identity
+from monitor.display.index_board import IndexBoard
+from monitor.display.plots.tabs import CurveTabs
+from monitor.display.plots.tachogram import Tachogram
+from monitor.display.state import BedState, Phase
+from monitor.settings.model import Settings
+
+# A fast replay reports more often than anyone can read.
+_REFRESH_EVERY_S = 0.25
+
+
+class BedView(QWidget):
+    def __init__(self, identity: Identity, state: BedState, settings: Settings) -> None:
+        super().__init__()
+        self._state = state
+        self._shown: tuple[int, Phase] | None = None
+        self._refreshed_s = -math.inf
+        self._intervals_alone: bool | None = None
+        self.header = Header(identity, state)
+        self.ecg = EcgPanel(identity, state, settings.display)
+        self.heart_rate = HeartRatePanel(state)
+        self.board = IndexBoard(state, settings)
+        self.tachogram = Tachogram(state)
+        self.curves = CurveTabs(state)
+        self.board.window_changed.connect(self.refresh)
+        self.curves.currentChanged.connect(self.refresh)
+
+        self._top = QHBoxLayout()
+        self._top.addWidget(self.ecg, 76)
+        self._top.addWidget(self.heart_rate, 24)
+        self._plots = QVBoxLayout()
+        self._plots.addWidget(self.curves, 3)
+        bottom = QHBoxLayout()
+        bottom.addLayout(self._plots, 58)
+        bottom.addWidget(self.board, 42)
+        rows = QVBoxLayout(self)
+        rows.addWidget(self.header)
+        rows.addLayout(self._top, 43)
+        rows.addLayout(bottom, 57)
+        self._arrange()
+
+    def draw_frame(self) -> None:
+        self.ecg.draw_frame()
+
+    def refresh_if_due(self, wall_s: float) -> None:
+        state = self._state
+        if self._shown == (state.revision, state.phase):
+            return
+        new_phase = self._shown is None or self._shown[1] is not state.phase
+        if new_phase or wall_s - self._refreshed_s >= _REFRESH_EVERY_S:
+            self._refreshed_s = wall_s
+            self.refresh()
+
+    def refresh(self) -> None:
+        """Bring everything but the sweep up to date."""
+        self._shown = self._state.revision, self._state.phase
+        self._arrange()
+        for part in (self.header, self.ecg, self.heart_rate, self.board):
+            part.refresh()
+        self.tachogram.refresh(self.board.chosen_window)
+        self.curves.refresh(self.board.chosen_window)
+
+    def _arrange(self) -> None:
+        """With no ECG, the tachogram takes its place."""
+        if self._intervals_alone == self._state.intervals_alone:
+            return
+        self._intervals_alone = self._state.intervals_alone
+        self.ecg.setVisible(not self._intervals_alone)
+        self._top.removeWidget(self.tachogram)
+        self._plots.removeWidget(self.tachogram)
+        if self._intervals_alone:
+            self._top.insertWidget(0, self.tachogram, 76)
+        else:
+            self._plots.insertWidget(0, self.tachogram, 2)

@@ -1,0 +1,90 @@
+"""The top of a bed's view: who, from where, and what is wrong with the link."""
+
+import math
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+
+from monitor.display import theme
+from monitor.display.identity import Identity
+from monitor.display.state import BedState, Phase
+from monitor.display.text import ElidedLabel, PlainLabel, clock_text
+
+_ORIGINS = {"live": "● LIVE", "simulated": "SIMULATED", "replay": "▶ REPLAY"}
+_LOW_BATTERY_PCT = 15
+
+
+class Header(QWidget):
+    def __init__(self, identity: Identity, state: BedState) -> None:
+        super().__init__()
+        self._identity = identity
+        self._state = state
+        self.bed = ElidedLabel(role="title")
+        self.bed.show_text(identity.bed)
+        self.patient = ElidedLabel(role="title")
+        self.patient.show_text(identity.patient_code and f"·  Patient {identity.patient_code}")
+        self.origin = PlainLabel(
+            _origin_text(identity), "live" if identity.origin == "live" else "artificial"
+        )
+        self.phase = PlainLabel()
+        self.detail = ElidedLabel(role="muted")
+        self.battery = PlainLabel()
+        self.elapsed = PlainLabel(role="heading")
+        self.elapsed.setToolTip("Time since the start of the stream")
+        self.problem = PlainLabel(role="warning")
+        self.problem.setWordWrap(True)
+        self.dismiss = QPushButton("Dismiss")
+        self.dismiss.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.dismiss.setShortcut("Esc")
+        self.dismiss.clicked.connect(lambda: state.dismiss_problem())
+
+        top = QHBoxLayout()
+        top.setProperty("spacing_em", 1.0)
+        for label in (self.origin, self.bed, self.patient, self.phase):
+            top.addWidget(label, 0, Qt.AlignmentFlag.AlignVCenter)
+        top.addWidget(self.detail)
+        top.addStretch(1)
+        top.addWidget(self.battery)
+        top.addWidget(self.elapsed)
+        below = QHBoxLayout()
+        below.addWidget(self.problem, 1)
+        below.addWidget(self.dismiss)
+        rows = QVBoxLayout(self)
+        rows.addLayout(top)
+        rows.addLayout(below)
+
+    def refresh(self) -> None:
+        state, status = self._state, self._state.status
+        running = state.phase is Phase.RUNNING
+        self.origin.setVisible(running or self._identity.origin != "live")
+        self.phase.show_text(None if running else phase_text(state).upper())
+        theme.set_role(self.phase, "warning" if state.phase.is_trouble else "notice")
+        self.detail.show_text("  ·  ".join(filter(None, [status.device, status.detail])))
+
+        battery_pct = status.battery_pct if running else None
+        low = battery_pct is not None and battery_pct <= _LOW_BATTERY_PCT
+        name = "⚠ Battery low" if low else "Battery"
+        self.battery.show_text(None if battery_pct is None else f"{name} {battery_pct} %")
+        theme.set_role(self.battery, "caution" if low else "muted")
+
+        duration_s = self._identity.duration_s
+        of_whole = f" / {clock_text(round(duration_s))}" if duration_s else ""
+        self.elapsed.setText(clock_text(round(max(state.now_t, status.t))) + of_whole)
+
+        # Why the link is down says what to do about it, and must not be cut short.
+        link_down = state.phase is Phase.RECONNECTING
+        trouble = state.problem or (status.detail if link_down else None)
+        self.problem.show_text(trouble and f"⚠ {trouble}")
+        self.dismiss.setVisible(state.problem is not None)
+        if trouble and trouble == status.detail:
+            self.detail.show_text(status.device)
+
+
+def phase_text(state: BedState) -> str:
+    connecting = state.phase is Phase.WAITING and state.status.state != "connected"
+    return "Connecting" if connecting else state.phase.value
+
+
+def _origin_text(identity: Identity) -> str:
+    name = _ORIGINS[identity.origin]
+    return name if identity.speed in (1, math.inf) else f"{name} ×{identity.speed:g}"

@@ -1,0 +1,62 @@
+"""The large heart rate, with the quality of the signal behind it."""
+
+from typing import NamedTuple
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
+
+from monitor.display import theme
+from monitor.display.header import phase_text
+from monitor.display.panel import Panel, band
+from monitor.display.state import BedState, Phase
+from monitor.display.text import CENTRE, LEFT, NO_VALUE, RIGHT, draw_line
+
+_POOR_QUALITIES = {"noisy": "Noisy signal", "flat": "No beats found", "missing": "No signal"}
+
+
+class Rate(NamedTuple):
+    rate: str | None = None
+    note: str = ""
+    needs_attention: bool = False
+
+
+class HeartRatePanel(Panel[Rate]):
+    def __init__(self, state: BedState) -> None:
+        super().__init__(Rate())
+        self._state = state
+        self.setAccessibleName("Heart rate")
+
+    def refresh(self) -> None:
+        self.show_content(_rate(self._state))
+        self.setAccessibleDescription(f"{self.content.rate or 'None'}. {self.content.note}")
+
+    def draw(self, painter: QPainter, box: QRectF, em: int) -> None:
+        rate, note, needs_attention = self.content
+        title = band(box, 0, 0.13)
+        draw_line(painter, title, "♥ Heart rate", 1.3 * em, theme.GREEN, LEFT, bold=True)
+        draw_line(painter, title, "bpm", 1.3 * em, theme.MUTED, RIGHT)
+        number = band(box, 0.13, 0.86)
+        # Three digits must fit, so that the size does not change at 100.
+        size = min(1.08 * number.height(), box.width() / 2.1)
+        colour = theme.GREEN if rate else theme.FAINT
+        draw_line(painter, number, rate or NO_VALUE, size, colour, CENTRE, bold=True)
+        colour, sign = (theme.YELLOW, "⚠ ") if needs_attention else (theme.MUTED, "")
+        foot = band(box, 0.86, 1)
+        draw_line(painter, foot, sign + note, 1.3 * em, colour, CENTRE, bold=needs_attention)
+
+
+def _rate(state: BedState) -> Rate:
+    if state.phase is not Phase.RUNNING:
+        return Rate(None, phase_text(state), state.phase.is_trouble)
+    vitals = state.vitals
+    if vitals is None:
+        return Rate(None, "Finding beats")
+    rate = None if vitals.hr_bpm is None else f"{vitals.hr_bpm:.0f}"
+    if vitals.quality in _POOR_QUALITIES:
+        return Rate(rate, _POOR_QUALITIES[vitals.quality], True)
+    if rate is None:
+        return Rate(None, "Finding beats")
+    note = "Intervals only, no ECG" if state.intervals_alone else "Good signal"
+    if state.motion and state.motion.cadence_per_min:
+        note = f"{state.motion.cadence_per_min:.0f} steps/min"
+    return Rate(rate, note)

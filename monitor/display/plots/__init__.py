@@ -1,0 +1,1 @@
+"""The tachogram, and the curves behind the indices."""

@@ -1,0 +1,94 @@
+"""A pyqtgraph plot in the monitor's style."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QSizePolicy, QStackedWidget
+
+from monitor.display import theme
+from monitor.display.text import CENTRE, PlainLabel
+
+
+class Plot(QStackedWidget):
+    """Shows its curves or, in their place, the reason why there are none.
+
+    Items are made once, and sized in ems so that they grow with the window.
+    """
+
+    def __init__(self, x_title: str = "", y_title: str = "") -> None:
+        super().__init__()
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self._titles = {"bottom": x_title, "left": y_title}
+        self._sizers: list[Callable[[int], object]] = []
+        self._canvas = pg.PlotWidget(background=theme.PANEL, enableMenu=False)
+        self._canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.item = self._canvas.getPlotItem()
+        self.item.setMouseEnabled(x=False, y=False)
+        self.item.hideButtons()
+        self.item.disableAutoRange()
+        self.item.showGrid(x=True, y=True, alpha=0.45)
+        for side in self._titles:
+            axis = self.item.getAxis(side)
+            axis.setPen(theme.BORDER)
+            axis.setTextPen(theme.MUTED)
+            axis.enableAutoSIPrefix(False)
+            axis.setStyle(maxTickLevel=0)
+            axis.setZValue(-1000)
+        self.reason = PlainLabel(role="muted")
+        self.reason.setAlignment(CENTRE)
+        self.addWidget(self._canvas)
+        self.addWidget(self.reason)
+
+    def show_reason(self, reason: str | None) -> None:
+        """With None, show the curves again."""
+        self.reason.setText(reason or "")
+        self.setCurrentWidget(self._canvas if reason is None else self.reason)
+
+    def add_line(self, colour: str, width_em: float = 0.13, *, dashed: bool = False) -> Any:
+        line = pg.PlotCurveItem(antialias=True)
+        style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
+        return self._add(line, lambda em: line.setPen(colour, width=width_em * em, style=style))
+
+    def add_area(self, colour: QColor) -> Any:
+        return self._add(pg.PlotCurveItem(pen=None, brush=colour, fillLevel=0), lambda _: None)
+
+    def add_points(self, colour: str | QColor, size_em: float, symbol: str = "o") -> Any:
+        points = pg.ScatterPlotItem(pen=None, brush=pg.mkBrush(colour), symbol=symbol)
+        return self._add(points, lambda em: points.setSize(size_em * em))
+
+    def add_caption(self, text: str, colour: str) -> Any:
+        """Centred below the point where it is put."""
+        caption = pg.TextItem(text, colour, anchor=(0.5, 0))
+        return self._add(caption, lambda em: caption.setFont(theme.font(0.86 * em, bold=True)))
+
+    def set_ranges(self, x: tuple[float, float], y: tuple[float, float]) -> None:
+        self.item.setRange(xRange=x, yRange=y, padding=0)
+
+    def event(self, event: QEvent) -> bool:
+        handled = super().event(event)
+        if event.type() in (QEvent.Type.FontChange, QEvent.Type.Polish):
+            self._resize_items()
+        return handled
+
+    def _add(self, item: Any, sizer: Callable[[int], object]) -> Any:
+        self.item.addItem(item)
+        self._sizers.append(sizer)
+        return item
+
+    def _resize_items(self) -> None:
+        em = theme.em_of(self)
+        small = round(0.86 * em)
+        for sizer in self._sizers:
+            sizer(em)
+        for side, title in self._titles.items():
+            axis = self.item.getAxis(side)
+            axis.setStyle(tickFont=theme.font(small), tickTextOffset=em // 4)
+            axis.setTickDensity(theme.DESIGN_EM_PX / em)
+            if title:
+                axis.setLabel(title, **{"color": theme.MUTED, "font-size": f"{small}px"})
+        self.item.getAxis("bottom").setHeight((2.5 if self._titles["bottom"] else 1.4) * em)
+        self.item.getAxis("left").setWidth((4.4 if self._titles["left"] else 3.2) * em)
+        self.item.layout.setContentsMargins(0, em / 2, em, 0)

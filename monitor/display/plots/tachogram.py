@@ -1,0 +1,66 @@
+"""The intervals of the chosen window, beat by beat."""
+
+import math
+
+import numpy as np
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout
+
+from monitor.bed.pipeline import WINDOW_SPANS_S
+from monitor.display import theme
+from monitor.display.plots.plot import Plot
+from monitor.display.state import BedState
+from monitor.display.text import PlainLabel, clock_text, coloured_label
+
+_RANGE_STEP_MS = 50
+
+
+class Tachogram(QFrame):
+    def __init__(self, state: BedState) -> None:
+        super().__init__()
+        self.setProperty("role", "panel")
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self._state = state
+        self._shown: object = None
+        self.plot = Plot()
+        self.used = self.plot.add_line(theme.GREEN, 0.11)
+        self.alone = self.plot.add_points(theme.GREEN, 0.25)
+        self.left_out = self.plot.add_points(theme.ORANGE, 0.6, "x")
+        title = QHBoxLayout()
+        title.setProperty("spacing_em", 1.2)
+        title.addWidget(PlainLabel("Beat intervals"))
+        title.addWidget(PlainLabel("ms", "muted"), 1)
+        title.addWidget(coloured_label("━ used", theme.GREEN, "small"))
+        title.addWidget(coloured_label("✕ left out", theme.ORANGE, "small"))
+        rows = QVBoxLayout(self)
+        rows.setProperty("spacing_em", 0.01)
+        rows.setProperty("margin_em", 0.4)
+        rows.addLayout(title)
+        rows.addWidget(self.plot, 1)
+
+    def refresh(self, window: str) -> None:
+        state, span_s = self._state, WINDOW_SPANS_S[window]
+        # Each new beat is news only where there is no ECG to watch.
+        newest = state.beats[-1] if state.beats and state.intervals_alone else None
+        now_t = max(math.floor(state.now_t), newest.t if newest else 0)
+        if self._shown == (window, now_t, state.phase):
+            return
+        self._shown = window, now_t, state.phase
+        beats = [beat for beat in state.beats if beat.t > now_t - span_s]
+        ago_s = np.array([beat.t - now_t for beat in beats])
+        rr_ms = np.array([beat.rr_ms for beat in beats], float)
+        timed = np.isfinite(rr_ms)
+        self.plot.show_reason(None if timed.any() else "no beats")
+        if not timed.any():
+            return
+        used = timed & np.array([beat.nn for beat in beats])
+        joined = np.append(used[:-1] & used[1:], False)
+        alone = used & ~joined & ~np.roll(joined, 1)
+        self.used.setData(ago_s[used], rr_ms[used], connect=joined[used])
+        self.alone.setData(ago_s[alone], rr_ms[alone])
+        self.left_out.setData(ago_s[timed & ~used], rr_ms[timed & ~used])
+        low = _RANGE_STEP_MS * math.floor(np.nanmin(rr_ms) / _RANGE_STEP_MS - 0.4)
+        high = _RANGE_STEP_MS * math.ceil(np.nanmax(rr_ms) / _RANGE_STEP_MS + 0.4)
+        self.plot.set_ranges((-span_s, 0.025 * span_s), (low, high))
+        step_s = 60 if span_s > 120 else 30
+        ticks = [(-s, f"−{clock_text(s)}") for s in range(step_s, int(span_s), step_s)]
+        self.plot.item.getAxis("bottom").setTicks([[*ticks, (0, "0")]])

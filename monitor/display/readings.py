@@ -1,0 +1,34 @@
+"""An index as the screen words it: a value, or the reason for none."""
+
+from typing import NamedTuple
+
+from dsp.hrv.catalogue import INDICES
+from monitor.display.state import BedState, Phase
+from monitor.display.text import NO_VALUE
+
+
+class Reading(NamedTuple):
+    value: float | None = None
+    reason: str = ""
+    final: bool = False
+    """The stream has ended, so the value is history."""
+
+
+def read_index(state: BedState, window: str, key: str) -> Reading:
+    report = state.indices(window)
+    if report is None:
+        running = state.phase is Phase.RUNNING
+        return Reading(reason="collecting" if running else state.phase.value.lower())
+    value, reason = report.values.get(key), report.missing.get(key, "")
+    final = state.phase is Phase.ENDED
+    if final and reason.startswith("collecting"):
+        reason = "the stream was too short"
+    return Reading(value, reason, final)
+
+
+def in_words(key: str, reading: Reading) -> str:
+    """Label, value and unit."""
+    index = INDICES[key]
+    if reading.value is None:
+        return f"{index.label} {NO_VALUE}"
+    return f"{index.label} {index.format(reading.value)} {index.unit}".rstrip()

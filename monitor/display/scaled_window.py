@@ -1,0 +1,34 @@
+"""A window whose text and spacing grow with it."""
+
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QGridLayout, QWidget
+
+from monitor.display import theme
+
+
+class ScaledWindow(QWidget):
+    def __init__(self, design_width_px: int, design_height_px: int) -> None:
+        """At the design size, text has its ordinary size."""
+        super().__init__()
+        self._design_px = design_width_px, design_height_px
+        self._em = 0
+        self.resize(design_width_px, design_height_px)
+        # Without this, large text would keep the window from shrinking again.
+        self.setMinimumSize(round(0.7 * design_width_px), round(0.75 * design_height_px))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        scale = min(self.width() / self._design_px[0], self.height() / self._design_px[1])
+        em = max(theme.SMALLEST_EM_PX, round(theme.DESIGN_EM_PX * scale))
+        if em == self._em:
+            return
+        self._em = em
+        self.setStyleSheet(theme.style_sheet(em))
+        self.space_out()
+
+    def space_out(self) -> None:
+        """Set the gaps of all layouts; one may ask for others by `spacing_em` and `margin_em`."""
+        em = self._em
+        for layout in self.findChildren(QBoxLayout) + self.findChildren(QGridLayout):
+            layout.setSpacing(round(em * (layout.property("spacing_em") or 0.45)))
+            margin = round(em * (layout.property("margin_em") or 0))
+            layout.setContentsMargins(margin, margin, margin, margin)

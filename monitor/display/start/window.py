@@ -1,0 +1,207 @@
+"""Scan, pick, name the patient and start. The monitor takes its place until it is closed."""
+
+import asyncio
+import dataclasses
+from collections.abc import Callable, Coroutine
+from concurrent.futures import Future
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QLineEdit, QPushButton, QVBoxLayout
+
+from drivers import discovery
+from drivers.serial_port import protocol_defaults
+from drivers.stream import SourceError
+from monitor.display import keys, theme
+from monitor.display.scaled_window import ScaledWindow
+from monitor.display.start.background import in_background
+from monitor.display.start.choice import Choice, last_device, remember_device
+from monitor.display.start.serial_form import SerialForm
+from monitor.display.start.source_list import SourceList
+from monitor.display.text import DISCLAIMER, PlainLabel, coloured_label
+from monitor.display.window import MonitorWindow
+from monitor.errors import InputError, RunError
+from monitor.launch import SessionOptions, open_session
+from monitor.session import Session
+from monitor.settings.model import Settings
+
+Scan = Callable[[], Coroutine[Any, Any, discovery.ScanResult]]
+
+_LONGEST_PATIENT_CODE = 64
+
+
+class StartWindow(ScaledWindow):
+    closed = Signal()
+
+    def __init__(self, settings: Settings, scan: Scan = discovery.scan) -> None:
+        super().__init__(720, 580)
+        self.setWindowTitle("hrvmon")
+        self._settings = settings
+        self._scan = scan
+        self._session: Session | None = None
+        self._busy = self._scanning = self._closed = False
+        self.monitor: MonitorWindow | None = None
+
+        last = last_device()
+        self.sources = SourceList(last)
+        self.scan_button = QPushButton("&Scan again")
+        self.file_button = QPushButton("&Open a file…")
+        self.scan_note = PlainLabel(role="muted")
+        self.serial = SerialForm(protocol_defaults(settings.devices.options()))
+        if last and last.serial:
+            self.serial.show_options(last.serial)
+        self.patient = QLineEdit()
+        self.patient.setAccessibleName("Patient code")
+        self.patient.setPlaceholderText("A code, not a name. Optional.")
+        self.patient.setMaxLength(_LONGEST_PATIENT_CODE)
+        self.message = PlainLabel()
+        self.start_button = QPushButton("Start")
+        theme.set_role(self.start_button, "primary")
+        self._lay_out()
+
+        self.scan_button.clicked.connect(self._begin_scan)
+        self.file_button.clicked.connect(self._ask_for_file)
+        self.start_button.clicked.connect(self._start)
+        self.sources.itemSelectionChanged.connect(self._update_controls)
+        keys.bind(self, ["Return", "Enter"], self.start_button.click)
+        keys.bind(self, ["F5"], self.scan_button.click)
+        keys.bind(self, ["Ctrl+O"], self.file_button.click)
+        keys.bind(self, ["Ctrl+Q", "Ctrl+W"], self.close)
+        self.patient.setFocus()
+        self._say(None)
+        self._begin_scan()
+
+    def finish(self) -> None:
+        """Stop any session, and wait until its device is released and its recording closed."""
+        if self.monitor:
+            self.monitor.closed.disconnect()
+            self.monitor.close()
+        if self._session:
+            self._session.wait()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self._closed = True
+        self.closed.emit()
+
+    def _lay_out(self) -> None:
+        for label in (self.scan_note, self.message):
+            label.setWordWrap(True)
+        heading = QHBoxLayout()
+        heading.addWidget(PlainLabel("Choose a device, a file or a demo", "heading"), 1)
+        heading.addWidget(self.scan_button)
+        heading.addWidget(self.file_button)
+        last_row = QHBoxLayout()
+        last_row.addWidget(PlainLabel("Patient code", "heading"))
+        last_row.addWidget(self.patient, 1)
+        last_row.addWidget(self.start_button)
+        rows = QVBoxLayout(self)
+        rows.setProperty("margin_em", 1.6)
+        rows.setProperty("spacing_em", 0.9)
+        rows.addWidget(coloured_label("♥ hrvmon", theme.GREEN, "title"))
+        rows.addLayout(heading)
+        rows.addWidget(self.sources, 1)
+        for part in (self.scan_note, self.serial, self.message):
+            rows.addWidget(part)
+        rows.addLayout(last_row)
+        rows.addWidget(PlainLabel(DISCLAIMER, "small"))
+
+    def _update_controls(self) -> None:
+        chosen = self.sources.chosen
+        self.serial.setVisible(chosen is not None and chosen.kind == "serial")
+        self.start_button.setEnabled(chosen is not None and not self._busy)
+        self.scan_button.setEnabled(not (self._scanning or self._busy))
+
+    def _say(self, sentence: str | None, *, problem: bool = False) -> None:
+        self.message.show_text(sentence and "⚠ " * problem + sentence)
+        theme.set_role(self.message, "caution" if problem else "muted")
+
+    def _set_busy(self, doing: str | None) -> None:
+        self._busy = doing is not None
+        self._say(doing)
+        self._update_controls()
+
+    def _begin_scan(self) -> None:
+        self._scanning = True
+        self.scan_note.show_text("Looking for straps and serial ports…")
+        self._update_controls()
+        in_background(self, lambda: asyncio.run(self._scan()), self._show_scan)
+
+    def _show_scan(self, scanned: Future[discovery.ScanResult]) -> None:
+        self._scanning = False
+        if error := scanned.exception():
+            notes = [_sentence(error)]
+        else:
+            result = scanned.result()
+            self.sources.show_found(result.devices)
+            notes = result.problems
+            if not notes and not any(device.kind == "ble" for device in result.devices):
+                notes = ["No strap was found. A strap wakes only when it is worn, with wet pads."]
+        self.scan_note.show_text("\n".join(notes))
+        self._update_controls()
+
+    def _ask_for_file(self) -> None:
+        name, _ = QFileDialog.getOpenFileName(self, "Open an ECG, intervals or a recording")
+        if name:
+            self.sources.show_file(Path(name))
+
+    def _start(self) -> None:
+        chosen = self.sources.chosen
+        if chosen is None:
+            return
+        if chosen.kind == "serial":
+            try:
+                chosen = dataclasses.replace(chosen, serial=self.serial.options())
+            except InputError as error:
+                self._say(str(error), problem=True)
+                return
+        options = SessionOptions(patient_code=self.patient.text().strip() or None)
+        self._set_busy("Opening…")
+        in_background(
+            self,
+            lambda: open_session([chosen.source_text()], self._settings, options),
+            lambda opened: self._show_monitor(opened, chosen, options.patient_code),
+        )
+
+    def _show_monitor(self, opened: Future[Session], chosen: Choice, patient: str | None) -> None:
+        if self._closed:
+            return
+        if error := opened.exception():
+            self._set_busy(None)
+            self._say(_sentence(error), problem=True)
+            return
+        session = opened.result()
+        monitor = self.monitor = MonitorWindow(session, self._settings, patient)
+        if chosen.is_device:
+            monitor.began.connect(lambda: self._remember(chosen))
+        # The next patient must not inherit this one's code; a second try may keep it.
+        monitor.began.connect(self.patient.clear)
+        monitor.closed.connect(lambda: self._come_back(session))
+        monitor.show_large()
+        self.hide()
+        session.start()
+        self._session = session
+
+    def _remember(self, device: Choice) -> None:
+        remember_device(device)
+        self.sources.show_last(device)
+
+    def _come_back(self, session: Session) -> None:
+        if self.monitor:
+            self.monitor.deleteLater()
+        self.monitor = None
+        self._set_busy("Stopping…")
+        self.show()
+
+        def report(_: Future[bool]) -> None:
+            self._session = None
+            self._set_busy(None)
+            self._say("\n".join(map(_sentence, session.failures)), problem=True)
+
+        in_background(self, session.wait, report)
+
+
+def _sentence(error: BaseException) -> str:
+    explained = isinstance(error, SourceError | InputError | RunError)
+    return str(error) if explained else f"hrvmon failed: {error!r}."

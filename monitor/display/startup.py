@@ -1,0 +1,99 @@
+"""Find out whether Qt can open a window, because it aborts the process when it cannot."""
+
+import os
+import re
+import subprocess
+import sys
+
+from monitor.errors import InputError
+
+_TIMEOUT_S = 60
+_HEADLESS = "or run `hrvmon monitor` with --headless."
+
+# Runs in a child process. Qt does not say which library its plugin lacks, but the loader does.
+_PROBE = """
+import ctypes, os, resource, sys
+resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+from PySide6 import QtCore, QtWidgets
+plugins = QtCore.QLibraryInfo.path(QtCore.QLibraryInfo.LibraryPath.PluginsPath)
+for platform in sys.argv[1:]:
+    try:
+        ctypes.CDLL(f"{plugins}/platforms/libq{platform}.so")
+    except OSError as error:
+        print(error, file=sys.stderr, flush=True)
+QtWidgets.QApplication(["hrvmon"])
+os._exit(0)
+"""
+
+# Debian names a library's package after its file and version, but for these.
+_IRREGULAR_PACKAGES = {
+    "libglib-2.0.so.0": "libglib2.0-0",
+    "libgthread-2.0.so.0": "libglib2.0-0",
+    "libz.so.1": "zlib1g",
+}
+
+
+def require_display() -> None:
+    """Raise InputError, saying what to do, unless a window can be opened."""
+    if sys.platform in ("win32", "darwin"):
+        return
+    platforms = _platforms()
+    if not platforms:
+        raise InputError(
+            "There is no display for the window (neither DISPLAY nor WAYLAND_DISPLAY is set): "
+            f"start from a desktop, {_HEADLESS}"
+        )
+    try:
+        probe = subprocess.run(
+            [sys.executable, "-P", "-c", _PROBE, *platforms],
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=_TIMEOUT_S,
+        )
+    except subprocess.TimeoutExpired:
+        raise InputError(f"The display does not answer: check it, {_HEADLESS}") from None
+    if probe.returncode:
+        raise InputError(_explain(probe.stderr, platforms))
+
+
+def _platforms() -> list[str]:
+    """The platform plugins that Qt will try."""
+    if chosen := os.environ.get("QT_QPA_PLATFORM"):
+        return [entry.partition(":")[0] for entry in chosen.split(";")]
+    displays = {"xcb": "DISPLAY", "wayland": "WAYLAND_DISPLAY"}
+    return [platform for platform, variable in displays.items() if os.environ.get(variable)]
+
+
+def _explain(errors: str, platforms: list[str]) -> str:
+    missing = re.search(r"(lib[\w.+-]+\.so\.\d+): cannot open shared object file", errors)
+    if missing:
+        return (
+            f"The window needs the system library {missing[1]}: install it (on Debian or Ubuntu, "
+            f"`sudo apt install {_debian_packages(missing[1])}`), {_HEADLESS}"
+        )
+    if broken := re.search(r"^(?:Import|ModuleNotFound)Error: (.*)", errors, re.MULTILINE):
+        return f"Qt cannot be loaded ({broken[1]}): install PySide6-Essentials again, {_HEADLESS}"
+    variables = ("QT_QPA_PLATFORM", "DISPLAY", "WAYLAND_DISPLAY")
+    named = ", ".join(f"{name}={os.environ[name]}" for name in variables if os.environ.get(name))
+    return (
+        f"Qt cannot open the {' or '.join(platforms)} display ({named}): "
+        f"start from a desktop, {_HEADLESS}"
+    )
+
+
+def _debian_packages(library: str) -> str:
+    name, _, version = library.lower().partition(".so.")
+    package = _IRREGULAR_PACKAGES.get(library, f"{name}{'-' * name[-1].isdigit()}{version}")
+    if not name.startswith(("libxcb", "libxkbcommon-x11")):
+        return package
+    # The loader names only the first that is missing, and these are usually missing together.
+    companions = [
+        "libxcb-cursor0",
+        "libxcb-icccm4",
+        "libxcb-keysyms1",
+        "libxcb-shape0",
+        "libxkbcommon-x11-0",
+    ]
+    return " ".join(dict.fromkeys([package, *companions]))

@@ -1,0 +1,210 @@
+"""What is known of one bed, and which of it may still be shown. No Qt."""
+
+import dataclasses
+import enum
+import math
+from collections import defaultdict, deque
+
+import numpy as np
+
+from drivers.stream import Chunk, EcgChunk, Gap, IntervalChunk
+from monitor.display.playhead import Playhead
+from monitor.display.trace import Trace
+from monitor.events import (
+    BeatEvent,
+    Event,
+    IndicesEvent,
+    MotionEvent,
+    StatusEvent,
+    Update,
+    VitalsEvent,
+)
+from monitor.settings.display import DisplaySettings
+
+TREND_S = 900.0
+_TREND_STEP_S = 5.0
+# Five minutes at 300 bpm.
+_BEATS_KEPT = 1500
+# A lost packet or two is a break in the trace, not a lost signal.
+_LOST_AFTER_S = 2.0
+_CURRENT_FOR_S = 5.0
+
+
+class Phase(enum.Enum):
+    """The value is how the screen words it."""
+
+    WAITING = "Waiting for data"
+    RUNNING = "Running"
+    LOST = "Signal lost"
+    RECONNECTING = "Link lost, reconnecting"
+    SILENT = "No data arriving"
+    ENDED = "Stream ended"
+
+    @property
+    def is_trouble(self) -> bool:
+        return self in (Phase.LOST, Phase.RECONNECTING, Phase.SILENT)
+
+
+class BedState:
+    """Fed with a bed's updates, in bounded memory. Widgets only read it."""
+
+    def __init__(self, bed: str, settings: DisplaySettings) -> None:
+        self.phase = Phase.WAITING
+        self.revision = 0
+        """Grows whenever anything but the trace may look different."""
+        self.now_t = 0.0
+        self.head_t = 0.0
+        """The stream time that the sweep has reached."""
+        self.has_data = False
+        self.trace: Trace | None = None
+        """None before the first ECG, and while the source gives intervals alone."""
+        self.beats: deque[BeatEvent] = deque(maxlen=_BEATS_KEPT)
+        self.status = StatusEvent(bed, 0.0, "connecting")
+        """The latest, with the battery and device last heard of."""
+        self.problem: str | None = None
+        """Stays until the user dismisses it."""
+        self.lead_in_use: str | None = None
+        self._settings = settings
+        self._playhead = Playhead()
+        self._heard_s = 0.0
+        self._signal_t = 0.0
+        self._vitals: VitalsEvent | None = None
+        self._motion: MotionEvent | None = None
+        self._indices: dict[str, IndicesEvent] = {}
+        self._trends: defaultdict[str, deque[tuple[float, dict[str, float | None]]]] = defaultdict(
+            lambda: deque(maxlen=round(TREND_S / _TREND_STEP_S))
+        )
+        self._phase_at_end: Phase | None = None
+        self._rewound = False
+
+    @property
+    def intervals_alone(self) -> bool:
+        return self.has_data and self.trace is None
+
+    @property
+    def vitals(self) -> VitalsEvent | None:
+        return self._vitals if self._is_current(self._vitals) else None
+
+    @property
+    def motion(self) -> MotionEvent | None:
+        return self._motion if self._is_current(self._motion) else None
+
+    def indices(self, window: str) -> IndicesEvent | None:
+        """The current report, or the final one of a stream that was sound to its end."""
+        final = self.phase is Phase.ENDED and self._phase_at_end is Phase.RUNNING
+        return self._indices.get(window) if final or self.phase is Phase.RUNNING else None
+
+    def trend(self, window: str, key: str) -> list[tuple[float, float]]:
+        """Times and values, NaN where there was none."""
+        return [
+            (t, math.nan if (value := values.get(key)) is None else value)
+            for t, values in self._trends[window]
+            if t >= self.now_t - TREND_S
+        ]
+
+    def apply(self, update: Update, wall_s: float) -> None:
+        if update.chunk is not None:
+            self._apply_chunk(update.chunk, wall_s)
+        if self.trace:
+            for t in update.qrs_t:
+                self.trace.add_sighting(t)
+        for event in update.events:
+            self._apply_event(event, wall_s)
+            self.revision += 1
+
+    def advance(self, wall_s: float) -> None:
+        """Call once a frame, with or without updates."""
+        self.head_t = self._playhead.advance(wall_s)
+        if self.trace:
+            self.trace.forget_old_marks(self.now_t)
+        phase = self._phase(wall_s)
+        if phase is not self.phase:
+            self.phase = phase
+            self.revision += 1
+
+    def dismiss_problem(self) -> None:
+        self.problem = None
+        self.revision += 1
+
+    def rewind_to_last_moment(self) -> None:
+        """From now on, present an ended stream as it was just before its end."""
+        self._rewound = True
+
+    def _is_current(self, event: Event | None) -> bool:
+        running = self.phase is Phase.RUNNING
+        return running and event is not None and self.now_t - event.t < _CURRENT_FOR_S
+
+    def _phase(self, wall_s: float) -> Phase:
+        if self._phase_at_end:
+            return self._phase_at_end if self._rewound else Phase.ENDED
+        if not self.has_data:
+            return Phase.WAITING
+        if self.status.state == "reconnecting":
+            return Phase.RECONNECTING
+        if self.status.state == "offline" or self.now_t - self._signal_t >= _LOST_AFTER_S:
+            return Phase.LOST
+        return Phase.SILENT if wall_s - self._heard_s > self._settings.silence_s else Phase.RUNNING
+
+    def _apply_chunk(self, chunk: Chunk, wall_s: float) -> None:
+        if isinstance(chunk, Gap):
+            end_t = chunk.end_t
+            if self.trace:
+                self.trace.add_gap()
+        elif isinstance(chunk, EcgChunk | IntervalChunk) and len(chunk.t):
+            end_t = float(chunk.t[-1])
+            self.has_data, self._heard_s = True, wall_s
+            if isinstance(chunk, EcgChunk):
+                self._apply_ecg(chunk)
+            else:
+                self.trace, self._signal_t = None, end_t
+        else:
+            return
+        self._playhead.arrive(wall_s, self.now_t, end_t)
+        self.now_t = end_t
+
+    def _apply_ecg(self, chunk: EcgChunk) -> None:
+        if self.trace is None or self.trace.layout != chunk.layout:
+            self.trace = Trace(chunk.layout, self._settings.baseline_hz)
+            self.revision += 1
+        self.trace.add_chunk(chunk)
+        with_signal = chunk.t[np.isfinite(chunk.samples_mv).any(axis=1)]
+        if len(with_signal):
+            self._signal_t = float(with_signal[-1])
+
+    def _apply_event(self, event: Event, wall_s: float) -> None:
+        match event:
+            case BeatEvent():
+                self.beats.append(event)
+                if self.trace:
+                    self.trace.add_beat(event.t, event.label)
+            case VitalsEvent():
+                self._vitals = event
+                self.lead_in_use = event.lead or self.lead_in_use
+            case IndicesEvent():
+                self._indices[event.window] = event
+                trend = self._trends[event.window]
+                if not trend or event.t - trend[-1][0] >= _TREND_STEP_S:
+                    trend.append((event.t, event.values))
+            case MotionEvent():
+                self._motion = event
+            case StatusEvent():
+                self._apply_status(event, wall_s)
+
+    def _apply_status(self, event: StatusEvent, wall_s: float) -> None:
+        known = self.status
+        if event.state == "ended" and self._phase_at_end is None:
+            # The last chunk may be old news only because the end took long to report.
+            was_silent = self.phase is Phase.SILENT
+            self._phase_at_end = self._phase(wall_s if was_silent else self._heard_s)
+            self._playhead.finish()
+        detail = event.detail
+        if event.problem:
+            self.problem, detail = detail, None
+        if detail is None and known.state == "connected" and event.state != "reconnecting":
+            detail = known.detail
+        self.status = dataclasses.replace(
+            event,
+            detail=detail,
+            battery_pct=known.battery_pct if event.battery_pct is None else event.battery_pct,
+            device=event.device or known.device,
+        )

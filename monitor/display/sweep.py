@@ -1,0 +1,183 @@
+"""One lead of ECG, written from left to right over its own past."""
+
+import math
+
+from PySide6.QtCore import QPointF, QRect, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent, QPixmap
+from PySide6.QtWidgets import QWidget
+
+from monitor.display import theme
+from monitor.display.lines import draw_curve, round_pen
+from monitor.display.paper import Paper
+from monitor.display.placement import Placement, place
+from monitor.display.text import CENTRE, draw_line
+from monitor.display.trace import Mark, Trace
+
+_ERASED_BOXES = 1.0
+_PLACE_EVERY_S = 1.0
+
+
+class Sweep(QWidget):
+    """Each frame repaints only the strip that changed, so its cost does not grow with the pane."""
+
+    def __init__(self, speed_mm_per_s: float, gain_mm_per_mv: float, watermark: str = "") -> None:
+        super().__init__()
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setAccessibleName("ECG")
+        self._speed_mm_per_s = speed_mm_per_s
+        self._gain_mm_per_mv = gain_mm_per_mv
+        self._watermark = watermark
+        self._trace: Trace | None = None
+        self._lead = 0
+        self._head_t = 0.0
+        self._marks: set[Mark] = set()
+        self._placement = Placement()
+        self._placed_t = -math.inf
+        self._notice = ""
+        self._current = True
+        self._sheet: tuple[Paper, QPixmap] | None = None
+
+    @property
+    def paper(self) -> Paper:
+        calibrated = self._trace is None or self._trace.layout.calibrated
+        gain = self._gain_mm_per_mv * self._placement.magnification
+        size = self.width(), self.height(), self.devicePixelRatioF()
+        return Paper(*size, self._speed_mm_per_s, gain, calibrated, self._placement.zero_mm)
+
+    def set_scale(self, speed_mm_per_s: float, gain_mm_per_mv: float) -> None:
+        self._speed_mm_per_s, self._gain_mm_per_mv = speed_mm_per_s, gain_mm_per_mv
+        self._place()
+        self.update()
+
+    def set_notice(self, notice: str, *, current: bool) -> None:
+        """Write words across the trace, and grey a trace that is not the present."""
+        if (notice, current) != (self._notice, self._current):
+            self._notice, self._current = notice, current
+            self.update()
+
+    def show_trace(self, trace: Trace, lead: int, head_t: float) -> None:
+        """Show the sweep that ends at `head_t`."""
+        previous_t, self._head_t = self._head_t, head_t
+        if trace is not self._trace or lead != self._lead:
+            self._trace, self._lead = trace, lead
+            self._placement, self._placed_t = Placement(), -math.inf
+            self.update()
+        if head_t - self._placed_t >= _PLACE_EVERY_S:
+            self._place()
+        paper = self.paper
+        if head_t != previous_t:
+            self._update_between(paper, previous_t, head_t + self._erased_s(paper))
+        marks = trace.marks(head_t - paper.span_s + self._erased_s(paper), head_t)
+        for mark in marks ^ self._marks:
+            self.update(self._mark_box(paper, mark).toAlignedRect().adjusted(-1, -1, 1, 1))
+        self._marks = marks
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        paper = self.paper
+        if self._sheet is None or self._sheet[0] != paper:
+            self._sheet = paper, paper.draw(self._watermark)
+        with QPainter(self) as painter:
+            painter.drawPixmap(0, 0, self._sheet[1])
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for left, right in _column_runs(event):
+                self._draw_trace(painter, paper, left, right)
+            for mark in self._marks:
+                box = self._mark_box(paper, mark)
+                if event.region().intersects(box.toAlignedRect()):
+                    self._draw_mark(painter, box, mark)
+            if self._notice:
+                self._draw_notice(painter, paper)
+
+    def _place(self) -> None:
+        if self._trace is None:
+            return
+        self._placed_t = self._head_t
+        placement = place(
+            self._trace,
+            self._lead,
+            self._head_t,
+            self._gain_mm_per_mv,
+            self.paper.room_mm,
+            self._placement,
+        )
+        if placement != self._placement:
+            self._placement = placement
+            self.update()
+
+    @staticmethod
+    def _erased_s(paper: Paper) -> float:
+        return _ERASED_BOXES * paper.box_px / paper.px_per_s
+
+    def _update_between(self, paper: Paper, from_t: float, to_t: float) -> None:
+        if not 0 <= to_t - from_t < paper.span_s:
+            self.update()
+            return
+        left, right = paper.x_px(from_t), paper.x_px(to_t)
+        strips = (
+            [(left, right)] if left <= right else [(left, self.width()), (paper.left_px, right)]
+        )
+        for start, stop in strips:
+            self.update(QRect(int(start) - 1, 0, int(stop - start) + 4, self.height()))
+
+    def _draw_trace(self, painter: QPainter, paper: Paper, left_px: int, right_px: int) -> None:
+        if self._trace is None:
+            return
+        painter.setPen(round_pen(theme.GREEN if self._current else theme.FAINT, paper.line_px))
+        span_s, px_per_s = paper.span_s, paper.px_per_s
+        head_px = paper.x_px(self._head_t)
+        this_sweep_t = self._head_t - self._head_t % span_s
+        for origin_t, start_px, stop_px in (
+            (this_sweep_t, paper.left_px, head_px),
+            (this_sweep_t - span_s, head_px + _ERASED_BOXES * paper.box_px, self.width()),
+        ):
+            start, stop = max(round(start_px), left_px), min(round(stop_px), right_px)
+            if start >= stop:
+                continue
+            # Neighbours are drawn too, and clipped, so that strips join without a seam.
+            margin = paper.line_px + 1
+            from_t = origin_t + (start - margin - paper.left_px) / px_per_s
+            to_t = origin_t + min(span_s, (stop + margin - paper.left_px) / px_per_s)
+            t, mv = self._trace.samples(self._lead, from_t, to_t)
+            painter.setClipRect(QRect(start, 0, stop - start, self.height()))
+            draw_curve(painter, paper.left_px + (t - origin_t) * px_per_s, paper.y_px(mv))
+        painter.setClipping(False)
+
+    @staticmethod
+    def _mark_box(paper: Paper, mark: Mark) -> QRectF:
+        side = 0.85 * paper.box_px
+        left = min(paper.x_px(mark.t) - side / 2, paper.width_px - side)
+        return QRectF(left, (paper.box_px - side) / 2, side, side)
+
+    def _draw_mark(self, painter: QPainter, box: QRectF, mark: Mark) -> None:
+        side = box.width()
+        painter.setPen(Qt.PenStyle.NoPen)
+        if mark.label is None:
+            painter.setBrush(QColor(theme.MUTED))
+            painter.drawEllipse(box.center(), side / 8, side / 8)
+        elif mark.label == "N":
+            draw_line(painter, box, mark.label, 0.7 * side, theme.MUTED, CENTRE)
+        else:
+            painter.setBrush(QColor(theme.ORANGE))
+            painter.drawRoundedRect(box, side / 6, side / 6)
+            draw_line(painter, box, mark.label, 0.8 * side, theme.BACKGROUND, CENTRE, bold=True)
+
+    def _draw_notice(self, painter: QPainter, paper: Paper) -> None:
+        size = 1.1 * paper.box_px
+        width = QFontMetricsF(theme.font(size, bold=True)).horizontalAdvance(self._notice)
+        box = QRectF(0, 0, min(width + 2 * size, self.width()), 1.7 * size)
+        box.moveCenter(QPointF(self.width() / 2, self.height() - 1.1 * size))
+        painter.setPen(round_pen(theme.MUTED, 1))
+        painter.setBrush(theme.translucent(theme.BACKGROUND, 0.85))
+        painter.drawRoundedRect(box, size / 5, size / 5)
+        draw_line(painter, box, self._notice, size, theme.TEXT, CENTRE, bold=True)
+
+
+def _column_runs(event: QPaintEvent) -> list[tuple[int, int]]:
+    """The columns to repaint, each once: a line drawn twice has heavier edges."""
+    runs: list[tuple[int, int]] = []
+    for left, right in sorted((rect.left(), rect.right() + 1) for rect in event.region()):
+        if runs and left <= runs[-1][1]:
+            runs[-1] = runs[-1][0], max(right, runs[-1][1])
+        else:
+            runs.append((left, right))
+    return runs

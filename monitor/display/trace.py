@@ -1,0 +1,86 @@
+"""The last minute of filtered ECG, with its beat marks."""
+
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from drivers.stream import EcgChunk, EcgLayout, FloatArray
+from dsp.display_filter import BaselineFilter
+
+KEPT_S = 60.0
+# Aligning a beat moves it by less than this from where its QRS was first seen.
+_SAME_BEAT_S = 0.15
+_CONFIRM_WITHIN_S = 3.5
+
+
+class Mark(NamedTuple):
+    t: float
+    label: str | None
+    """None for a QRS that awaits its label."""
+
+
+class Trace:
+    """Holds every lead of one layout, in memory of a fixed size."""
+
+    def __init__(self, layout: EcgLayout, baseline_hz: float) -> None:
+        self.layout = layout
+        self._baseline_hz = baseline_hz
+        self._kept = round(KEPT_S * layout.fs_hz)
+        # Twice the room means moving the samples only once a minute.
+        self._t = np.zeros(2 * self._kept)
+        self._mv = np.zeros((2 * self._kept, len(layout.lead_names)))
+        self._count = 0
+        self._filters: list[BaselineFilter] = []
+        self._beats: deque[Mark] = deque()
+        self._sightings: deque[Mark] = deque()
+
+    def add_chunk(self, chunk: EcgChunk) -> None:
+        if not self._filters:
+            self._filters = [
+                BaselineFilter(
+                    self.layout.fs_hz, self._baseline_hz, calibrated=self.layout.calibrated
+                )
+                for _ in self.layout.lead_names
+            ]
+        leads = zip(self._filters, chunk.samples_mv.T, strict=True)
+        self._append(chunk.t, np.column_stack([f.apply(samples) for f, samples in leads]))
+
+    def add_gap(self) -> None:
+        """Break the line, and let the filters settle anew."""
+        if self._filters and self._count:
+            self._append(self._t[self._count - 1 : self._count], np.nan)
+        self._filters = []
+
+    def add_sighting(self, t: float) -> None:
+        self._sightings.append(Mark(t, None))
+
+    def add_beat(self, t: float, label: str) -> None:
+        # Beats come in order, so an earlier sighting that is still here was noise.
+        while self._sightings and self._sightings[0].t < t + _SAME_BEAT_S:
+            self._sightings.popleft()
+        self._beats.append(Mark(t, label))
+
+    def forget_old_marks(self, now_t: float) -> None:
+        for marks, age_s in ((self._sightings, _CONFIRM_WITHIN_S), (self._beats, KEPT_S)):
+            while marks and marks[0].t < now_t - age_s:
+                marks.popleft()
+
+    def marks(self, from_t: float, to_t: float) -> set[Mark]:
+        return {mark for mark in (*self._beats, *self._sightings) if from_t <= mark.t <= to_t}
+
+    def samples(self, lead: int, from_t: float, to_t: float) -> tuple[FloatArray, FloatArray]:
+        """Times and millivolts between two times, and of one more sample on either side."""
+        start, stop = np.searchsorted(self._t[: self._count], (from_t, to_t))
+        rows = slice(max(start - 1, 0), min(stop + 1, self._count))
+        return self._t[rows], self._mv[rows, lead]
+
+    def _append(self, t: FloatArray, mv: FloatArray | float) -> None:
+        t, mv = t[-self._kept :].copy(), np.atleast_2d(mv)[-self._kept :]
+        if self._count + len(t) > len(self._t):
+            newest = slice(self._count - self._kept, self._count)
+            self._t[: self._kept], self._mv[: self._kept] = self._t[newest], self._mv[newest]
+            self._count = self._kept
+        rows = slice(self._count, self._count + len(t))
+        self._t[rows], self._mv[rows] = t, mv
+        self._count += len(t)
