@@ -61,8 +61,9 @@ class LayoutSettings(Section):
 
     def layout(self) -> FrameLayout:
         fields = self.model_dump()
-        commands = {name: bytes.fromhex(fields[name]) for name in ("sync", "start", "stop")}
-        return FrameLayout(**(fields | commands))
+        for name in ("sync", "start", "stop"):
+            fields[name] = bytes.fromhex(fields[name])
+        return FrameLayout(**fields)
 
     @model_validator(mode="after")
     def _check_that_the_fields_fit(self) -> Self:

@@ -1,0 +1,48 @@
+"""Picks the strap that the user means. Another patient's strap must never be taken for it."""
+
+import asyncio
+from contextlib import suppress
+
+from drivers.bluetooth.radio import Backends, Sighting, listening
+from drivers.stream import SourceError
+
+# After a first match, time for any other strap that matches to be heard.
+_RIVALS_S = 3.0
+
+
+async def find_strap(backends: Backends, wanted: str, search_s: float) -> Sighting:
+    """`wanted` is an address, a name, part of a name, or empty for the only strap in range."""
+    key = wanted.casefold()
+    seen: dict[str, Sighting] = {}
+    matched = asyncio.Event()
+
+    def hear(strap: Sighting) -> None:
+        seen[strap.device.address.casefold()] = strap
+        if key in seen or key in strap.name.casefold():
+            matched.set()
+
+    async with listening(backends, hear):
+        with suppress(TimeoutError):
+            async with asyncio.timeout(search_s):
+                await matched.wait()
+            if key not in seen:
+                await asyncio.sleep(min(_RIVALS_S, search_s))
+
+    if key in seen:
+        return seen[key]
+    matches = [strap for strap in seen.values() if key in strap.name.casefold()]
+    matches = [strap for strap in matches if key and key == strap.name.casefold()] or matches
+    if len(matches) == 1:
+        return matches[0]
+    if matches:
+        raise SourceError(f"Several straps are in range; choose one of {_listed(matches)}.")
+    missing = f"The strap {wanted!r} was not found" if wanted else "No strap was found"
+    others = f" (in range: {_listed(list(seen.values()))})" if seen else ""
+    raise SourceError(
+        f"{missing}{others}: moisten its electrodes, put it on, bring it near, and close any app "
+        "or watch that is connected to it; if that fails, unclip the sensor for a minute."
+    )
+
+
+def _listed(straps: list[Sighting]) -> str:
+    return ", ".join(sorted(f"ble:{s.device.address} {s.name!r}" for s in straps))
