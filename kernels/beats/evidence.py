@@ -14,6 +14,7 @@ from kernels.compiled import kernel
 
 _PEERS = 28
 _PEER_AGE = 6 * TICK_HZ
+_ALIKE = 0.8
 # Windows of the wave as (start, length): fine over the QRS, coarse around it.
 _WAVE_WINDOWS = (
     *((start, 8) for start in range(-64, -24, 8)),
@@ -45,6 +46,10 @@ def describe_sequel(lead: Record, number: int, following: int, at: int) -> int:
             between = max(between, other.p)
     odds = log_ratio(this.p + 1e-4, 1.0001 - this.p, 10.0) / 4
     at = put(lead.features, at, (odds, rival, min(rival_height / this.height, 3.0), between))
+    neighbour = (2.0, -2.0, 0.0)
+    if number + 1 < lead.sighted:
+        neighbour = _beside(this, candidate(lead, number + 1))
+    at = put(lead.features, at, neighbour)
     if following < 0:
         return at
     after = candidate(lead, following)
@@ -70,7 +75,8 @@ def describe_sequel(lead: Record, number: int, following: int, at: int) -> int:
 def _describe_peers(lead: Record, number: int, at: int) -> int:
     """Its height among recent candidates, and whether its shape has occurred before."""
     this, heights = candidate(lead, number), lead.scratch
-    count, near_height = 0, TINY
+    count, near_height, twin_period = 0, TINY, 0.0
+    this.period = 0.0
     twin = second_twin = third_twin = accepted_twin = rejected_twin = 0.0
     for index in range(max(lead.found - _PEERS, 0), lead.found):
         peer = candidate(lead, index)
@@ -85,6 +91,8 @@ def _describe_peers(lead: Record, number: int, at: int) -> int:
         third_twin = max(third_twin, min(second_twin, same))
         second_twin = max(second_twin, min(twin, same))
         twin = max(twin, same)
+        if same > _ALIKE and index < number:
+            this.period, twin_period = this.centre - peer.centre, peer.period
         if peer.accepted:
             accepted_twin = max(accepted_twin, same)
         elif index < lead.sighted:
@@ -109,8 +117,19 @@ def _describe_peers(lead: Record, number: int, at: int) -> int:
         closeness(third_twin),
         closeness(accepted_twin),
         closeness(rejected_twin),
+        min(abs(log_ratio(this.period, twin_period, 1.0)), 0.3) * 5 if twin_period else 2.0,
+        log_ratio(this.period, 0.7 * TICK_HZ, 2.0) if this.period else 2.0,
     )
-    return put(lead.features, at, peers)
+    at = put(lead.features, at, peers)
+    neighbour = _beside(this, candidate(lead, number - 1)) if number else (2.0, -2.0, 0.0)
+    return put(lead.features, at, neighbour)
+
+
+@kernel
+def _beside(this: Record, other: Record) -> tuple[float, float, float]:
+    """The candidate next to this one, which may be its P or T wave, or the other way round."""
+    apart = min(abs(this.centre - other.centre) / (0.2 * TICK_HZ), 2.0)
+    return apart, log_ratio(other.height, this.height, 2.0), other.p
 
 
 @kernel

@@ -18,6 +18,7 @@ from kernels.beats.state import (
     N,
     Record,
     Records,
+    V,
 )
 from kernels.beats.templates import align, assign, choose_normal, learn_shape
 from kernels.beats.traits import describe_family, describe_fit, describe_timing
@@ -31,8 +32,8 @@ _LONGEST_NN_MS = 3000.0
 _TIMING_LIKENESS = 0.75
 _MOST_DOUBT = 0.25
 _MOST_RUNNING_DOUBT = 0.06
-# An interval this much longer than the sinus one is a pause or holds a missed beat.
-_PAUSE = 1.7
+# An interval this much longer than usual may hold a missed beat, so it needs a spotless signal.
+_PAUSE, _MOST_PAUSE_DOUBT = 1.6, 0.03
 
 
 @kernel
@@ -67,6 +68,7 @@ def report_beat(
         memory.last_chances[other] = lead.outputs[other]
         if lead.outputs[other] > lead.outputs[label]:
             label = other
+    own.ventricular += share * (lead.outputs[V] - own.ventricular)
 
     # Two templates disagree on where R is, so sinus beats are all timed by one.
     on_normal, likeness, _ = align(lead, normal, this.centre)
@@ -96,7 +98,7 @@ def report_beat(
         and memory.last_sharp
         and memory.doubt < _MOST_RUNNING_DOUBT
         and row.rr_ms < _LONGEST_NN_MS
-        and not (memory.rr_sinus and before > _PAUSE * max(memory.rr_sinus, memory.rr_median))
+        and (before < _PAUSE * (memory.rr_median or before) or doubt < _MOST_PAUSE_DOUBT)
     )
 
     _learn_rhythm(lead, before, slot == memory.normal, label)

@@ -67,6 +67,7 @@ CANDIDATE = np.dtype(
         ("energy", "f8"),
         ("p", "f8"),  # that it is a QRS
         ("seen_t", "f8"),
+        ("period", "f8"),  # since the last candidate that looked the same, or 0
         ("accepted", "?"),
         ("qrs", "f4", QRS),
     ],
@@ -83,6 +84,7 @@ TEMPLATE = np.dtype(
         ("earliness", "f8"),  # mean log of its beats' intervals over the recent mean
         ("pause", "f8"),  # the same for the intervals that follow
         ("repeats", "f8"),  # share of its beats that follow one of their own kind
+        ("ventricular", "f8"),  # mean chance that its beats were
         ("widths", "f8", WIDTHS),
         ("qrs", "f4", QRS),
         ("wave", "f4", BEAT),

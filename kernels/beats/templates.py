@@ -169,7 +169,8 @@ def _open_template(memory: Record) -> int:
             weakest, least = slot, weight
     template = memory.templates[weakest]
     memory.serials += 1
-    template.serial, template.count, template.weight = memory.serials, 0, 0.0
+    template.serial, template.count = memory.serials, 0
+    template.weight = template.ventricular = 0.0
     return weakest
 
 

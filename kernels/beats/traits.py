@@ -83,6 +83,8 @@ def describe_family(lead: Record, slot: int, nearest: float, at: int) -> int:
         4 * own.earliness,
         4 * own.pause,
         own.repeats,
+        own.ventricular,
+        normal.ventricular,
         4 * normal.earliness,
         4 * normal.pause,
         normal.repeats,

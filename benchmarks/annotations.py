@@ -1,0 +1,77 @@
+"""Reference beats of a PhysioNet record, in our five classes."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import wfdb
+
+_CLASS_OF = {
+    symbol: label
+    for label, symbols in {"N": "NLRB", "S": "AaJSejn", "V": "VEr", "F": "F", "Q": "/fQ?"}.items()
+    for symbol in symbols
+}
+
+
+@dataclass(frozen=True)
+class Reference:
+    t: np.ndarray
+    labels: np.ndarray
+    sinus: np.ndarray
+    """Whether each beat is a normal one in normal sinus rhythm."""
+    flutter_s: list[tuple[float, float]]
+    """Ventricular flutter and fibrillation, which have no beats to score."""
+
+    def in_flutter(self, t: np.ndarray) -> np.ndarray:
+        inside = np.zeros(len(t), bool)
+        for start_t, end_t in self.flutter_s:
+            inside |= (t > start_t) & (t <= end_t)
+        return inside
+
+
+def read_reference(record: Path, extension: str = "atr") -> Reference:
+    marks = wfdb.rdann(str(record), extension)
+    t, labels, sinus, flutter_s = [], [], [], []
+    in_sinus_rhythm = True
+    for sample, symbol, note in zip(marks.sample, marks.symbol, marks.aux_note, strict=True):
+        at = sample / marks.fs
+        if symbol == "+":
+            in_sinus_rhythm = note.rstrip("\0") == "(N"
+        elif symbol == "[":
+            flutter_s.append((at, np.inf))
+        elif symbol == "]" and flutter_s:
+            flutter_s[-1] = flutter_s[-1][0], at
+        elif symbol in _CLASS_OF:
+            t.append(at)
+            labels.append(_CLASS_OF[symbol])
+            sinus.append(in_sinus_rhythm and labels[-1] == "N")
+    return Reference(np.array(t), np.array(labels), np.array(sinus), flutter_s)
+
+
+def nearest(times: np.ndarray, t: np.ndarray) -> np.ndarray:
+    """For each of `t`, the position of the closest of the sorted `times`."""
+    after = np.minimum(np.searchsorted(times, t), len(times) - 1)
+    before = np.maximum(after - 1, 0)
+    return np.where(t - times[before] <= times[after] - t, before, after)
+
+
+def pair_up(true_t: np.ndarray, found_t: np.ndarray, within_s: float = 0.15) -> np.ndarray:
+    """For each found beat, the true one that it stands for, or -1. No beat is used twice."""
+    if not len(true_t) or not len(found_t):
+        return np.full(len(found_t), -1)
+    partner = nearest(true_t, found_t)
+    returned = nearest(found_t, true_t[partner]) == np.arange(len(found_t))
+    return np.where(returned & (abs(true_t[partner] - found_t) <= within_s), partner, -1)
+
+
+def sinus_rmssd_ms(t: np.ndarray, sinus: np.ndarray, end_t: float, span_s: float) -> float | None:
+    """The RMSSD of a window's normal beats, or None if the window is not fit to score.
+
+    It is fit with no interval over 3 s and with at least 100, and 80%, of its beat triples normal.
+    """
+    first, end = np.searchsorted(t, (end_t - span_s, end_t), side="right")
+    rr_ms, sinus = 1000 * np.diff(t[first:end]), sinus[first:end]
+    normal = sinus[:-2] & sinus[1:-1] & sinus[2:]
+    if len(normal) < 100 or normal.mean() < 0.8 or rr_ms.max() > 3000:
+        return None
+    return float(np.sqrt(np.mean(np.diff(rr_ms)[normal] ** 2)))

@@ -1,0 +1,138 @@
+"""Spoils a strip in the ways that electrodes, muscles and amplifiers do."""
+
+from pathlib import Path
+
+import numpy as np
+import wfdb
+from scipy.signal import butter, lfilter, sosfilt
+
+from training.strips import FS_HZ, Strip
+
+
+def read_noises(folder: Path) -> list[np.ndarray]:
+    """Electrode motion and muscle noise, less the minutes that the noise stress test adds.
+
+    That test adds minutes 5 to 7, 9 to 11 and so on, so its noise stays unseen in training.
+    """
+    noises = []
+    for name in ("em", "ma"):
+        mv = wfdb.rdrecord(str(folder / name)).p_signal
+        minute = np.arange(len(mv)) / FS_HZ / 60
+        unseen = (minute < 5) | ((minute - 5) % 4 >= 2)
+        # Joined by their steps, so that the seams make no jump.
+        steps = np.diff(mv, axis=0, prepend=mv[:1])[unseen]
+        noises += list(lfilter([1], [1, -0.998], steps, axis=0).T)
+    return [noise / noise.std() for noise in noises]
+
+
+def spoil(strip: Strip, noises: list[np.ndarray], rng: np.random.Generator) -> None:
+    size_mv, count = strip.qrs_size_mv(), len(strip.mv)
+    if rng.random() < 0.2:
+        strip.mv *= _gain_changes(count, rng)
+    if rng.random() < 0.08:
+        _overload(strip, size_mv, rng)
+    if rng.random() < 0.12:
+        strip.mv = _narrow_band(strip.mv, rng)
+    if rng.random() < 0.04 and len(strip.t):
+        _remove_heart(strip, rng)
+    if rng.random() < 0.55 or not len(strip.t):
+        for _ in range(rng.integers(1, 3)):
+            noise, strongest = _noise(count, noises, rng)
+            level = size_mv * strongest * np.exp(rng.uniform(-3.2, 0))
+            strip.mv += level * noise * (_bursts(count, rng) if rng.random() < 0.6 else 1)
+    if rng.random() < 0.15:
+        strip.mv += size_mv * _jolts(count, rng)
+    if rng.random() < 0.06:
+        _saturate(strip, size_mv, rng)
+    if rng.random() < 0.1:
+        step_mv = size_mv / rng.uniform(15, 80)
+        strip.mv = np.round(strip.mv / step_mv) * step_mv
+    if rng.random() < 0.06:
+        _lose_samples(strip, rng)
+
+
+def _noise(
+    count: int, noises: list[np.ndarray], rng: np.random.Generator
+) -> tuple[np.ndarray, float]:
+    """Noise of unit power, and the most of it that leaves a heart visible, in QRS heights."""
+    if rng.random() < 0.7:
+        which = rng.choice(len(noises), p=[0.35, 0.35, 0.15, 0.15])
+        noise = noises[which][:: rng.choice([-1, 1])]
+        at = rng.uniform(0, len(noise)) + np.arange(count) * rng.uniform(0.75, 1.35)
+        return np.interp(at % len(noise), np.arange(len(noise)), noise) * rng.choice([-1, 1]), 1.0
+    low_hz = np.exp(rng.uniform(np.log(0.3), np.log(25)))
+    band_hz = low_hz, min(low_hz * rng.uniform(1.5, 30), 170)
+    noise = sosfilt(butter(1, band_hz, "band", fs=FS_HZ, output="sos"), rng.normal(size=count))
+    return noise / noise.std(), 0.3
+
+
+def _bursts(count: int, rng: np.random.Generator) -> np.ndarray:
+    knots = np.cumsum(rng.exponential(rng.uniform(1, 15) * FS_HZ, 200) + 20)
+    return np.interp(np.arange(count), knots, np.repeat(rng.random(100) < 0.5, 2))
+
+
+def _gain_changes(count: int, rng: np.random.Generator) -> np.ndarray:
+    starts = np.sort(rng.integers(count, size=3))
+    knots = np.stack([starts, starts + rng.choice([10, 200, 1500])], axis=1).ravel()
+    levels = np.repeat(np.exp(rng.uniform(-1.1, 1.1, 4)), 2)[1:-1]
+    return np.interp(np.arange(count), np.maximum.accumulate(knots), levels)
+
+
+def _overload(strip: Strip, size_mv: float, rng: np.random.Generator) -> None:
+    """A jolt blocks the amplifier, whose gain comes back over some seconds."""
+    since_s = strip.times - rng.uniform(3, strip.times[-1])
+    gain = 1 / (1 + np.exp(np.minimum((rng.uniform(0.5, 7) - since_s) / rng.uniform(0.3, 2), 30)))
+    gain[since_s < 0] = 1
+    since_s = np.maximum(since_s, 0)
+    jolt = np.exp(-since_s / rng.uniform(0.5, 2)) - np.exp(-since_s / 0.05)
+    strip.mv = strip.mv * gain + size_mv * rng.uniform(-3, 3) * jolt
+    _keep(strip, np.interp(strip.t, strip.times, gain) > 0.02)
+
+
+def _narrow_band(mv: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """The filters of a bedside monitor or a strap."""
+    band_hz = rng.uniform(0.3, 2), rng.uniform(22, 45)
+    return sosfilt(butter(int(rng.integers(1, 3)), band_hz, "band", fs=FS_HZ, output="sos"), mv)
+
+
+def _remove_heart(strip: Strip, rng: np.random.Generator) -> None:
+    """From the start, or from some moment on."""
+    from_t = 0.0 if rng.random() < 0.6 else float(rng.choice(strip.t)) + 0.4
+    start = min(round(from_t * FS_HZ), len(strip.mv) - 1)
+    hiss_mv = strip.qrs_size_mv() * rng.uniform(0.001, 0.02)
+    strip.mv[start:] = strip.mv[start] + rng.normal(0, hiss_mv, len(strip.mv) - start)
+    _keep(strip, strip.t < from_t)
+
+
+def _jolts(count: int, rng: np.random.Generator) -> np.ndarray:
+    """Steps that decay, and spikes of a sample or two."""
+    jolts = np.zeros(count)
+    at = rng.integers(count, size=rng.integers(1, 25))
+    jolts[at] = rng.choice([-1, 1], len(at)) * np.exp(rng.uniform(-1.5, 2.3, len(at)))
+    decay_s = rng.choice([0.002, rng.uniform(0.08, 1.5)])
+    return lfilter([1], [1, -np.exp(-1 / (decay_s * FS_HZ))], jolts)
+
+
+def _saturate(strip: Strip, size_mv: float, rng: np.random.Generator) -> None:
+    """Wander that drives the amplifier to its rails, where beats vanish."""
+    rail_mv = size_mv * rng.uniform(0.5, 2)
+    knots = np.arange(0, len(strip.mv) + FS_HZ, rng.uniform(0.7, 4) * FS_HZ)
+    heights = rail_mv * rng.normal(0, 1.5, len(knots)) * (rng.random(len(knots)) < 0.25)
+    strip.mv += np.interp(np.arange(len(strip.mv)), knots, heights)
+    strip.mv = np.clip(strip.mv, -rail_mv, rail_mv)
+    _keep(strip, _around_beats(strip).std(axis=1) > 0.02 * size_mv)
+
+
+def _lose_samples(strip: Strip, rng: np.random.Generator) -> None:
+    for start in rng.integers(len(strip.mv), size=rng.integers(1, 12)):
+        strip.mv[start : start + int(np.exp(rng.uniform(0, 7.8)))] = np.nan
+    _keep(strip, np.isnan(_around_beats(strip)).mean(axis=1) < 0.5)
+
+
+def _around_beats(strip: Strip) -> np.ndarray:
+    at = np.round(strip.t * FS_HZ).astype(int)[:, None] + np.arange(-12, 13)
+    return strip.mv[np.clip(at, 0, len(strip.mv) - 1)]
+
+
+def _keep(strip: Strip, kept: np.ndarray) -> None:
+    strip.t, strip.labels = strip.t[kept], strip.labels[kept]
