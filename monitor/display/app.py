@@ -36,9 +36,9 @@ def show_session(
         window.ended.connect(application.exit)
     window.closed.connect(application.exit)
     window.show_large()
-    session.start()
     try:
         with _closing_on_signals():
+            session.start()
             application.exec()
         if screenshot and not window.never_began:
             _save_picture(window, screenshot, session)

@@ -38,7 +38,7 @@ class BedView(QWidget):
         self._top.addWidget(self.ecg, 76)
         self._top.addWidget(self.heart_rate, 24)
         self._plots = QVBoxLayout()
-        self._plots.addWidget(self.curves, 3)
+        self._plots.addWidget(self.curves, 65)
         bottom = QHBoxLayout()
         bottom.addLayout(self._plots, 58)
         bottom.addWidget(self.board, 42)
@@ -80,4 +80,4 @@ class BedView(QWidget):
         if self._intervals_alone:
             self._top.insertWidget(0, self.tachogram, 76)
         else:
-            self._plots.insertWidget(0, self.tachogram, 2)
+            self._plots.insertWidget(0, self.tachogram, 35)

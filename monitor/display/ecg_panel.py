@@ -4,14 +4,15 @@ import copy
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
+from monitor.display.chooser import Chooser
 from monitor.display.header import phase_text
 from monitor.display.identity import Identity
 from monitor.display.keys import bind
 from monitor.display.paper import BOX_MM
 from monitor.display.state import BedState, Phase
-from monitor.display.sweep import Sweep
+from monitor.display.sweep import Notice, Sweep
 from monitor.display.text import ElidedLabel, clock_text
 from monitor.display.trace import Trace
 from monitor.settings.display import DisplaySettings
@@ -60,10 +61,10 @@ class EcgPanel(QWidget):
         self.speed.currentIndexChanged.connect(self._set_scale)
         bind(self, ["Space", "F"], self.freeze.toggle)
         bind(self, ["L"], self._next_lead)
-        bind(self, ["+", "="], lambda: _step(self.gain, 1))
-        bind(self, ["-"], lambda: _step(self.gain, -1))
-        bind(self, ["]"], lambda: _step(self.speed, 1))
-        bind(self, ["["], lambda: _step(self.speed, -1))
+        bind(self, ["+", "="], lambda: self.gain.step(1))
+        bind(self, ["-"], lambda: self.gain.step(-1))
+        bind(self, ["]"], lambda: self.speed.step(1))
+        bind(self, ["["], lambda: self.speed.step(-1))
 
     def draw_frame(self) -> None:
         trace, head_t = self._frozen or (self._state.trace, self._state.head_t)
@@ -77,11 +78,12 @@ class EcgPanel(QWidget):
         state = self._state
         self.freeze.setEnabled(state.trace is not None or self._frozen is not None)
         if self._frozen:
-            self.sweep.set_notice(f"FROZEN at {clock_text(self._frozen[1])}", current=True)
+            self.sweep.set_notice(Notice(f"FROZEN at {clock_text(self._frozen[1])}"))
         elif state.phase is Phase.RUNNING:
-            self.sweep.set_notice("", current=True)
+            self.sweep.set_notice(Notice())
         else:
-            self.sweep.set_notice(phase_text(state).upper(), current=False)
+            text = phase_text(state).upper()
+            self.sweep.set_notice(Notice(text, greyed=True, urgent=state.phase.is_trouble))
 
     def _lead_to_draw(self, trace: Trace) -> int:
         names = trace.layout.lead_names
@@ -126,19 +128,12 @@ class EcgPanel(QWidget):
         self.refresh()
 
 
-def _chooser(
-    hint: str, values: Sequence[float] = (), first: float = 0, unit: str = ""
-) -> QComboBox:
-    chooser = QComboBox()
+def _chooser(hint: str, values: Sequence[float] = (), first: float = 0, unit: str = "") -> Chooser:
+    chooser = Chooser()
     chooser.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    chooser.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
     chooser.setToolTip(hint)
     if values:
         for value in sorted({*values, first}):
             chooser.addItem(f"{value:g} {unit}", value)
         chooser.setCurrentIndex(chooser.findData(first))
     return chooser
-
-
-def _step(chooser: QComboBox, by: int) -> None:
-    chooser.setCurrentIndex(min(max(chooser.currentIndex() + by, 0), chooser.count() - 1))

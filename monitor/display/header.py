@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from monitor.display import theme
 from monitor.display.identity import Identity
+from monitor.display.keys import bind
 from monitor.display.state import BedState, Phase
 from monitor.display.text import ElidedLabel, PlainLabel, clock_text
 
@@ -22,7 +23,8 @@ class Header(QWidget):
         self.bed = ElidedLabel(role="title")
         self.bed.show_text(identity.bed)
         self.patient = ElidedLabel(role="title")
-        self.patient.show_text(identity.patient_code and f"·  Patient {identity.patient_code}")
+        self.patient.show_text(identity.patient_code and f"Patient {identity.patient_code}")
+        self.patient.setStyleSheet(f"QLabel {{ color: {theme.CYAN}; }}")
         self.origin = PlainLabel(
             _origin_text(identity), "live" if identity.origin == "live" else "artificial"
         )
@@ -31,11 +33,11 @@ class Header(QWidget):
         self.battery = PlainLabel()
         self.elapsed = PlainLabel(role="heading")
         self.elapsed.setToolTip("Time since the start of the stream")
-        self.problem = PlainLabel(role="warning")
-        self.problem.setWordWrap(True)
+        self.banner = PlainLabel(role="warning")
+        self.banner.setWordWrap(True)
         self.dismiss = QPushButton("Dismiss")
         self.dismiss.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.dismiss.setShortcut("Esc")
+        bind(self, ["Esc"], self.dismiss.click)
         self.dismiss.clicked.connect(lambda: state.dismiss_problem())
 
         top = QHBoxLayout()
@@ -47,7 +49,7 @@ class Header(QWidget):
         top.addWidget(self.battery)
         top.addWidget(self.elapsed)
         below = QHBoxLayout()
-        below.addWidget(self.problem, 1)
+        below.addWidget(self.banner, 1)
         below.addWidget(self.dismiss)
         rows = QVBoxLayout(self)
         rows.addLayout(top)
@@ -59,7 +61,6 @@ class Header(QWidget):
         self.origin.setVisible(running or self._identity.origin != "live")
         self.phase.show_text(None if running else phase_text(state).upper())
         theme.set_role(self.phase, "warning" if state.phase.is_trouble else "notice")
-        self.detail.show_text("  ·  ".join(filter(None, [status.device, status.detail])))
 
         battery_pct = status.battery_pct if running else None
         low = battery_pct is not None and battery_pct <= _LOW_BATTERY_PCT
@@ -69,15 +70,18 @@ class Header(QWidget):
 
         duration_s = self._identity.duration_s
         of_whole = f" / {clock_text(round(duration_s))}" if duration_s else ""
-        self.elapsed.setText(clock_text(round(max(state.now_t, status.t))) + of_whole)
+        self.elapsed.setText(clock_text(round(state.now_t)) + of_whole)
 
-        # Why the link is down says what to do about it, and must not be cut short.
-        link_down = state.phase is Phase.RECONNECTING
-        trouble = state.problem or (status.detail if link_down else None)
-        self.problem.show_text(trouble and f"⚠ {trouble}")
+        # While a device gives nothing, its sentence says what to do and must not be cut short.
+        awaited = state.phase is Phase.WAITING and self._identity.origin == "live"
+        advice = status.detail if awaited or state.phase is Phase.RECONNECTING else None
+        banner = state.problem or advice
+        calm = awaited and not state.problem
+        self.banner.show_text(banner and "⚠ " * (not calm) + banner)
+        theme.set_role(self.banner, "notice" if calm else "warning")
         self.dismiss.setVisible(state.problem is not None)
-        if trouble and trouble == status.detail:
-            self.detail.show_text(status.device)
+        asides = (status.device, status.detail, state.notice)
+        self.detail.show_text(" · ".join(text for text in asides if text and text != banner))
 
 
 def phase_text(state: BedState) -> str:

@@ -15,7 +15,7 @@ from monitor.display.trace import KEPT_S
 
 BOX_MM = 5
 PULSE_S = 0.2
-_MIN_ROWS = 10
+_MIN_ROWS = 9
 _MIN_COLUMNS = 32
 
 

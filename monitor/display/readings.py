@@ -26,9 +26,13 @@ def read_index(state: BedState, window: str, key: str) -> Reading:
     return Reading(value, reason, final)
 
 
+def figures(key: str, value: float) -> str:
+    return INDICES[key].format(value).replace("-", "−")
+
+
 def in_words(key: str, reading: Reading) -> str:
     """Label, value and unit."""
     index = INDICES[key]
     if reading.value is None:
         return f"{index.label} {NO_VALUE}"
-    return f"{index.label} {index.format(reading.value)} {index.unit}".rstrip()
+    return f"{index.label} {figures(key, reading.value)} {index.unit}".rstrip()

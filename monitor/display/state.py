@@ -2,6 +2,7 @@
 
 import dataclasses
 import enum
+import functools
 import math
 from collections import defaultdict, deque
 
@@ -27,7 +28,8 @@ _TREND_STEP_S = 5.0
 _BEATS_KEPT = 1500
 # A lost packet or two is a break in the trace, not a lost signal.
 _LOST_AFTER_S = 2.0
-_CURRENT_FOR_S = 5.0
+# Vitals wait for labels, which in a slow rhythm can take five seconds.
+_CURRENT_FOR_S = 7.0
 
 
 class Phase(enum.Enum):
@@ -60,19 +62,22 @@ class BedState:
         """None before the first ECG, and while the source gives intervals alone."""
         self.beats: deque[BeatEvent] = deque(maxlen=_BEATS_KEPT)
         self.status = StatusEvent(bed, 0.0, "connecting")
-        """The latest, with the battery and device last heard of."""
+        """The latest of the link, with the battery and device last heard of."""
+        self.notice: str | None = None
+        """The latest word from elsewhere, such as the recorder."""
         self.problem: str | None = None
         """Stays until the user dismisses it."""
         self.lead_in_use: str | None = None
         self._settings = settings
         self._playhead = Playhead()
+        self._link_heard = False
         self._heard_s = 0.0
         self._signal_t = 0.0
         self._vitals: VitalsEvent | None = None
         self._motion: MotionEvent | None = None
         self._indices: dict[str, IndicesEvent] = {}
         self._trends: defaultdict[str, deque[tuple[float, dict[str, float | None]]]] = defaultdict(
-            lambda: deque(maxlen=round(TREND_S / _TREND_STEP_S))
+            functools.partial(deque, maxlen=round(TREND_S / _TREND_STEP_S))
         )
         self._phase_at_end: Phase | None = None
         self._rewound = False
@@ -109,7 +114,10 @@ class BedState:
             for t in update.qrs_t:
                 self.trace.add_sighting(t)
         for event in update.events:
-            self._apply_event(event, wall_s)
+            if isinstance(event, StatusEvent):
+                self._apply_status(event, wall_s, from_link=update.chunk is not None)
+            else:
+                self._apply_event(event)
             self.revision += 1
 
     def advance(self, wall_s: float) -> None:
@@ -171,7 +179,7 @@ class BedState:
         if len(with_signal):
             self._signal_t = float(with_signal[-1])
 
-    def _apply_event(self, event: Event, wall_s: float) -> None:
+    def _apply_event(self, event: Event) -> None:
         match event:
             case BeatEvent():
                 self.beats.append(event)
@@ -187,24 +195,25 @@ class BedState:
                     trend.append((event.t, event.values))
             case MotionEvent():
                 self._motion = event
-            case StatusEvent():
-                self._apply_status(event, wall_s)
 
-    def _apply_status(self, event: StatusEvent, wall_s: float) -> None:
+    def _apply_status(self, event: StatusEvent, wall_s: float, *, from_link: bool) -> None:
         known = self.status
+        if event.problem:
+            self.problem = event.detail
+        if from_link:
+            self._link_heard = True
+            self.status = dataclasses.replace(
+                event,
+                battery_pct=known.battery_pct if event.battery_pct is None else event.battery_pct,
+                device=event.device or known.device,
+            )
+        elif self._link_heard or event.problem:
+            self.notice = event.detail or self.notice
+        else:
+            # Word of the preparations gives way to the link's own.
+            self.status = event
         if event.state == "ended" and self._phase_at_end is None:
-            # The last chunk may be old news only because the end took long to report.
+            # The last chunk may be old only because the end took long to report.
             was_silent = self.phase is Phase.SILENT
             self._phase_at_end = self._phase(wall_s if was_silent else self._heard_s)
             self._playhead.finish()
-        detail = event.detail
-        if event.problem:
-            self.problem, detail = detail, None
-        if detail is None and known.state == "connected" and event.state != "reconnecting":
-            detail = known.detail
-        self.status = dataclasses.replace(
-            event,
-            detail=detail,
-            battery_pct=known.battery_pct if event.battery_pct is None else event.battery_pct,
-            device=event.device or known.device,
-        )

@@ -1,6 +1,8 @@
 """One lead of ECG, written from left to right over its own past."""
 
 import math
+from collections.abc import Iterable
+from typing import NamedTuple, cast
 
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent, QPixmap
@@ -15,6 +17,14 @@ from monitor.display.trace import Mark, Trace
 
 _ERASED_BOXES = 1.0
 _PLACE_EVERY_S = 1.0
+
+
+class Notice(NamedTuple):
+    """Words across the trace."""
+
+    text: str = ""
+    greyed: bool = False
+    urgent: bool = False
 
 
 class Sweep(QWidget):
@@ -33,8 +43,7 @@ class Sweep(QWidget):
         self._marks: set[Mark] = set()
         self._placement = Placement()
         self._placed_t = -math.inf
-        self._notice = ""
-        self._current = True
+        self._notice = Notice()
         self._sheet: tuple[Paper, QPixmap] | None = None
 
     @property
@@ -49,10 +58,9 @@ class Sweep(QWidget):
         self._place()
         self.update()
 
-    def set_notice(self, notice: str, *, current: bool) -> None:
-        """Write words across the trace, and grey a trace that is not the present."""
-        if (notice, current) != (self._notice, self._current):
-            self._notice, self._current = notice, current
+    def set_notice(self, notice: Notice) -> None:
+        if notice != self._notice:
+            self._notice = notice
             self.update()
 
     def show_trace(self, trace: Trace, lead: int, head_t: float) -> None:
@@ -85,7 +93,7 @@ class Sweep(QWidget):
                 box = self._mark_box(paper, mark)
                 if event.region().intersects(box.toAlignedRect()):
                     self._draw_mark(painter, box, mark)
-            if self._notice:
+            if self._notice.text:
                 self._draw_notice(painter, paper)
 
     def _place(self) -> None:
@@ -122,7 +130,9 @@ class Sweep(QWidget):
     def _draw_trace(self, painter: QPainter, paper: Paper, left_px: int, right_px: int) -> None:
         if self._trace is None:
             return
-        painter.setPen(round_pen(theme.GREEN if self._current else theme.FAINT, paper.line_px))
+        painter.setPen(
+            round_pen(theme.FAINT if self._notice.greyed else theme.GREEN, paper.line_px)
+        )
         span_s, px_per_s = paper.span_s, paper.px_per_s
         head_px = paper.x_px(self._head_t)
         this_sweep_t = self._head_t - self._head_t % span_s
@@ -155,6 +165,7 @@ class Sweep(QWidget):
             painter.setBrush(QColor(theme.MUTED))
             painter.drawEllipse(box.center(), side / 8, side / 8)
         elif mark.label == "N":
+            painter.fillRect(box.adjusted(side / 8, 0, -side / 8, 0), QColor(theme.BACKGROUND))
             draw_line(painter, box, mark.label, 0.7 * side, theme.MUTED, CENTRE)
         else:
             painter.setBrush(QColor(theme.ORANGE))
@@ -162,20 +173,24 @@ class Sweep(QWidget):
             draw_line(painter, box, mark.label, 0.8 * side, theme.BACKGROUND, CENTRE, bold=True)
 
     def _draw_notice(self, painter: QPainter, paper: Paper) -> None:
-        size = 1.1 * paper.box_px
-        width = QFontMetricsF(theme.font(size, bold=True)).horizontalAdvance(self._notice)
+        """Large when something is wrong; otherwise out of the way of a trace worth reading."""
+        size = (1.2 if self._notice.urgent else 0.65) * paper.box_px
+        middle = 2.5 * paper.box_px if self._notice.urgent else self.height() - size
+        width = QFontMetricsF(theme.font(size, bold=True)).horizontalAdvance(self._notice.text)
         box = QRectF(0, 0, min(width + 2 * size, self.width()), 1.7 * size)
-        box.moveCenter(QPointF(self.width() / 2, self.height() - 1.1 * size))
-        painter.setPen(round_pen(theme.MUTED, 1))
+        box.moveCenter(QPointF(self.width() / 2, middle))
+        colour = theme.YELLOW if self._notice.urgent else theme.TEXT
+        painter.setPen(round_pen(colour, size / 16))
         painter.setBrush(theme.translucent(theme.BACKGROUND, 0.85))
         painter.drawRoundedRect(box, size / 5, size / 5)
-        draw_line(painter, box, self._notice, size, theme.TEXT, CENTRE, bold=True)
+        draw_line(painter, box, self._notice.text, size, colour, CENTRE, bold=True)
 
 
 def _column_runs(event: QPaintEvent) -> list[tuple[int, int]]:
     """The columns to repaint, each once: a line drawn twice has heavier edges."""
     runs: list[tuple[int, int]] = []
-    for left, right in sorted((rect.left(), rect.right() + 1) for rect in event.region()):
+    rects = cast(Iterable[QRect], event.region())
+    for left, right in sorted((rect.left(), rect.right() + 1) for rect in rects):
         if runs and left <= runs[-1][1]:
             runs[-1] = runs[-1][0], max(right, runs[-1][1])
         else:

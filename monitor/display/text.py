@@ -49,9 +49,7 @@ class ElidedLabel(PlainLabel):
 
 def coloured_label(text: str, colour: str, role: str = "") -> PlainLabel:
     label = PlainLabel(text, role)
-    label.setStyleSheet(
-        f"QLabel {{ color: {colour}; }} QLabel:disabled {{ color: {theme.FAINT}; }}"
-    )
+    label.setStyleSheet(f"QLabel {{ color: {colour}; }}")
     return label
 
 

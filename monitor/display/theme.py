@@ -101,6 +101,10 @@ def style_sheet(em: int) -> str:
         QLineEdit:focus, QListWidget:focus {{ border-color: {CYAN}; }}
         QListWidget::item {{ padding: {px(0.45)}; border-radius: {px(0.2)}; }}
         QListWidget::item:selected {{ background: {CYAN}; color: {BACKGROUND}; }}
+        QComboBox {{ background: {CONTROL}; color: {TEXT}; border: 1px solid {BORDER};
+            border-radius: {px(0.3)}; padding: {px(0.25)} {px(0.6)}; }}
+        QComboBox:hover, QComboBox:focus {{ border-color: {CYAN}; }}
+        QComboBox::drop-down {{ border: none; width: {px(1.2)}; }}
         QTabWidget::pane {{ border: none; }}
         QTabBar::tab {{ color: {MUTED}; background: transparent; padding: {px(0.3)} {px(1)};
             border-bottom: {px(0.2)} solid transparent; }}

@@ -1,5 +1,7 @@
 """One index in large figures, with its trend; and the share of beats behind all of them."""
 
+import math
+
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter
@@ -8,7 +10,7 @@ from dsp.hrv.catalogue import INDICES
 from monitor.display import theme
 from monitor.display.lines import draw_curve, round_pen
 from monitor.display.panel import Panel, band
-from monitor.display.readings import Reading, in_words, read_index
+from monitor.display.readings import Reading, figures, in_words, read_index
 from monitor.display.state import TREND_S, BedState
 from monitor.display.text import (
     LEFT,
@@ -54,7 +56,7 @@ class IndexTile(Panel[tuple[Reading, Trend]]):
             draw_wrapped(painter, band(box, 0.62, 1), reading.reason, em, theme.MUTED)
             return
         colour = theme.FAINT if reading.final else theme.CYAN
-        draw_line(painter, number, self._index.format(reading.value), size, colour, bold=True)
+        draw_line(painter, number, figures(self._index.key, reading.value), size, colour, bold=True)
         foot = band(box, 0.8, 0.98)
         if reading.final:
             foot.setRight(
@@ -93,6 +95,9 @@ class UsableBeats(Panel[tuple[Reading, Reading]]):
 
     def refresh(self, window: str) -> None:
         usable = read_index(self._state, window, self._usable.key)
+        if usable.value is not None:
+            # Rounded down, as in the tiles' reasons, and so that 100 means all.
+            usable = usable._replace(value=math.floor(round(usable.value, 6)))
         self.show_content((usable, read_index(self._state, window, self._corrected.key)))
         self.setAccessibleDescription(usable.reason or in_words(self._usable.key, usable))
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from itertools import pairwise
 
 import numpy as np
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from drivers.stream import FloatArray
 from dsp.hrv.catalogue import INDICES
@@ -22,10 +22,12 @@ _SOLID, _DASHED = "━━ ", "╍╍ "
 class CurvePage(QFrame):
     """A plot, and beside it the indices that it explains.
 
-    `legend` gives each index's sign and colour. The plot is withheld when the first index is.
+    `legend` gives each index's sign and colour.
     """
 
     title: str
+    first_index: str
+    """The index that comes with the curves, and whose reason explains their absence."""
 
     def __init__(self, plot: Plot, legend: Mapping[str, tuple[str, str]]) -> None:
         super().__init__()
@@ -34,7 +36,8 @@ class CurvePage(QFrame):
         self._signs = {key: sign for key, (sign, _) in legend.items()}
         self.legend = {key: coloured_label("", colour) for key, (_, colour) in legend.items()}
         self._shown: Curves | None = None
-        side = QVBoxLayout()
+        self._side = QWidget()
+        side = QVBoxLayout(self._side)
         side.addStretch(1)
         for key, label in self.legend.items():
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -44,21 +47,21 @@ class CurvePage(QFrame):
         columns = QHBoxLayout(self)
         columns.setProperty("margin_em", 0.4)
         columns.addWidget(plot, 4)
-        columns.addLayout(side, 1)
+        columns.addWidget(self._side, 1)
 
     def refresh(self, state: BedState, window: str) -> None:
         readings = {key: read_index(state, window, key) for key in self.legend}
         for key, reading in readings.items():
             self.legend[key].setText(self._signs[key] + in_words(key, reading))
-            self.legend[key].setEnabled(reading.value is not None and not reading.final)
         report = state.indices(window)
         curves = report.curves if report else None
         if curves is None or (curves is not self._shown and not self.draw(curves)):
             self._shown = None
-            self.plot.show_reason(next((r.reason for r in readings.values() if r.reason), ""))
+            self.plot.show_reason(readings[self.first_index].reason)
         else:
             self._shown = curves
             self.plot.show_reason(None)
+        self._side.setVisible(self._shown is not None)
 
     def draw(self, curves: Curves) -> bool:
         """Return False if this page's curves are withheld."""
@@ -67,11 +70,11 @@ class CurvePage(QFrame):
 
 class SpectrumPage(CurvePage):
     title = "Spectrum"
+    first_index = "lf_ms2"
 
     def __init__(self) -> None:
         bands = {"vlf_ms2": theme.MUTED, "lf_ms2": theme.VIOLET, "hf_ms2": theme.CYAN}
-        # The reason for LF explains a missing spectrum; VLF needs more than that.
-        legend = {key: ("■ ", colour) for key, colour in reversed(bands.items())}
+        legend = {key: ("■ ", colour) for key, colour in bands.items()}
         super().__init__(Plot("Frequency (Hz)", "ms²/Hz"), legend)
         self._areas = [self.plot.add_area(theme.translucent(c, 0.5)) for c in bands.values()]
         self._captions = [self.plot.add_caption(INDICES[k].label, c) for k, c in bands.items()]
@@ -97,11 +100,11 @@ class SpectrumPage(CurvePage):
 
 class PoincarePage(CurvePage):
     title = "Poincaré"
+    first_index = "sd1_ms"
 
     def __init__(self) -> None:
         legend = {"sd1_ms": (_SOLID, theme.TEXT), "sd2_ms": (_DASHED, theme.VIOLET)}
-        super().__init__(Plot("Interval (ms)", "Next interval (ms)"), legend)
-        self.plot.item.setAspectLocked(True)
+        super().__init__(Plot("Interval (ms)", "Next interval (ms)", square=True), legend)
         self._identity = self.plot.add_line(theme.FAINT, 0.07)
         self.points = self.plot.add_points(theme.translucent(theme.CYAN, 0.55), 0.33)
         self._ellipse = self.plot.add_line(theme.TEXT, 0.08)
@@ -128,6 +131,7 @@ class PoincarePage(CurvePage):
 
 class DfaPage(CurvePage):
     title = "DFA"
+    first_index = "dfa_alpha1"
 
     def __init__(self) -> None:
         legend = {"dfa_alpha1": (_SOLID, theme.CYAN), "dfa_alpha2": (_DASHED, theme.VIOLET)}
@@ -159,6 +163,7 @@ class DfaPage(CurvePage):
 
 class CapacityPage(CurvePage):
     title = "AC/DC"
+    first_index = "dc_ms"
 
     def __init__(self) -> None:
         legend = {"dc_ms": (_SOLID, theme.CYAN), "ac_ms": (_DASHED, theme.VIOLET)}

@@ -1,5 +1,6 @@
 """A pyqtgraph plot in the monitor's style."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -18,10 +19,11 @@ class Plot(QStackedWidget):
     Items are made once, and sized in ems so that they grow with the window.
     """
 
-    def __init__(self, x_title: str = "", y_title: str = "") -> None:
+    def __init__(self, x_title: str = "", y_title: str = "", *, square: bool = False) -> None:
         super().__init__()
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self._titles = {"bottom": x_title, "left": y_title}
+        self._square = square
         self._sizers: list[Callable[[int], object]] = []
         self._canvas = pg.PlotWidget(background=theme.PANEL, enableMenu=False)
         self._canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -71,6 +73,9 @@ class Plot(QStackedWidget):
         handled = super().event(event)
         if event.type() in (QEvent.Type.FontChange, QEvent.Type.Polish):
             self._resize_items()
+            self._set_margins()
+        elif event.type() == QEvent.Type.Resize:
+            self._set_margins()
         return handled
 
     def _add(self, item: Any, sizer: Callable[[int], object]) -> Any:
@@ -86,9 +91,17 @@ class Plot(QStackedWidget):
         for side, title in self._titles.items():
             axis = self.item.getAxis(side)
             axis.setStyle(tickFont=theme.font(small), tickTextOffset=em // 4)
-            axis.setTickDensity(theme.DESIGN_EM_PX / em)
+            axis.setTickDensity(math.sqrt(theme.DESIGN_EM_PX / em))
             if title:
                 axis.setLabel(title, **{"color": theme.MUTED, "font-size": f"{small}px"})
-        self.item.getAxis("bottom").setHeight((2.5 if self._titles["bottom"] else 1.4) * em)
-        self.item.getAxis("left").setWidth((4.4 if self._titles["left"] else 3.2) * em)
-        self.item.layout.setContentsMargins(0, em / 2, em, 0)
+
+    def _set_margins(self) -> None:
+        em = theme.em_of(self)
+        below = (2.5 if self._titles["bottom"] else 1.4) * em
+        beside = (4.9 if self._titles["left"] else 3.2) * em
+        self.item.getAxis("bottom").setHeight(below)
+        self.item.getAxis("left").setWidth(beside)
+        top, right = em / 2, em
+        spare = (self.width() - beside - right) - (self.height() - below - top)
+        wide, tall = (max(spare, 0), max(-spare, 0)) if self._square else (0, 0)
+        self.item.layout.setContentsMargins(wide / 2, top + tall / 2, right + wide / 2, tall / 2)

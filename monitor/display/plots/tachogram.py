@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout
 from monitor.bed.pipeline import WINDOW_SPANS_S
 from monitor.display import theme
 from monitor.display.plots.plot import Plot
-from monitor.display.state import BedState
+from monitor.display.state import BedState, Phase
 from monitor.display.text import PlainLabel, clock_text, coloured_label
 
 _RANGE_STEP_MS = 50
@@ -27,8 +27,7 @@ class Tachogram(QFrame):
         self.left_out = self.plot.add_points(theme.ORANGE, 0.6, "x")
         title = QHBoxLayout()
         title.setProperty("spacing_em", 1.2)
-        title.addWidget(PlainLabel("Beat intervals"))
-        title.addWidget(PlainLabel("ms", "muted"), 1)
+        title.addWidget(PlainLabel("  Beat intervals (ms)"), 1)
         title.addWidget(coloured_label("━ used", theme.GREEN, "small"))
         title.addWidget(coloured_label("✕ left out", theme.ORANGE, "small"))
         rows = QVBoxLayout(self)
@@ -58,6 +57,8 @@ class Tachogram(QFrame):
         self.used.setData(ago_s[used], rr_ms[used], connect=joined[used])
         self.alone.setData(ago_s[alone], rr_ms[alone])
         self.left_out.setData(ago_s[timed & ~used], rr_ms[timed & ~used])
+        for item in (self.used, self.alone, self.left_out):
+            item.setOpacity(1 if state.phase is Phase.RUNNING else 0.4)
         low = _RANGE_STEP_MS * math.floor(np.nanmin(rr_ms) / _RANGE_STEP_MS - 0.4)
         high = _RANGE_STEP_MS * math.ceil(np.nanmax(rr_ms) / _RANGE_STEP_MS + 0.4)
         self.plot.set_ranges((-span_s, 0.025 * span_s), (low, high))

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 
 from PySide6.QtCore import QRegularExpression
 from PySide6.QtGui import QRegularExpressionValidator
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QWidget
 
 from drivers.serial_port.catalogue import ProtocolDefaults
+from monitor.display.chooser import Chooser
 from monitor.display.start.choice import SerialOptions
 from monitor.display.text import PlainLabel
 from monitor.errors import InputError
@@ -16,7 +17,7 @@ class SerialForm(QWidget):
     def __init__(self, protocols: Mapping[str, ProtocolDefaults]) -> None:
         super().__init__()
         self._protocols = protocols
-        self.protocol = QComboBox()
+        self.protocol = Chooser()
         self.protocol.setPlaceholderText("Choose…")
         for name, defaults in protocols.items():
             self.protocol.addItem(defaults.title, name)

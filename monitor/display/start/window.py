@@ -75,8 +75,8 @@ class StartWindow(ScaledWindow):
 
     def finish(self) -> None:
         """Stop any session, and wait until its device is released and its recording closed."""
+        self._closed = True
         if self.monitor:
-            self.monitor.closed.disconnect()
             self.monitor.close()
         if self._session:
             self._session.wait()
@@ -191,6 +191,8 @@ class StartWindow(ScaledWindow):
         if self.monitor:
             self.monitor.deleteLater()
         self.monitor = None
+        if self._closed:
+            return
         self._set_busy("Stopping…")
         self.show()
 

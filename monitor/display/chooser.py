@@ -1,0 +1,30 @@
+"""A drop-down list in the monitor's style."""
+
+import numpy as np
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QComboBox
+
+from monitor.display import theme
+from monitor.display.lines import draw_curve, round_pen
+
+
+class Chooser(QComboBox):
+    """It draws its own arrow, as a style sheet could only take one from a file, at one size."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+
+    def step(self, by: int) -> None:
+        self.setCurrentIndex(min(max(self.currentIndex() + by, 0), self.count() - 1))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if self.count() < 2:
+            return
+        em = theme.em_of(self)
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(round_pen(theme.MUTED, em / 9))
+            x = self.width() - em * np.array([1.2, 0.9, 0.6])
+            draw_curve(painter, x, self.height() / 2 + em * np.array([-0.15, 0.15, -0.15]))

@@ -1,0 +1,133 @@
+import contextlib
+import math
+import os
+import threading
+
+import pytest
+from PySide6.QtCore import Qt
+
+from drivers.discovery import FoundDevice, ScanResult
+from monitor.display.start.choice import SerialOptions, last_device
+from monitor.display.start.window import StartWindow
+from monitor.settings.model import Settings
+from tests.monitor.display.feeding import PATIENCE_MS, activate
+
+
+@pytest.fixture
+def open_start(qtbot):
+    windows = []
+
+    def opened(*devices, problems=()):
+        async def scan():
+            assert threading.current_thread() is not threading.main_thread()
+            return ScanResult(list(devices), list(problems))
+
+        window = StartWindow(Settings(), scan)
+        windows.append(window)
+        qtbot.addWidget(window)
+        activate(qtbot, window)
+        qtbot.waitUntil(window.scan_button.isEnabled)
+        return window
+
+    yield opened
+    for window in windows:
+        window.finish()
+
+
+def port(path):
+    return FoundDevice("serial", "USB recorder", f"serial:{path}", str(path))
+
+
+def start_text_recorder(window):
+    window.sources.setCurrentRow(0)
+    window.serial.protocol.setCurrentIndex(window.serial.protocol.findData("text"))
+    window.serial.rate.setText("250")
+    window.patient.setText("P-17")
+    window.start_button.click()
+
+
+def wait_for_problem(qtbot, window):
+    qtbot.waitUntil(lambda: window.message.text().startswith("⚠"), timeout=PATIENCE_MS)
+    assert window.isVisible() and window.start_button.isEnabled() and window.monitor is None
+    return window.message.text()
+
+
+def test_a_scan_lists_devices_and_problems_but_picks_nothing(open_start):
+    strap = FoundDevice("ble", "<i>H10</i>", "ble:AA", "near")
+    window = open_start(strap, problems=["Join the dialout group."])
+    assert "<i>H10</i>" in window.sources.item(0).text()
+    assert window.scan_note.text() == "Join the dialout group."
+    assert not window.start_button.isEnabled()
+
+
+def test_a_demo_runs_and_closing_it_comes_back(open_start, qtbot):
+    window = open_start()
+    window.sources.setCurrentRow(0)
+    qtbot.keyClicks(window.patient, "P-17")
+    qtbot.keyClick(window.patient, Qt.Key.Key_Return)
+    qtbot.waitUntil(lambda: window.patient.text() == "", timeout=PATIENCE_MS)
+    assert not window.isVisible()
+    assert window.monitor.view.header.patient.text() == "Patient P-17"
+    window.monitor.close()
+    qtbot.waitUntil(window.start_button.isEnabled, timeout=PATIENCE_MS)
+    assert window.isVisible() and not window.message.isVisible()
+    assert last_device() is None
+
+
+def test_a_bad_file_gets_a_sentence(open_start, qtbot, tmp_path):
+    window = open_start()
+    window.sources.show_file(tmp_path / "gone.hea")
+    window.start_button.click()
+    assert "gone.hea" in wait_for_problem(qtbot, window)
+
+
+def test_a_serial_port_needs_its_protocol_and_rate(open_start, qtbot, tmp_path):
+    window = open_start(port(tmp_path / "tty"))
+    window.sources.setCurrentRow(0)
+    window.start_button.click()
+    assert "protocol" in wait_for_problem(qtbot, window)
+    window.serial.protocol.setCurrentIndex(window.serial.protocol.findData("text"))
+    window.start_button.click()
+    assert "rate" in wait_for_problem(qtbot, window)
+
+
+def test_a_failed_first_connection_can_be_tried_again(open_start, qtbot, tmp_path):
+    window = open_start(port(tmp_path / "unplugged"))
+    start_text_recorder(window)
+    assert "unplugged" in wait_for_problem(qtbot, window)
+    assert window.patient.text() == "P-17"
+    assert last_device() is None
+
+
+@pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pseudo-terminal")
+def test_a_working_device_is_remembered_and_the_patient_is_not(open_start, qtbot, own_user_folders):
+    recorder, terminal = os.openpty()
+    os.set_blocking(recorder, False)
+    path = os.ttyname(terminal)
+    lines = "".join(f"{math.sin(i / 10):.3f}\n" for i in range(10)).encode()
+
+    def remembered():
+        with contextlib.suppress(BlockingIOError):
+            os.write(recorder, lines)
+        return last_device() is not None
+
+    window = open_start(port(path))
+    start_text_recorder(window)
+    qtbot.waitUntil(remembered, timeout=PATIENCE_MS)
+    qtbot.waitUntil(lambda: window.monitor.view.header.origin.isVisible())
+    assert "LIVE" in window.monitor.view.header.origin.text()
+    window.finish()
+    os.close(recorder)
+    os.close(terminal)
+
+    assert "P-17" not in (own_user_folders / "last-device.json").read_text()
+    again = open_start()
+    assert again.sources.chosen.source == f"serial:{path}"
+    assert again.serial.options() == SerialOptions("text", 250, 115200)
+    assert again.patient.text() == ""
+
+
+@pytest.mark.parametrize("content", [b"", b"[1]", b"\xff\x00", b'{"kind": "ble"}'])
+def test_a_damaged_memory_is_ignored(own_user_folders, content):
+    (own_user_folders / "last-device.json").write_bytes(content)
+    assert last_device() is None
