@@ -105,7 +105,9 @@ def _blocks(path: Path, columns: list[int]) -> Iterator[FloatArray]:
 def _rows(path: Path, columns: list[int]) -> Iterator[list[float]]:
     cut_short = None
     for number, line in numbered_lines(path):
-        cells = line.replace(",", ".").split()
+        # Tabs, unless a spreadsheet has saved the file again.
+        spaced = line.replace('"', "").replace(";", " ")
+        cells = spaced.replace(",", "." if len(spaced.split()) > 1 else " ").split()
         if not cells or cells[0].startswith("#"):
             continue
         if cut_short:  # Only the last line may be.

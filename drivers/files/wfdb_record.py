@@ -1,5 +1,7 @@
 """WFDB signals, read through the wfdb package."""
 
+import functools
+import warnings
 from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
@@ -28,12 +30,20 @@ _BYTES_PER_SAMPLE = {
 }
 
 
+@functools.cache
+def wfdb_package() -> Any:
+    """Imported on first use, as that takes a second, and without its warnings about pandas."""
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        import wfdb
+    return wfdb
+
+
 def read_header(path: Path) -> Any:
     """The header of the record that `path` belongs to, with those of its segments."""
-    import wfdb
-
+    if "::" in _record_name(path):
+        raise UnreadableError('the wfdb package cannot open a path with "::" in it')
     try:
-        return wfdb.rdheader(_record_name(path), rd_segments=True)
+        return wfdb_package().rdheader(_record_name(path), rd_segments=True)
     except OSError:
         raise
     except Exception as error:  # wfdb has no exception of its own for a bad header.
@@ -111,10 +121,10 @@ def _true_length(path: Path, header: Any, leads: list[int]) -> tuple[int, str]:
 
 
 def _read_frames(path: Path, leads: list[int], first: int, stop: int | None) -> FloatArray:
-    import wfdb
-
     try:
-        record = wfdb.rdrecord(_record_name(path), first, stop, channels=leads, smooth_frames=False)
+        record = wfdb_package().rdrecord(
+            _record_name(path), first, stop, channels=leads, smooth_frames=False
+        )
         return np.column_stack(record.e_p_signal)
     except OSError:
         raise

@@ -134,7 +134,7 @@ class _Arrays:
 
     def integers(self, shape: list[int]) -> IntArray:
         count, order, width = shape
-        if not 0 < count <= len(self._planes) or order > 2:
+        if not 0 < count <= _MAX_UNPACKED_BYTES // 8 or order > 2:
             raise ValueError("an array does not fit its block")
         planes = np.frombuffer(self._planes, np.uint8, count * width, self._offset)
         self._offset += count * width

@@ -4,16 +4,18 @@ import contextlib
 import math
 import re
 import statistics
+import unicodedata
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime, time
 
 from drivers.files.common import UNKNOWN_DATE
+from drivers.files.table.rows import SPREADSHEET_ERRORS
 
 Parser = Callable[[str], float]
 """Raises ValueError if the cell holds something else."""
 
 DAY_S = 86_400
-_MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "!"}
+_MISSING = {"", "nan", "na", "n/a", "null", "none", "-", "--", "!", *SPREADSHEET_ERRORS}
 _NUMBER = re.compile(r"([-+]?[\d.,]*\d\.?(?:e[-+]?\d+)?)(?:ms|s|mv|uv|μv)?")
 _ONE_GROUP = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 _DECORATION = str.maketrans("−", "-", " '’\xa0\u202f\u2009")
@@ -42,7 +44,7 @@ def number(cell: str) -> float:
 
 
 def _plain(cell: str) -> str:
-    found = _NUMBER.fullmatch(cell.casefold().translate(_DECORATION))
+    found = _NUMBER.fullmatch(unicodedata.normalize("NFKC", cell).casefold().translate(_DECORATION))
     if not found or _DIGIT_GAP.search(cell):
         raise ValueError(cell)
     digits = found[1]
@@ -124,3 +126,25 @@ def parses(parser: Parser, cell: str) -> bool:
     except (ValueError, OverflowError):
         return False
     return True
+
+
+def kind(cell: str) -> str | None:
+    if parses(number, cell):
+        return "number"
+    return "clock" if parses(clock_seconds, cell) else None
+
+
+class Midnights:
+    """Keeps stamps that tell only the time of day rising across midnight."""
+
+    def __init__(self, is_clock: bool) -> None:
+        self._wraps = is_clock
+        self._last = -math.inf
+        self._days_s = 0.0
+
+    def __call__(self, stamp: float) -> float:
+        if self._wraps and not math.isnan(stamp):
+            if stamp < self._last - DAY_S / 2 and self._last < DAY_S:
+                self._days_s += DAY_S
+            self._last = stamp
+        return stamp + self._days_s

@@ -1,7 +1,6 @@
 """Tables with a row for each sample of an ECG."""
 
 import itertools
-import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -25,7 +24,7 @@ from drivers.files.table import roles
 from drivers.files.table.intervals import start_time
 from drivers.files.table.structure import Column, Structure
 from drivers.files.table.timing import Cadence, SampleClock, measure
-from drivers.files.table.values import Midnights, read_values
+from drivers.files.table.values import read_values
 from drivers.stream import Chunk, EcgChunk, EcgLayout, FloatArray, Gap
 
 _ROWS_PER_BLOCK = 4096
@@ -52,14 +51,14 @@ def open_ecg(
             yield from ecg_chunks(block / per_mv, first, layout)
 
     def stamped(stamp: Column, cadence: Cadence) -> Iterator[Chunk]:
-        clock, unwrap = SampleClock(cadence, fs_hz), Midnights(stamp)
+        clock = SampleClock(cadence, fs_hz)
         last = float(stamp.values[0])
         for block in _blocks(structure, [stamp, *columns]):
-            stamps = block[:, 0].tolist()
-            for row, value in enumerate(stamps):
-                # Where only the first row of a packet has a stamp, the others share it.
-                stamps[row] = last = last if math.isnan(value) else unwrap(value)
-            for run in clock.runs(np.array(stamps) * s_per_stamp):
+            # Where only the first row of a packet has a stamp, the others share it.
+            given = ~np.isnan(block[:, 0])
+            stamps = np.append(last, block[given, 0])[np.cumsum(given)]
+            last = float(stamps[-1])
+            for run in clock.runs(stamps * s_per_stamp):
                 if isinstance(run, Gap):
                     yield run
                 else:
@@ -85,7 +84,7 @@ def _blocks(structure: Structure, columns: list[Column]) -> Iterator[FloatArray]
 
 def _volt_unit(text: str) -> str | None:
     unit = roles.named_unit(text)
-    return unit if unit in roles.VOLT_UNITS and not re.match(r"(?i)\W*lead\W+v\W*$", text) else None
+    return unit if unit in roles.VOLT_UNITS else None
 
 
 def _stated_unit(structure: Structure, column: Column) -> str | None:
@@ -106,8 +105,7 @@ def _clock(
         return None, None, 1.0
     found = []
     for stamp in roles.stamp_columns(structure, address, columns):
-        unwrap = Midnights(stamp)
-        cadence = measure(np.array([unwrap(value) for value in stamp.row_values()]))
+        cadence = measure(stamp.row_values())
         if cadence is None:
             continue
         stated = "s" if stamp.is_clock else roles.named_unit(stamp.name) or ""

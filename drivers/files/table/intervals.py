@@ -13,7 +13,7 @@ from drivers.files.chunking import MAX_GAP_S, summed_intervals
 from drivers.files.common import FileStream, UnreadableError
 from drivers.files.table import cells, roles
 from drivers.files.table.structure import Column, Structure
-from drivers.files.table.values import Midnights, read_values
+from drivers.files.table.values import read_values
 from drivers.stream import Chunk
 
 _SHORTEST_MS = 10.0
@@ -35,10 +35,9 @@ def open_intervals(
     is_list = len(structure.columns) == 1 or len(positive) > 0.9 * len(column.sample)
 
     def intervals() -> Iterator[tuple[float, float | None]]:
-        unwrap = Midnights(stamp or column)
         for line, (value, *at) in read_values(structure, [column, stamp] if stamp else columns):
             if value > 0 or value < 0:
-                stamp_s = unwrap(at[0]) * s_per_stamp if at and not math.isnan(at[0]) else None
+                stamp_s = at[0] * s_per_stamp if at and not math.isnan(at[0]) else None
                 yield _checked(value * ms_per_unit, line, unit), stamp_s
             elif is_list:
                 yield math.nan, None
@@ -67,9 +66,8 @@ def open_beat_times(
     )
 
     def intervals() -> Iterator[tuple[float, None]]:
-        unwrap, last = Midnights(column), None
-        for line, (value,) in read_values(structure, columns):
-            at = unwrap(value)
+        last = None
+        for line, (at,) in read_values(structure, columns):
             if math.isnan(at):
                 yield math.nan, None
             elif last is not None and at != last:
@@ -138,7 +136,7 @@ def _checked(rr_ms: float, line: int, unit: str) -> float:
     if not _SHORTEST_MS <= rr_ms <= 1000 * MAX_GAP_S:
         raise UnreadableError(
             f"line {line}, read in {unit}, gives an interval of {rr_ms:g} ms, which no heart has; "
-            "mend the line, or begin it with # to skip it"
+            "mend it, or write NaN for a value that is lost"
         )
     # 0.812 s is not quite 812 ms in binary, which would tip a difference of exactly 50 ms.
     return round(rr_ms, 9)

@@ -25,9 +25,9 @@ _UNIT_WORDS = {
     "ns": r"ns|nanos|nanoseconds?",
     "s": r"s|secs?|seconds?",
     "min": r"min|minutes?",
-    "mV": r"mv|millivolts?",
-    "uV": r"[uμ]v|microvolts?",
-    "V": r"volts?|(?<=\w )v",
+    "mV": r"m ?v|millivolts?",
+    "uV": r"[uμ] ?v|microvolts?",
+    "V": r"volts?",
 }
 _INTERVAL = r"rr[is]?|r r|r to r|ibis?|nni?|ppi|intervals?|intervall[eo]?|intervalos?|rrinterval\w*"
 _TIME = r"t|time\w*|\w*stamps?|date\w*|elapsed|since|zeit|temps|tiempo|tempo|s|secs?|seconds?|ms"
@@ -67,7 +67,8 @@ def named_role(column: Column) -> Role | None:
 
 
 def named_unit(name: str) -> str | None:
-    words = _words(name)
+    # A bare V is as likely to be the lead.
+    words = _words(re.sub(r"[(\[]V[)\]]|_V$", " volts", name))
     return next((u for u, word in _UNIT_WORDS.items() if re.search(rf"\b({word})\b", words)), None)
 
 
@@ -116,6 +117,9 @@ def choose(structure: Structure, address: Address) -> Choice:
         return Choice(kind, varying if kind == "ecg" else [_likeliest(varying)])
     if any(named_role(column) == "rate" for column in structure.columns) and not kind:
         raise UnreadableError(f"{HEART_RATE_ONLY}; if a column has intervals, add ?column=NUMBER")
+    for column in structure.empty_columns:
+        if named_role(column) in KINDS:
+            raise UnreadableError(f"column {column.index + 1} has a heading but no values")
     times = [c for c in structure.columns if rises(c.values) and not _counts_rows(c.values)]
     if times and kind in (None, "beats"):
         return Choice("beats", times[:1])
@@ -154,6 +158,8 @@ def _given(structure: Structure, wanted: str) -> Column:
 def _likeliest(columns: list[Column], *, strict: bool = True) -> Column:
     """The one column that could hold intervals."""
     fitting = [c for c in columns if _could_be_intervals(c.values) and not rises(c.values)]
+    # Codes such as 0, 1 and 2 are no intervals in s.
+    fitting = [c for c in fitting if (c.values % 1).any() or c.values.max() > 9] or fitting
     if len(fitting) > 1 and strict and not _are_the_same(fitting):
         numbers = " and ".join(str(column.index + 1) for column in fitting)
         raise UnreadableError(f"columns {numbers} could each be the intervals; add ?column=NUMBER")

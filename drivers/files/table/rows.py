@@ -6,6 +6,8 @@ from dataclasses import dataclass
 SAMPLE_ROWS = 20_000
 """The rows from which columns, units and the rate are inferred."""
 
+SPREADSHEET_ERRORS = {"#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"}
+
 Row = tuple[int, list[str]]
 """A line's number from 1, and its cells without surrounding space. No row is blank."""
 
@@ -20,4 +22,4 @@ class Table:
 
 
 def is_comment(cell: str) -> bool:
-    return cell.startswith(("#", "//", "%"))
+    return cell.startswith(("#", "//", "%")) and cell.casefold() not in SPREADSHEET_ERRORS

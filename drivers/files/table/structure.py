@@ -21,11 +21,11 @@ _ROWS_FOR_KINDS = 600
 _SIDEWAYS_CELLS = 12
 _MAX_HEADING_WORDS = 5
 _UNIT_CELL = re.compile(
-    r"[(\[].*[)\]]|ms|s|sec|seconds|[mµμu]?v|bpm|hh:mm.*|[\d.]+ sec", re.IGNORECASE
+    r"[(\[].*[)\]]|ms|s|sec|seconds|[mµμu]?v|-+|bpm|hh:mm.*|[\d.]+ sec", re.IGNORECASE
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     index: int
     name: str
@@ -52,9 +52,10 @@ class Column:
     @cached_property
     def _parsed(self) -> FloatArray:
         values = np.full(len(self.sample), np.nan)
+        unwrap = cells.Midnights(self.is_clock)
         for row, cell in enumerate(self.sample):
             with contextlib.suppress(ValueError, OverflowError):
-                values[row] = self.parser(cell)
+                values[row] = unwrap(self.parser(cell))
         return values
 
 
@@ -66,12 +67,13 @@ class Structure:
     """Everything above the data, headings included."""
     columns: list[Column]
     """Those that hold numbers or times."""
+    empty_columns: list[Column]
 
     def data_rows(self) -> Iterator[Row]:
         """Without comments, or headings that come again where files were joined."""
         repeats = {tuple(row) for _, row in self.preamble}
         for line, row in self.table.rows():
-            if line < self.first_line or (is_comment(row[0]) and not cells.is_missing(row[0])):
+            if line < self.first_line or is_comment(row[0]):
                 continue
             if not (repeats and tuple(row) in repeats):
                 yield line, row
@@ -97,7 +99,8 @@ def find_structure(table: Table) -> Structure:
         Column(i, names[i] if i < len(names) else "", kind == "clock", _column(data, i))
         for i, kind in sorted(kinds.items())
     ]
-    return Structure(table, first_line, preamble, [c for c in columns if len(c.values)])
+    filled = [column for column in columns if len(column.values)]
+    return Structure(table, first_line, preamble, filled, [c for c in columns if c not in filled])
 
 
 def _sample(table: Table) -> list[Row]:
@@ -114,15 +117,11 @@ def _column(rows: list[list[str]], index: int) -> list[str]:
     return [row[index] if index < len(row) else "" for row in rows]
 
 
-def _kind(cell: str) -> str | None:
-    if cells.parses(cells.number, cell):
-        return "number"
-    return "clock" if cells.parses(cells.clock_seconds, cell) else None
-
-
 def _is_sideways(rows: list[Row]) -> bool:
     """A series written along one line, as in "812, 799, 805"."""
-    counts = (sum(_kind(cell) == "number" for cell in row[:_MAX_COLUMNS]) for _, row in rows[:50])
+    counts = (
+        sum(cells.kind(cell) == "number" for cell in row[:_MAX_COLUMNS]) for _, row in rows[:50]
+    )
     filled = [count for count in counts if count > 1]
     return len(rows) < 50 and len(filled) == 1 and filled[0] >= _SIDEWAYS_CELLS
 
@@ -141,19 +140,25 @@ def _column_kinds(rows: list[list[str]]) -> dict[int, str]:
         (i, kind)
         for row in rows
         for i, cell in enumerate(row[:_MAX_COLUMNS])
-        if (kind := _kind(cell))
+        if (kind := cells.kind(cell))
     )
     most = max(seen.values(), default=0)
     return {i: kind for (i, kind), count in reversed(seen.most_common()) if count > 0.3 * most}
 
 
 def _first_data_line(rows: list[Row], kinds: dict[int, str]) -> int:
-    """The first row whose cells are of their columns' kinds, and fill most of those columns."""
+    """The first row that fills most columns with their kind of value.
+
+    A typing error in it must not make it pass for the headings, which would then be lost.
+    """
+    above: list[str] = []
     for line, row in rows:
         present = {i: row[i] for i in kinds if i < len(row) and not cells.is_missing(row[i])}
-        fits = all(_kind(cell) == kinds[i] for i, cell in present.items())
-        if fits and 2 * len(present) >= len(kinds) and not _is_setting(row, rows[-1][1]):
+        fitting = sum(cells.kind(cell) == kinds[i] for i, cell in present.items())
+        may_begin = fitting == len(present) or len(above) >= len(row)
+        if 2 * fitting >= len(kinds) and may_begin and not _is_setting(row, rows[-1][1]):
             return line
+        above = row
     raise UnreadableError("it holds no rows of numbers")
 
 

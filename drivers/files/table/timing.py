@@ -47,8 +47,8 @@ def measure(stamps: FloatArray) -> Cadence | None:
     if len(run) < 2:
         return None
     period = float(np.polyfit(run - run[0], stamps[run] - stamps[run[0]], 1)[0])
-    if np.median(np.diff(rows)) > 1:
-        jitter = max(jitter, period / 4)
+    if (packet := float(np.median(np.diff(rows)))) > 1:
+        jitter = max(jitter, packet * period / 8)
     return Cadence(period, jitter) if period > 0 else None
 
 
@@ -107,6 +107,8 @@ class SampleClock:
         self._packet = (int(rows[-1]) + self._rows, float(stamps[rows[-1]]))
         # A stamp that is merely early follows one that was late; only a step back is a break.
         leaps = (excess > _tolerance(self._cadence)) | (steps[rows] <= (0 if exact else -1))
+        if self._rows == 0 and not exact:
+            leaps[:2] = False  # The file may begin within a packet.
         return dict(zip(rows[leaps].tolist(), excess[leaps].tolist(), strict=True))
 
     def _restart(self, start: int, stamp: float, excess_s: float) -> Gap | None:

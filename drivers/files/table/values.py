@@ -16,13 +16,15 @@ def read_values(
     Lines that hold something else are a footer if no data follows, and an error if it does.
     """
     parsers = [(column.index, column.parser) for column in columns]
+    clocks = [(i, cells.Midnights(True)) for i, column in enumerate(columns) if column.is_clock]
     numeric_first = structure.columns[0].index == 0
     fault: str | None = None
     for line, row in structure.data_rows():
         try:
             values = [parse(row[index]) for index, parse in parsers]
+            is_doubtful = row[0][:1].isalpha()
         except (ValueError, IndexError, OverflowError):
-            values = []
+            values, is_doubtful = [], True
             for index, parse in parsers:
                 cell = row[index] if index < len(row) else ""
                 if cells.parses(parse, cell):
@@ -31,10 +33,12 @@ def read_values(
                     values.append(math.nan)
                 else:
                     fault = fault or _fault(line, index, cell)
-        if numeric_first and row[0][:1].isalpha() and not _is_value(row[0]):
+        if is_doubtful and numeric_first and not _is_value(row[0]):
             # A summary such as "Mean,812" has a number in the right column, but is no data.
             fault = fault or _fault(line, 0, row[0])
         elif len(values) == len(parsers):
+            for i, unwrap in clocks:
+                values[i] = unwrap(values[i])
             if not fault:
                 yield line, values
             elif not all(map(math.isnan, values)):
@@ -42,27 +46,11 @@ def read_values(
 
 
 def _is_value(cell: str) -> bool:
-    return cells.is_missing(cell) or cells.parses(cells.clock_seconds, cell)
+    return cells.is_missing(cell) or cells.kind(cell) is not None
 
 
 def _fault(line: int, index: int, cell: str) -> str:
     return (
         f"line {line} has {cell[:24]!r} in column {index + 1}, where a number belongs; "
-        "mend the line, or begin it with # to skip it"
+        "mend it, or write NaN for a value that is lost"
     )
-
-
-class Midnights:
-    """Keeps stamps that tell only the time of day rising across midnight."""
-
-    def __init__(self, column: Column) -> None:
-        self._wraps = column.is_clock
-        self._last = -math.inf
-        self._days_s = 0.0
-
-    def __call__(self, stamp: float) -> float:
-        if self._wraps and not math.isnan(stamp):
-            if stamp < self._last - cells.DAY_S / 2 and self._last < cells.DAY_S:
-                self._days_s += cells.DAY_S
-            self._last = stamp
-        return stamp + self._days_s

@@ -1,0 +1,43 @@
+"""Beats, intervals and trends as text."""
+
+from collections.abc import Iterable
+from typing import BinaryIO
+
+from dsp.hrv.catalogue import INDICES
+from monitor.export.content import Content
+
+
+def write_beats(content: Content, file: BinaryIO) -> str:
+    return f"{_write_csv(file, ('t', 'label', 'rr_ms'), content.beats())} beats"
+
+
+def write_intervals(content: Content, file: BinaryIO) -> str:
+    """One interval in ms a line, ectopic ones too, as Kubios corrects them itself."""
+    count = breaks = 0
+    for beat in content.beats():
+        if beat.rr_ms is None:
+            breaks += count > 0
+        else:
+            file.write(f"{beat.rr_ms!r}\n".encode())
+            count += 1
+    note = f" (the format cannot show the gaps among them: {breaks})" if breaks else ""
+    return f"{count} intervals{note}"
+
+
+def write_trends(content: Content, file: BinaryIO) -> str:
+    """A row a report and a column an index, which is empty where the index was withheld."""
+    rows = (
+        (event["t"], event["window"], *map(event["values"].get, INDICES))
+        for event in content.indices()
+    )
+    return f"{_write_csv(file, ('t', 'window', *INDICES), rows)} reports of the indices"
+
+
+def _write_csv(file: BinaryIO, heading: Iterable[str], rows: Iterable[Iterable[object]]) -> int:
+    """Every cell is a number or a word of ours, so none needs quoting."""
+    file.write(f"{','.join(heading)}\n".encode())
+    count = 0
+    for row in rows:
+        file.write(f"{','.join('' if cell is None else str(cell) for cell in row)}\n".encode())
+        count += 1
+    return count
