@@ -1,6 +1,6 @@
 """Score interval-only cleaning on PhysioNet beat annotations, with the labels hidden from it.
 
-Usage: python benchmarks/intervals.py FOLDER [--annotator atr]
+Usage: python -m benchmarks.intervals FOLDER [--annotator atr]
 
 A window is five minutes in sinus rhythm, with no interval over 3 s and with at least 100, and 80%,
 of its beat triples normal. It is right when the RMSSD that the live window shows is within 10%, or
@@ -12,11 +12,10 @@ import argparse
 from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
-import wfdb
 
+from benchmarks.annotations import Reference, read_reference
 from dsp.beat import Beat
 from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.series import BoolArray, FloatArray
@@ -25,26 +24,6 @@ from dsp.intervals.cleaner import IntervalCleaner
 from dsp.intervals.percent20 import percent20
 
 SPAN_S = 300
-SINUS_SYMBOLS = list("NLRB")
-BEAT_SYMBOLS = list("NLRBAaJSejnVErF/fQ?")
-
-
-class Reference(NamedTuple):
-    t: FloatArray
-    sinus: BoolArray
-    """A normal beat, outside any rhythm marked as other than sinus."""
-
-
-def read_reference(path: Path) -> Reference:
-    notes = wfdb.rdann(str(path.with_suffix("")), path.suffix[1:])
-    t, sinus, in_sinus_rhythm = [], [], True
-    for sample, symbol, text in zip(notes.sample, notes.symbol, notes.aux_note, strict=True):
-        if symbol == "+":
-            in_sinus_rhythm = text.rstrip("\0") == "(N"
-        elif symbol in BEAT_SYMBOLS and (not t or sample / notes.fs > t[-1]):
-            t.append(sample / notes.fs)
-            sinus.append(in_sinus_rhythm and symbol in SINUS_SYMBOLS)
-    return Reference(np.array(t), np.array(sinus))
 
 
 def true_rmssd(reference: Reference) -> Iterator[tuple[int, float]]:
@@ -103,7 +82,7 @@ def main() -> None:
     paths = sorted(arguments.folder.glob(f"*.{arguments.annotator}"))
     if not paths:
         parser.error(f"{arguments.folder} holds no .{arguments.annotator} files")
-    references = [read_reference(path) for path in paths]
+    references = [read_reference(path.with_suffix(""), arguments.annotator) for path in paths]
     print("method      records  windows  RMSSD right  withheld  normal intervals lost")
     for name, method in METHODS.items():
         tallies = [score(reference, method) for reference in references]

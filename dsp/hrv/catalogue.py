@@ -9,6 +9,7 @@ from dsp.hrv.coverage import SILENCE_S
 from dsp.hrv.measures import Measures
 from dsp.hrv.needs import Needs
 from dsp.hrv.series import NO_VARIATION, NotMeasurableError
+from dsp.hrv.spectrum import NO_LONG_STRETCH
 from dsp.hrv.time_domain import Successive, require_pairs
 
 
@@ -56,7 +57,7 @@ def _rmssd(measures: Measures) -> float:
 
 def _vlf(measures: Measures) -> float:
     if measures.spectrum.longest_stretch_s < _MIN_VLF_STRETCH_S:
-        raise NotMeasurableError("no long enough run of beats")
+        raise NotMeasurableError(NO_LONG_STRETCH)
     return measures.spectrum.vlf_ms2
 
 
@@ -69,7 +70,7 @@ def _ratio(part: float, whole: float) -> float:
 def _usable(measures: Measures) -> float:
     coverage = measures.coverage
     if not coverage.n_intervals and coverage.observed_s <= SILENCE_S:
-        raise NotMeasurableError("no beats yet")
+        raise NotMeasurableError("no beats")
     return coverage.usable_pct
 
 

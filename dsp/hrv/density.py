@@ -6,7 +6,7 @@ Each returns the density in ms²/Hz and the seconds of data that it stands for.
 import numpy as np
 
 from dsp.hrv.parameters import IndexParameters
-from dsp.hrv.series import FloatArray
+from dsp.hrv.series import RESOLUTION_MS, FloatArray
 from kernels.hrv.resample import resample
 from kernels.hrv.spectra import burg, lomb
 
@@ -61,10 +61,10 @@ def burg_density(
     if share < MIN_MEASURED:
         return np.zeros(n_bins), 0.0
     seconds = len(samples) / FS_HZ
+    if np.ptp(samples) < RESOLUTION_MS:
+        return np.zeros(n_bins), seconds
     coefficients, variance = burg(samples - samples.mean(), parameters.ar_order)
     poles = np.roots(coefficients).astype(np.complex128)
-    if not len(poles):
-        return np.zeros(n_bins), seconds
     # The autocovariance at lag k is the sum of residue × pole^k, whose transform has a closed form.
     apart = poles[:, None] - poles + np.eye(len(poles))
     mirrored = 1 - poles[:, None] * poles

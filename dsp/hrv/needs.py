@@ -30,6 +30,8 @@ def shortfall(
             return f"needs a window of {clock(needs.seconds)}"
         if coverage.silent_s > SILENCE_S:
             return "no recent beats"
+    elif not coverage.n_intervals:
+        return "no beats"
     doubt = _doubt(needs, coverage, parameters)
     if coverage.observed_s >= needs.seconds and coverage.n_nn >= needs.intervals:
         return doubt

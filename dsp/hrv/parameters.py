@@ -23,7 +23,7 @@ class IndexParameters:
     entropy_m: int = 2
     entropy_r_sd: float = 0.2
     min_usable_pct: float = 70.0
-    min_usable_strict_pct: float = 80.0
+    min_usable_strict_pct: float = 85.0
     max_corrected_pct: float = 20.0
 
     @property

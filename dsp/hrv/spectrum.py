@@ -16,6 +16,8 @@ BREAK_S = 15.0
 MIN_STRETCH_S = 100.0
 """Four cycles of the slowest LF wave."""
 
+NO_LONG_STRETCH = "too few beats without a gap"
+
 _SHOWN_BEYOND_HF_HZ = 0.1
 _DEFAULTS = IndexParameters()
 
@@ -57,9 +59,9 @@ def spectrum(
             total_s += seconds
             longest_s = max(longest_s, length_s if seconds else 0.0)
     if not total_s:
-        raise NotMeasurableError("no long enough run of beats")
+        raise NotMeasurableError(NO_LONG_STRETCH)
     density = total / total_s
-    frequency_hz = np.arange(n_bins) * STEP_HZ
+    frequency_hz = np.arange(n_bins, dtype=np.float64) * STEP_HZ
     vlf, lf, hf = _band_powers(density, parameters.band_edges_hz)
     return Spectrum(frequency_hz, density, parameters.band_edges_hz, vlf, lf, hf, longest_s)
 

@@ -77,7 +77,7 @@ class IntervalCleaner:
             elif verdict == judge.EXTRA:
                 self._merged_ms = rr_ms
             elif verdict == judge.MERGED:
-                beats.append(Beat(t, t, "N", self._merged_ms + rr_ms, True, True))
+                beats.append(Beat(t, t, "N", self._merged_ms + rr_ms, False, True))
             elif verdict == judge.MISSED:
                 halfway_t = (self._settled_t + t) / 2
                 beats.append(Beat(halfway_t, t, "Q", rr_ms / 2, False, True))

@@ -15,16 +15,15 @@ def burg(x: Floats, order: int) -> tuple[Floats, float]:
     a = np.zeros(order + 1)
     a[0] = 1.0
     variance = (x * x).mean()
+    # Keeps the poles of a series without noise, such as a ramp, inside the unit circle.
+    floor = 1e-10 * len(x) * variance
     for step in range(1, order + 1):
         ahead = forward[step:]
         cross = energy = 0.0
         for i in range(len(ahead)):
             cross += ahead[i] * backward[i]
             energy += ahead[i] * ahead[i] + backward[i] * backward[i]
-        # A series without noise is predicted in full by a lower order; the rest would be rounding.
-        if energy <= 1e-12 * len(x) * (x[0] * x[0] + variance):
-            return a[:step], variance
-        reflection = -2 * cross / energy
+        reflection = -2 * cross / (energy + floor)
         for i in range(len(ahead)):
             error = ahead[i]
             ahead[i] += reflection * backward[i]

@@ -16,7 +16,7 @@ class IndicesSettings(Section):
     """How the indices are computed."""
 
     rmssd_about_mean: bool = False
-    """Take the mean difference out of RMSSD, as Kubios does. It rarely moves it by 0.01%."""
+    """Take the mean difference out of RMSSD, as Kubios 3.1 does; only a steep trend shows it."""
     spectrum: Literal["welch", "burg", "lomb"] = "welch"
     """The spectrum: welch, burg (autoregressive) or lomb (Lomb-Scargle)."""
     ar_order: int = Field(16, ge=2, le=40)
@@ -41,7 +41,7 @@ class IndicesSettings(Section):
     """Their tolerance, as a fraction of SDNN."""
     min_usable_pct: float = Field(70.0, ge=0, le=100)
     """With a smaller share of usable beats, all indices are withheld."""
-    min_usable_strict_pct: float = Field(80.0, ge=0, le=100)
+    min_usable_strict_pct: float = Field(85.0, ge=0, le=100)
     """With a smaller share, the spectrum, DFA and entropy are withheld."""
     max_corrected_pct: float = Field(20.0, ge=0, le=100)
     """When cleaning corrected a larger share of the intervals, all indices are withheld."""

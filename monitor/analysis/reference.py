@@ -1,0 +1,23 @@
+"""Prints the table of docs/indices.md from the declarations."""
+
+from dsp.hrv.catalogue import INDICES
+from dsp.hrv.needs import Needs, clock
+
+
+def reference_table() -> str:
+    rows = [("Key", "Label", "Unit", "Least data", "Meaning"), ("---",) * 5]
+    rows += [
+        (f"`{index.key}`", index.label, index.unit, _least(index.needs), index.explanation)
+        for index in INDICES.values()
+    ]
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+
+
+def _least(needs: Needs | None) -> str:
+    if needs is None:
+        return "any"
+    return f"{clock(needs.seconds)}, {needs.intervals} NN{', strict' if needs.strict else ''}"
+
+
+if __name__ == "__main__":
+    print(reference_table())
