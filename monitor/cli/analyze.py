@@ -7,12 +7,12 @@ import typer
 
 from monitor.analysis.presets import PRESETS
 from monitor.cli.options import ConfigOption, LeadOption
-from monitor.errors import InputError
+from monitor.errors import InputError, RunError
 
 
 def analyze(
     files: Annotated[
-        list[str], typer.Argument(metavar="FILE...", help="ECG files, interval files, recordings.")
+        list[str], typer.Argument(metavar="FILE", help="ECG files, interval files, recordings.")
     ],
     preset: Annotated[
         str, typer.Option("--preset", metavar="NAME", help=f"One of {', '.join(PRESETS)}.")
@@ -45,18 +45,21 @@ def analyze(
     from monitor.settings.load import load_settings
 
     plan = make_plan(load_settings(config).indices, preset, clean, indices, lead)
-    failed = False
+    failures: list[Exception] = []
     for source in files:
         try:
             result = analyze_source(source, plan)
         except (SourceError, InputError) as error:
-            failed = True
             is_named = Path(source).name in str(error)
-            typer.echo(str(error) if is_named else f"{source}: {error}", err=True)
-            continue
-        if as_json:
-            typer.echo(json.dumps(result.as_dict(), allow_nan=False))
+            failures.append(error if is_named else InputError(f"{source}: {error}"))
+        except Exception as error:
+            # Not even a fault of ours on one file may cost the results of the others.
+            failures.append(RunError(f"{source} could not be analysed: {error!r}."))
+            failures[-1].__cause__ = error
         else:
-            print_table(Console(), result)
-    if failed:
-        raise typer.Exit(2)
+            if as_json:
+                typer.echo(json.dumps(result.as_dict(), allow_nan=False))
+            else:
+                print_table(Console(), result)
+    if failures:
+        raise ExceptionGroup("Some files were not analysed.", failures)
