@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from drivers.address import FILE_SCHEME, Address, parse_address, suggestion
+from drivers.plugins import installed_schemes, open_installed
 from drivers.replay import Replay
 from drivers.stream import Source, SourceError, StoredStream
 
@@ -30,7 +31,7 @@ def open_stored(text: str) -> StoredStream:
         If the name, an option or the file is wrong.
     """
     address = parse_address(text)
-    if address.scheme in _DEVICES:
+    if address.scheme in _DEVICES or _is_installed(address):
         raise SourceError(f"{text!r} is a live device; give a file, such as a recording of it.")
     return _open_stored(address)
 
@@ -51,13 +52,20 @@ def open_source(text: str, *, speed: float = 1.0, devices: "DeviceOptions | None
         opener = getattr(import_module(module), function)
         source: Source = opener(address, devices or DeviceOptions())
         return source
+    if _is_installed(address):
+        return open_installed(address)
     stored = _open_stored(address)
     return Replay(stored, address.bed or stored.name, speed)
 
 
+def _is_installed(address: Address) -> bool:
+    return address.scheme not in _STORED and address.scheme in installed_schemes()
+
+
 def _open_stored(address: Address) -> StoredStream:
     if address.scheme not in _STORED:
-        schemes = [f"{scheme}:" for scheme in (*_STORED, *_DEVICES) if scheme != FILE_SCHEME]
+        known = (*_STORED, *_DEVICES, *installed_schemes())
+        schemes = [f"{scheme}:" for scheme in known if scheme != FILE_SCHEME]
         raise SourceError(
             f"{address.scheme + ':' + address.target!r} is neither a file nor a kind of source; "
             + suggestion(address.scheme + ":", schemes)

@@ -79,7 +79,8 @@ class EcgTrack:
         if stamps_hold:
             first_t, reason = self._stream_t(frame) - length_s, "lost packets"
         else:
-            first_t, reason = timeline.expected_t(arrived_at) - length_s, "the strap's clock jumped"
+            first_t = timeline.expected_t(arrived_at) - length_s - self._period_s
+            reason = "the strap's clock jumped"
             self._stamps_ns.clear()
         timeline.skip_to(first_t, timeline.silence_reason if timeline.interrupted else reason)
         shift_s = timeline.t + length_s - self._stream_t(frame)

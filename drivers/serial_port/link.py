@@ -87,10 +87,9 @@ class _RecorderLink:
         while True:
             data, arrived_at = await port.read()
             now_at = time.monotonic()
-            if data:
-                runs = decoder.feed(data)
-            else:
-                runs = decoder.flush() if now_at - arrived_at > _PAUSE_S else []
+            runs = decoder.feed(data) if data else []
+            if not data and (port.failed or now_at - arrived_at > _PAUSE_S):
+                runs = decoder.flush()
             if runs:
                 clock.place(runs, arrived_at)
                 decoded_at, garbage_bytes = now_at, 0
@@ -100,21 +99,25 @@ class _RecorderLink:
                 await self.outbox.taken()
                 continue
 
+            port.check()
             garbage_since_at = garbage_since_at if garbage_bytes else now_at
             garbage_bytes += len(data)
             if garbage_bytes >= _LEAST_GARBAGE_BYTES:
-                troubled |= self._complain_of_garbage(garbage_bytes, now_at - garbage_since_at)
+                troubled |= self._complain_of_garbage(
+                    garbage_bytes, now_at - garbage_since_at, arrived_at - garbage_since_at
+                )
             else:
                 troubled |= self._complain_of_silence(now_at - decoded_at)
 
-    def _complain_of_garbage(self, count: int, for_s: float) -> bool:
+    def _complain_of_garbage(self, count: int, for_s: float, lasted_s: float) -> bool:
         if for_s < _NOTICE_S and count < _PLENTY_OF_GARBAGE_BYTES:
             return False
         detail = (
             f"Data comes from {self.port_name} but never syncs as {self.protocol} at {self.baud} "
             "baud: check the baud rate (baud=) and the protocol (protocol=)."
         )
-        if for_s > _GIVE_UP_S:
+        # A long greeting may be followed by a wait for someone to press the start button.
+        if (for_s if self.outbox.timeline.begun else lasted_s) > _GIVE_UP_S:
             raise SourceError(detail)
         self._report(detail)
         return True

@@ -69,9 +69,16 @@ class Port:
             data, arrived_at = bytes(self._unread), self._arrived_at
             self._unread.clear()
         self._flooded = len(data) >= _FLOOD_BYTES
-        if self._failure and not data:
-            raise self._lost() from self._failure
         return data, arrived_at
+
+    @property
+    def failed(self) -> bool:
+        """Whether nothing more can come."""
+        return self._failure is not None and not self._unread
+
+    def check(self) -> None:
+        if self.failed:
+            raise self._lost() from self._failure
 
     def has_input(self) -> bool:
         self._poll()
