@@ -1,17 +1,16 @@
 """What one bed's window costs, beside a plain scrolling pyqtgraph curve of the same samples.
 
     python benchmarks/display.py [--seconds 20] [--size 1920x1080] [--source sim:rest?fs=1000]
-    python benchmarks/display.py --hours 2
+    python benchmarks/display.py --hours 1 [--speed 10]
 
 The first form plays in real time once the windows are full, and counts the whole process:
-source, detector, indices and drawing. The second plays at full speed and reports memory.
+source, detector, indices and drawing. The second replays hours of stream and reports memory.
 Use a real or virtual X server: offscreen leaves out the copy to the screen.
 """
 
 import argparse
 import asyncio
 import itertools
-import math
 import time
 from collections import deque
 from collections.abc import AsyncGenerator, Callable, Iterator
@@ -144,8 +143,8 @@ def peer(stored: StoredStream, pane: list[int], seconds: float) -> tuple[float, 
     return len(frames) / (time.monotonic() - began_s), cores
 
 
-def growth(text: str, size: list[int], hours: float) -> None:
-    session = Session([open_source(text, speed=math.inf)], Settings(), RunOptions())
+def growth(text: str, size: list[int], hours: float, speed: float) -> None:
+    session = Session([open_source(text, speed=speed)], Settings(), RunOptions())
     window = open_window(session, size)
     state = window.states[session.beds[0]]
     for part in range(1, 9):
@@ -164,11 +163,12 @@ def main() -> None:
     parser.add_argument("--size", default="1920x1080")
     parser.add_argument("--seconds", type=float, default=20)
     parser.add_argument("--hours", type=float)
+    parser.add_argument("--speed", type=float, default=10)
     arguments = parser.parse_args()
     size = [int(side) for side in arguments.size.split("x")]
     themed_application()
     if arguments.hours:
-        growth(arguments.source, size, arguments.hours)
+        growth(arguments.source, size, arguments.hours, arguments.speed)
         return
     stored = open_stored(arguments.source)
     fps, cores, pane = ours(stored, size, arguments.seconds)

@@ -13,7 +13,7 @@ from monitor.display.keys import bind
 from monitor.display.paper import BOX_MM
 from monitor.display.state import BedState, Phase
 from monitor.display.sweep import Notice, Sweep
-from monitor.display.text import ElidedLabel, clock_text
+from monitor.display.text import ElidedLabel, clock_text, set_plain_tooltip
 from monitor.display.trace import Trace
 from monitor.settings.display import DisplaySettings
 
@@ -21,7 +21,7 @@ _GAINS_MM_PER_MV = (2.5, 5.0, 10.0, 20.0, 40.0)
 _SPEEDS_MM_PER_S = (6.25, 12.5, 25.0, 50.0)
 _WATERMARKS = {"live": "", "simulated": "SIMULATED", "replay": "REPLAY"}
 _LEGEND = (
-    "Beats: N sinus, S supraventricular, V ventricular, F fusion, Q paced or unknown. "
+    "Beats: N sinus, S supraventricular, V ventricular, F fusion, Q paced or unknown.\n"
     "A dot is a complex that awaits its label."
 )
 
@@ -35,7 +35,7 @@ class EcgPanel(QWidget):
         self.sweep = Sweep(
             settings.speed_mm_per_s, settings.gain_mm_per_mv, _WATERMARKS[identity.origin]
         )
-        self.sweep.setToolTip(_LEGEND)
+        set_plain_tooltip(self.sweep, _LEGEND)
         self.lead = _chooser("The lead to draw (L). Auto follows the one that gives the beats.")
         self.lead.addItem("Lead")
         self.gain = _chooser("Gain (+ and −)", _GAINS_MM_PER_MV, settings.gain_mm_per_mv, "mm/mV")

@@ -72,13 +72,12 @@ class Header(QWidget):
         of_whole = f" / {clock_text(round(duration_s))}" if duration_s else ""
         self.elapsed.setText(clock_text(round(state.now_t)) + of_whole)
 
-        # While a device gives nothing, its sentence says what to do and must not be cut short.
-        awaited = state.phase is Phase.WAITING and self._identity.origin == "live"
-        advice = status.detail if awaited or state.phase is Phase.RECONNECTING else None
-        banner = state.problem or advice
-        calm = awaited and not state.problem
-        self.banner.show_text(banner and "⚠ " * (not calm) + banner)
-        theme.set_role(self.banner, "notice" if calm else "warning")
+        # A device's sentence says what to do, so it gets a line of its own and is never cut.
+        advice = status.detail if self._identity.origin == "live" or status.problem else None
+        banner = state.problem or (None if state.phase is Phase.ENDED else advice)
+        urgent = bool(state.problem or status.problem) or state.phase is Phase.RECONNECTING
+        self.banner.show_text(banner and "⚠ " * urgent + banner)
+        theme.set_role(self.banner, "warning" if urgent else "heading")
         self.dismiss.setVisible(state.problem is not None)
         asides = (status.device, status.detail, state.notice)
         self.detail.show_text(" · ".join(text for text in asides if text and text != banner))

@@ -6,12 +6,16 @@ from typing import NamedTuple
 _MEMORY_S = 4.0
 _STEER_S = 0.25
 _MAX_DELAY_S = 1.5
+# The share of a lump that is held back in case the next is later than any before.
+_RESERVE = 0.15
 # Less than this says too little about the pace, which is then taken for real time.
 _PACE_NEEDS_S = 0.4
 
 
 class _Arrival(NamedTuple):
     wall_s: float
+    frame_before_s: float
+    """When the last frame was drawn without it."""
     from_t: float
     to_t: float
 
@@ -33,7 +37,7 @@ class Playhead:
             self._t, self._wall_s = from_t, wall_s
         elif self._arrivals[-1].wall_s == wall_s:
             from_t = self._arrivals.pop().from_t
-        self._arrivals.append(_Arrival(wall_s, from_t, to_t))
+        self._arrivals.append(_Arrival(wall_s, self._wall_s, from_t, to_t))
         while wall_s - self._arrivals[0].wall_s > _MEMORY_S:
             self._arrivals.popleft()
 
@@ -43,8 +47,11 @@ class Playhead:
         elapsed_s, self._wall_s = wall_s - self._wall_s, wall_s
         pace = self._pace()
         newest_t = self._arrivals[-1].to_t
-        # The latest steady line on which no recent lump would have been awaited.
-        target_t = min(a.from_t + pace * (wall_s - a.wall_s) for a in self._arrivals)
+        # The latest steady line on which no recent frame would have run out of data.
+        target_t = min(
+            a.from_t - _RESERVE * (a.to_t - a.from_t) + pace * (wall_s - a.frame_before_s)
+            for a in self._arrivals
+        )
         t = self._t + pace * elapsed_s
         steer = (target_t - t) * min(1.0, elapsed_s / _STEER_S)
         t += max(steer, -0.5 * pace * elapsed_s)

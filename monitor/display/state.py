@@ -28,6 +28,8 @@ _TREND_STEP_S = 5.0
 _BEATS_KEPT = 1500
 # A lost packet or two is a break in the trace, not a lost signal.
 _LOST_AFTER_S = 2.0
+# Longer than any step from one sample to the next.
+_SAMPLE_SLACK_S = 0.05
 # Vitals wait for labels, which in a slow rhythm can take five seconds.
 _CURRENT_FOR_S = 7.0
 
@@ -66,7 +68,7 @@ class BedState:
         self.notice: str | None = None
         """The latest word from elsewhere, such as the recorder."""
         self.problem: str | None = None
-        """Stays until the user dismisses it."""
+        """Stays until the user dismisses it. One of the link is in `status`, while it lasts."""
         self.lead_in_use: str | None = None
         self._settings = settings
         self._playhead = Playhead()
@@ -174,6 +176,9 @@ class BedState:
         if self.trace is None or self.trace.layout != chunk.layout:
             self.trace = Trace(chunk.layout, self._settings.baseline_hz)
             self.revision += 1
+        elif chunk.t[0] - self.now_t > _SAMPLE_SLACK_S:
+            # The window fell so far behind that its mailbox overflowed.
+            self.trace.add_gap()
         self.trace.add_chunk(chunk)
         with_signal = chunk.t[np.isfinite(chunk.samples_mv).any(axis=1)]
         if len(with_signal):
@@ -185,7 +190,8 @@ class BedState:
                 self.beats.append(event)
                 if self.trace:
                     self.trace.add_beat(event.t, event.label)
-            case VitalsEvent():
+            # A stream cut short between two intervals reports a last second that it never had.
+            case VitalsEvent() if event.t < self.now_t + _SAMPLE_SLACK_S:
                 self._vitals = event
                 self.lead_in_use = event.lead or self.lead_in_use
             case IndicesEvent():
@@ -198,7 +204,7 @@ class BedState:
 
     def _apply_status(self, event: StatusEvent, wall_s: float, *, from_link: bool) -> None:
         known = self.status
-        if event.problem:
+        if event.problem and not from_link:
             self.problem = event.detail
         if from_link:
             self._link_heard = True

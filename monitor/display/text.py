@@ -1,6 +1,7 @@
 """Text on screen. Qt takes anything like HTML for markup, so all text goes through here."""
 
 import html
+import textwrap
 
 from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent
@@ -10,6 +11,7 @@ from monitor.display import theme
 
 NO_VALUE = "– –"
 DISCLAIMER = "Not a certified medical device. It shows measurements and gives no diagnosis."
+_TOOLTIP_COLUMNS = 100
 
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -58,7 +60,9 @@ def set_plain_tooltip(widget: QWidget, text: str) -> None:
 
 
 def plain_tooltip(text: str) -> str:
-    return f"<p style='white-space: pre-wrap'>{html.escape(text)}</p>" if text else ""
+    lines = (textwrap.fill(line, _TOOLTIP_COLUMNS) for line in text.splitlines())
+    escaped = html.escape("\n".join(lines))
+    return f"<p style='white-space: pre'>{escaped}</p>" if text else ""
 
 
 def without_mnemonics(text: str) -> str:

@@ -1,5 +1,6 @@
 """Colours, sizes and the style sheet. Red and yellow are kept for what needs attention."""
 
+from PySide6.QtCore import QEvent
 from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -48,6 +49,8 @@ def set_role(widget: QWidget, role: str) -> None:
         widget.setProperty("role", role)
         widget.style().unpolish(widget)
         widget.style().polish(widget)
+        # Only this makes a label take up its new padding.
+        QApplication.sendEvent(widget, QEvent(QEvent.Type.StyleChange))
 
 
 def palette() -> QPalette:
@@ -77,7 +80,8 @@ def style_sheet(em: int) -> str:
     filled = f"{pill} font-size: {px(1.15)}; color: {BACKGROUND};"
     return f"""
         * {{ font-size: {em}px; }}
-        QToolTip {{ color: {TEXT}; background: {CONTROL}; border: 1px solid {FAINT}; }}
+        QToolTip {{ color: {TEXT}; background: {CONTROL}; border: 1px solid {FAINT};
+            padding: {px(0.3)}; }}
         [role=panel] {{ background: {PANEL}; border-radius: {px(0.4)}; }}
         [role=title] {{ font-size: {px(1.7)}; font-weight: bold; }}
         [role=heading] {{ font-size: {px(1.1)}; font-weight: bold; }}

@@ -95,9 +95,9 @@ class UsableBeats(Panel[tuple[Reading, Reading]]):
 
     def refresh(self, window: str) -> None:
         usable = read_index(self._state, window, self._usable.key)
-        if usable.value is not None:
-            # Rounded down, as in the tiles' reasons, and so that 100 means all.
-            usable = usable._replace(value=math.floor(round(usable.value, 6)))
+        if usable.value is not None and usable.value < self._enough_pct:
+            # Rounded down, as in the tiles' reasons.
+            usable = usable._replace(value=math.floor(usable.value))
         self.show_content((usable, read_index(self._state, window, self._corrected.key)))
         self.setAccessibleDescription(usable.reason or in_words(self._usable.key, usable))
 

@@ -138,7 +138,7 @@ class MonitorWindow(ScaledWindow):
             # A window that stood still would go on showing its last numbers.
             logger.debug("the window failed", exc_info=True)
             self._session.failures.append(RunError(f"The window failed: {error!r}"))
-            self._failure.show_text(f"The window failed ({error!r}). Recording goes on.")
+            self._failure.show_text(f"The window failed ({error!r}). Any recording goes on.")
             self.tabs.hide()
             self._timer.timeout.disconnect()
             self._timer.timeout.connect(self._announce_end)

@@ -7,11 +7,10 @@ from itertools import pairwise
 import numpy as np
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
-from drivers.stream import FloatArray
 from dsp.hrv.catalogue import INDICES
 from dsp.hrv.curves import Curves
 from monitor.display import theme
-from monitor.display.plots.plot import Plot
+from monitor.display.plots.plot import Plot, enclosing
 from monitor.display.readings import in_words, read_index
 from monitor.display.state import BedState
 from monitor.display.text import coloured_label, set_plain_tooltip
@@ -123,7 +122,7 @@ class PoincarePage(CurvePage):
         self._ellipse.setData(*(centre + across * np.sin(angle) + along * np.cos(angle)))
         self._across.setData(*(centre + across * [0, 1]))
         self._along.setData(*(centre + along * [0, 1]))
-        limits = _enclosing(np.concatenate((x, y)), 20)
+        limits = enclosing(np.concatenate((x, y)), 20)
         self._identity.setData(np.array(limits), np.array(limits))
         self.plot.set_ranges(limits, limits)
         return True
@@ -154,7 +153,7 @@ class DfaPage(CurvePage):
             if fit:
                 ends = np.log10([fit.first, fit.last])
                 line.setData(ends, fit.alpha * ends + fit.intercept)
-        self.plot.set_ranges(_enclosing(log_n, 0.05), _enclosing(log_f, 0.2))
+        self.plot.set_ranges(enclosing(log_n, 0.05), enclosing(log_f, 0.2))
         return True
 
     def _set_log_ticks(self, side: str, values: list[float]) -> None:
@@ -183,13 +182,8 @@ class CapacityPage(CurvePage):
         if not given:
             return False
         offsets, nn_ms = (np.concatenate(column) for column in zip(*given, strict=True))
-        self.plot.set_ranges(_enclosing(offsets, 1), _enclosing(nn_ms, 5))
+        self.plot.set_ranges(enclosing(offsets, 1), enclosing(nn_ms, 5))
         return True
-
-
-def _enclosing(values: FloatArray, step: float) -> tuple[float, float]:
-    """A range with some margin, in whole steps so that the axes seldom move."""
-    return step * math.floor(values.min() / step - 0.3), step * math.ceil(values.max() / step + 0.3)
 
 
 def _round_up(value: float) -> float:

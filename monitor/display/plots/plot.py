@@ -4,11 +4,13 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QSizePolicy, QStackedWidget
 
+from drivers.stream import FloatArray
 from monitor.display import theme
 from monitor.display.text import CENTRE, PlainLabel
 
@@ -52,7 +54,12 @@ class Plot(QStackedWidget):
     def add_line(self, colour: str, width_em: float = 0.13, *, dashed: bool = False) -> Any:
         line = pg.PlotCurveItem(antialias=True)
         style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
-        return self._add(line, lambda em: line.setPen(colour, width=width_em * em, style=style))
+
+        def set_width(em: int) -> None:
+            # pyqtgraph's pens count the screen's own pixels.
+            line.setPen(colour, width=width_em * em * self.devicePixelRatioF(), style=style)
+
+        return self._add(line, set_width)
 
     def add_area(self, colour: QColor) -> Any:
         return self._add(pg.PlotCurveItem(pen=None, brush=colour, fillLevel=0), lambda _: None)
@@ -105,3 +112,10 @@ class Plot(QStackedWidget):
         spare = (self.width() - beside - right) - (self.height() - below - top)
         wide, tall = (max(spare, 0), max(-spare, 0)) if self._square else (0, 0)
         self.item.layout.setContentsMargins(wide / 2, top + tall / 2, right + wide / 2, tall / 2)
+
+
+def enclosing(values: FloatArray, step: float) -> tuple[float, float]:
+    """A range with some margin, in whole steps so that the axes seldom move."""
+    margin = max(0.3 * step, 0.05 * float(np.ptp(values)))
+    low, high = values.min() - margin, values.max() + margin
+    return step * math.floor(low / step), step * math.ceil(high / step)

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout
 
 from monitor.bed.pipeline import WINDOW_SPANS_S
 from monitor.display import theme
-from monitor.display.plots.plot import Plot
+from monitor.display.plots.plot import Plot, enclosing
 from monitor.display.state import BedState, Phase
 from monitor.display.text import PlainLabel, clock_text, coloured_label
 
@@ -27,9 +27,10 @@ class Tachogram(QFrame):
         self.left_out = self.plot.add_points(theme.ORANGE, 0.6, "x")
         title = QHBoxLayout()
         title.setProperty("spacing_em", 1.2)
-        title.addWidget(PlainLabel("  Beat intervals (ms)"), 1)
+        title.addWidget(PlainLabel("  Beat intervals (ms)"))
         title.addWidget(coloured_label("━ used", theme.GREEN, "small"))
         title.addWidget(coloured_label("✕ left out", theme.ORANGE, "small"))
+        title.addStretch(1)
         rows = QVBoxLayout(self)
         rows.setProperty("spacing_em", 0.01)
         rows.setProperty("margin_em", 0.4)
@@ -59,9 +60,7 @@ class Tachogram(QFrame):
         self.left_out.setData(ago_s[timed & ~used], rr_ms[timed & ~used])
         for item in (self.used, self.alone, self.left_out):
             item.setOpacity(1 if state.phase is Phase.RUNNING else 0.4)
-        low = _RANGE_STEP_MS * math.floor(np.nanmin(rr_ms) / _RANGE_STEP_MS - 0.4)
-        high = _RANGE_STEP_MS * math.ceil(np.nanmax(rr_ms) / _RANGE_STEP_MS + 0.4)
-        self.plot.set_ranges((-span_s, 0.025 * span_s), (low, high))
+        self.plot.set_ranges((-span_s, 0.025 * span_s), enclosing(rr_ms[timed], _RANGE_STEP_MS))
         step_s = 60 if span_s > 120 else 30
         ticks = [(-s, f"−{clock_text(s)}") for s in range(step_s, int(span_s), step_s)]
         self.plot.item.getAxis("bottom").setTicks([[*ticks, (0, "0")]])

@@ -63,7 +63,8 @@ class SourceList(QListWidget):
         self.clear()
         self.choices = [*last, *devices.values(), *self._files, *_DEMOS]
         for choice in self.choices:
-            text = f"{_KINDS[choice.kind]}:  {choice.name}  ({choice.detail})"
+            detail = "" if choice.detail in ("", choice.name) else f"  ({choice.detail})"
+            text = f"{_KINDS[choice.kind]}:  {choice.name}{detail}"
             item = QListWidgetItem(" ".join(text.splitlines()))
             item.setToolTip(plain_tooltip(choice.source))
             self.addItem(item)

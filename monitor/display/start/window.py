@@ -30,6 +30,7 @@ from monitor.settings.model import Settings
 Scan = Callable[[], Coroutine[Any, Any, discovery.ScanResult]]
 
 _LONGEST_PATIENT_CODE = 64
+_SMALL_SCREEN_PX = 900
 
 
 class StartWindow(ScaledWindow):
@@ -37,6 +38,7 @@ class StartWindow(ScaledWindow):
 
     def __init__(self, settings: Settings, scan: Scan = discovery.scan) -> None:
         super().__init__(720, 580)
+        self.resize(self.size() * max(1.0, self.screen().size().height() / _SMALL_SCREEN_PX))
         self.setWindowTitle("hrvmon")
         self._settings = settings
         self._scan = scan

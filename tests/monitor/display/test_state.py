@@ -44,6 +44,11 @@ def test_a_lost_packet_does_not_blank_the_screen(state):
     assert state.vitals is not None
 
 
+def test_no_line_is_drawn_across_updates_that_were_lost(state):
+    feed(state, 101, ecg(11, 12))
+    assert np.isnan(state.trace.samples(0, 9, 12)[1]).sum() == 1
+
+
 def test_a_rate_that_is_not_renewed_expires(state):
     feed(state, 101, ecg(10, 20))
     assert (state.phase, state.vitals) == (Phase.RUNNING, None)

@@ -49,8 +49,9 @@ def test_the_grid_measures_the_trace_and_the_pulse(qtbot, size, speed, gain):
     assert len(plateau) / width == pytest.approx(0.4 * speed / 5, abs=0.15)
     foot, head = (np.flatnonzero(line[:, plateau[0] + dx]).mean() for dx in (-5, width // 3))
     assert (foot - head) / height == pytest.approx(gain / 5, abs=0.05)
-    margin = picture[:, : 2 * width].sum(axis=2) > 350
-    assert margin.sum(axis=0).max() / height == pytest.approx(gain / 5, abs=0.45)
+    margin = picture[:, : round(sweep.paper.left_px)].sum(axis=2) > 350
+    toe, crown = (np.flatnonzero(margin[:, x])[0] for x in (width // 4, margin.shape[1] // 2))
+    assert (toe - crown) / height == pytest.approx(gain / 5, abs=0.05)
 
 
 def test_an_unknown_gain_is_fitted_and_gets_no_pulse(qtbot):

@@ -49,6 +49,7 @@ def test_each_bed_has_a_tab(qtbot):
     window.show_last_moment()
     assert window.view.header.bed.text() == "C"
     assert window.view.header.origin.text() == "SIMULATED"
+    assert not window.view.heart_rate.content.needs_attention
     assert int(window.view.heart_rate.content.rate) == pytest.approx(86, abs=4)
 
 
