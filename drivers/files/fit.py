@@ -23,7 +23,7 @@ def open_fit(path: Path, address: Address) -> FileStream:
 
 
 def _messages(path: Path) -> Iterator[Any]:
-    import fitdecode
+    import fitdecode  # type: ignore[import-untyped]
 
     try:
         with fitdecode.FitReader(

@@ -1,6 +1,6 @@
 """WFDB annotation files in the MIT format, as labelled intervals.
 
-They are decoded here because wfdb's reader holds the whole file and takes ten times as long.
+They are decoded here because wfdb's reader is slow and holds the whole file.
 """
 
 import re

@@ -5,7 +5,7 @@ import itertools
 import json
 import os
 import sqlite3
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -143,7 +143,7 @@ def open_private(path: str, flags: int) -> int:
 
 
 def _create(folder: Path, stem: str, content: bytes) -> Path:
-    stems: Iterable[str] = itertools.chain([stem], (f"{stem}-{n}" for n in itertools.count(2)))
+    stems = itertools.chain([stem], (f"{stem}-{n}" for n in itertools.count(2)))
     for name in stems:
         path = folder.absolute() / f"{name}{SUFFIX}"
         # The log of a recording that was moved away would be played into the new one.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from drivers.recording.reader import Recording
-from drivers.stream import Chunk, IntervalChunk, StoredStream
+from drivers.stream import Chunk, EcgChunk, Gap, IntervalChunk, StoredStream
 from monitor.bed.beats import BeatFinder
 from monitor.bed.leads import keep_lead
 from monitor.bed.pipeline import Pipeline
@@ -56,6 +56,17 @@ class Content:
             else:
                 yield from (ExportedBeat(b.t, b.label, b.rr_ms) for b in finder.feed(chunk))
         yield from (ExportedBeat(b.t, b.label, b.rr_ms) for b in finder.finish())
+
+    def intervals(self) -> Iterator[float | None]:
+        """In ms, with None at each break. With no ECG they are as measured, uncorrected."""
+        if any(isinstance(chunk, EcgChunk) for chunk in self.stored.blocks()):
+            yield from (beat.rr_ms for beat in self.beats())
+            return
+        for chunk in self.chunks("Reading"):
+            if isinstance(chunk, IntervalChunk):
+                yield from chunk.rr_ms.tolist()
+            elif isinstance(chunk, Gap):
+                yield None
 
     def indices(self) -> Iterator[dict[str, Any]]:
         """Indices events in their JSON form."""

@@ -13,14 +13,15 @@ def write_beats(content: Content, file: BinaryIO) -> str:
 
 def write_intervals(content: Content, file: BinaryIO) -> str:
     """One interval in ms a line, ectopic ones too, as Kubios corrects them itself."""
-    count = breaks = 0
-    for beat in content.beats():
-        if beat.rr_ms is None:
-            breaks += count > 0
-        else:
-            file.write(f"{beat.rr_ms!r}\n".encode())
+    count = runs = 0
+    last: float | None = None
+    for rr_ms in content.intervals():
+        if rr_ms is not None:
+            file.write(f"{rr_ms!r}\n".encode())
             count += 1
-    note = f" (the format cannot show the gaps among them: {breaks})" if breaks else ""
+            runs += last is None
+        last = rr_ms
+    note = f" ({runs} stretches, joined, as the format cannot show a gap)" if runs > 1 else ""
     return f"{count} intervals{note}"
 
 

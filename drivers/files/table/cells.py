@@ -15,6 +15,7 @@ Parser = Callable[[str], float]
 """Raises ValueError if the cell holds something else."""
 
 DAY_S = 86_400
+_LARGEST = 1e100
 _MISSING = {"", "nan", "na", "n/a", "null", "none", "-", "--", "!", *SPREADSHEET_ERRORS}
 _NUMBER = re.compile(r"([-+]?[\d.,]*\d\.?(?:e[-+]?\d+)?)(?:ms|s|mv|uv|μv)?")
 _ONE_GROUP = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
@@ -38,7 +39,7 @@ def number(cell: str) -> float:
         value = float(cell)
     except ValueError:
         value = float(_plain(cell))
-    if not math.isfinite(value):
+    if not abs(value) < _LARGEST:
         raise ValueError(cell)
     return value
 

@@ -89,7 +89,8 @@ def _split(line: str, separator: str) -> list[str]:
     if "#" in line and not is_comment(line.lstrip()):
         line = re.sub(r"\s#\s.*|(?<=\d)\s*#.*", "", line)
     if separator == " ":
-        line = " ".join(line.split())
+        # A unit in brackets belongs to the heading before it.
+        line = re.sub(r"(?<=\w) (?=[(\[])", "", " ".join(line.split()))
     if not separator:
         return [line.strip().strip("\"'").strip()]
     if '"' not in line and "'" not in line:

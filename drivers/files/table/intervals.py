@@ -14,7 +14,7 @@ from drivers.files.common import FileStream, UnreadableError
 from drivers.files.table import cells, roles
 from drivers.files.table.structure import Column, Structure
 from drivers.files.table.values import read_values
-from drivers.stream import Chunk
+from drivers.stream import Chunk, FloatArray
 
 _SHORTEST_MS = 10.0
 _ROWS_OF_STAMPS = 20
@@ -30,6 +30,13 @@ def open_intervals(
     median = float(np.median(positive))
     unit, ms_per_unit = _unit(column, median, address)
     stamps = roles.stamp_columns(structure, address, columns)
+    if "column" not in address.options and any(
+        _resamples(s, positive * ms_per_unit) for s in stamps
+    ):
+        raise UnreadableError(
+            "its rows are evenly spaced in time, so they sample the intervals and do not list each "
+            f"beat; to read them all the same, add ?column={column.index + 1}"
+        )
     stamp, s_per_stamp = _arrival_stamps(stamps, median * ms_per_unit / 1000, len(positive))
     # Beside other data a blank or 0 means no beat in this row; in a list, that one was lost.
     is_list = len(structure.columns) == 1 or len(positive) > 0.9 * len(column.sample)
@@ -111,6 +118,18 @@ def _unit(column: Column, median: float, address: Address) -> tuple[str, float]:
             f"{where}, which is neither ms nor s; add ?unit=ms, or ?fs=RATE if they count samples"
         )
     return unit, 1000 * roles.SECONDS_PER_UNIT[unit]
+
+
+def _resamples(stamp: Column, rr_ms: FloatArray) -> bool:
+    """As in a log with the latest interval of each second, or a series interpolated for spectra."""
+    scale = (
+        1.0 if stamp.is_clock else roles.SECONDS_PER_UNIT.get(roles.named_unit(stamp.name) or "")
+    )
+    if scale is None or len(stamp.values) != len(rr_ms) or len(rr_ms) <= _ROWS_OF_STAMPS:
+        return False
+    steps_ms = 1000 * scale * np.diff(stamp.values)
+    is_even = np.ptp(steps_ms) < 0.01 * steps_ms[0]
+    return bool(is_even and abs(np.sum(steps_ms - rr_ms[1:])) > 2 * rr_ms.max())
 
 
 def _arrival_stamps(

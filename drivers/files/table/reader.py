@@ -4,7 +4,7 @@ import itertools
 from pathlib import Path
 
 from drivers.address import Address
-from drivers.files.common import FileStream
+from drivers.files.common import FileStream, UnreadableError
 from drivers.files.table.ecg import open_ecg
 from drivers.files.table.intervals import open_beat_times, open_intervals
 from drivers.files.table.roles import choose
@@ -21,5 +21,6 @@ def open_table(path: Path, table: Table, address: Address) -> FileStream:
     choice = choose(structure, address)
     stream = _OPENERS[choice.kind](path, structure, choice.columns, address)
     # A fault near the start is better told now than once a window is open.
-    list(itertools.islice(stream.read(), _CHUNKS_TRIED))
+    if not list(itertools.islice(stream.read(), _CHUNKS_TRIED)):
+        raise UnreadableError("it holds no rows of data")
     return stream

@@ -111,7 +111,9 @@ def choose(structure: Structure, address: Address) -> Choice:
             return Choice(wanted, named if wanted == "ecg" else [_likeliest(named)])
 
     unnamed = [c for c in structure.columns if named_role(c) is None and not rises(c.values)]
-    varying = [column for column in unnamed if np.ptp(column.values) > 0] or unnamed
+    unnamed = unnamed or [column for column in structure.columns if _belies_heading(column)]
+    varying = [column for column in unnamed if np.ptp(column.values) > 0]
+    varying = varying or [column for column in unnamed if column.values.max() > 1]
     if varying and kind != "beats":
         kind = kind or _kind_by_values(structure, address, _likeliest(varying, strict=False))
         return Choice(kind, varying if kind == "ecg" else [_likeliest(varying)])
@@ -161,14 +163,14 @@ def _likeliest(columns: list[Column], *, strict: bool = True) -> Column:
     # Codes such as 0, 1 and 2 are no intervals in s.
     fitting = [c for c in fitting if (c.values % 1).any() or c.values.max() > 9] or fitting
     if len(fitting) > 1 and strict and not _are_the_same(fitting):
-        numbers = " and ".join(str(column.index + 1) for column in fitting)
+        numbers = " and ".join(str(column.index + 1) for column in fitting[:2])
         raise UnreadableError(f"columns {numbers} could each be the intervals; add ?column=NUMBER")
     return (fitting or columns)[0]
 
 
 def _are_the_same(columns: list[Column]) -> bool:
     """One series in two units."""
-    first, *others = (column.values / np.median(column.values) for column in columns)
+    first, *others = (column.values / column.values.max() for column in columns)
     return all(len(x) == len(first) and np.allclose(x, first, rtol=0.005) for x in others)
 
 
@@ -225,6 +227,13 @@ def _looks_like_ecg(values: FloatArray) -> bool:
     return bool(
         np.mean(slopes**4) > 8 * power**2 and np.mean(slopes[1:] * slopes[:-1]) > 0.25 * power
     )
+
+
+def _belies_heading(column: Column) -> bool:
+    """Headed "Time (ms)" or "sample", but going down as often as measurements do."""
+    falls = np.count_nonzero(np.diff(column.values) < 0)
+    is_headed_so = named_role(column) in ("time", "count") and not column.is_clock
+    return is_headed_so and bool(falls > 0.25 * len(column.values))
 
 
 def _counts_rows(values: FloatArray) -> bool:

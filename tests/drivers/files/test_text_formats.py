@@ -5,6 +5,8 @@ from datetime import datetime, time, timedelta
 import numpy as np
 import openpyxl
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from drivers.sources import open_stored
 from drivers.stream import SourceError
@@ -64,6 +66,8 @@ SAME_INTERVALS = {
     "one line": ", ".join(map(str, RR)),
     "numbered": rr_rows(lambda i, rr, at: f"{i + 1},{rr}"),
     "times and intervals": rr_rows(lambda i, rr, at: f"{at:.3f}   {rr / 1000}"),
+    "spaces in headings": rr_rows(lambda i, rr, at: f"{at:.3f} {rr}", "Time (s) RR (ms)"),
+    "intervals headed as time": rr_rows(lambda i, rr, at: f"{i},{rr}", "beat,Time (ms)"),
     "two units": rr_rows(lambda i, rr, at: f"{rr}\t{rr / 1000}"),
     "with a rate": rr_rows(lambda i, rr, at: f"{60000 // rr}|{rr}"),
     "with a code": rr_rows(lambda i, rr, at: f"P01,{rr},N", "subject,ibi,label"),
@@ -118,14 +122,36 @@ def test_any_encoding(read, encoding):
         ("t,rr\n" + rr_rows(lambda i, rr, at: f"{at},{rr}" + "x" * (i == 0)), "line 2 has '812x'"),
         (ecg_rows(lambda i, uv: f"{uv // 5 + 512}"), r"add \?fs=RATE"),
         (ecg_rows(lambda i, uv: f"{i},{uv}", "sample,ecg"), r"add \?fs=RATE"),
+        (rr_rows(lambda i, rr, at: f"{i / 4},{rr}", "time (s),rr"), "sample the intervals"),
         ("Dear colleague,\nsee attached.\n", "no column of numbers"),
         ("8" * 5_000_000, "characters long"),
     ],
-    ids=range(16),
+    ids=range(17),
 )
 def test_what_is_ambiguous_or_wrong_is_refused_with_its_cause(read, text, words):
     with pytest.raises(SourceError, match=words):
         read(text)
+
+
+@settings(max_examples=150)
+@given(
+    st.sampled_from(list(SAME_INTERVALS.values())),
+    st.lists(
+        st.tuples(st.integers(0, 600), st.sampled_from([*',;.\n\t -:#"e0²', "e308", "9" * 30]))
+    ),
+)
+def test_a_mangled_table_is_read_soundly_or_refused(tmp_path_factory, text, damage):
+    for at, insert in damage:
+        text = text[:at] + insert + text[at:]
+    path = tmp_path_factory.getbasetemp() / "mangled"
+    path.write_text(text, encoding="utf-8")
+    try:
+        chunks = Whole(path).chunks[1:]
+    except SourceError as error:
+        assert str(error).startswith("Cannot read")
+    else:
+        t = np.concatenate([np.atleast_1d(chunk.t) for chunk in chunks])
+        assert (np.diff(t) >= 0).all()
 
 
 def test_options_override_what_is_inferred(read):

@@ -128,6 +128,13 @@ def test_fine_samples_are_kept_by_wfdb_and_rounded_by_edf(tmp_path, step_mv):
         assert np.allclose(edf.readSignal(1)[:1100], mv[:, 1], rtol=0, atol=4e-5)
 
 
+def test_measured_intervals_reach_kubios_uncorrected(tmp_path):
+    rr_ms = [800, 810, 790] * 20 + [1600] + [800, 810, 790] * 20
+    np.savetxt(tmp_path / "in.txt", rr_ms)
+    out = export(open_stored(str(tmp_path / "in.txt")), tmp_path / "out.txt")
+    assert np.loadtxt(out).tolist() == rr_ms
+
+
 def test_an_annotators_labels_are_kept(tmp_path):
     samples = np.array([100, 900, 1700, 2500, 90_000])
     wfdb.wrann("in", "atr", samples, list("NNVF/"), fs=1000, write_dir=str(tmp_path))
