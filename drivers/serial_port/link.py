@@ -16,7 +16,7 @@ from drivers.serial_port.cyton import Cyton
 from drivers.serial_port.decoder import Recorder
 from drivers.serial_port.described import DescribedRecorder
 from drivers.serial_port.olimex import Olimex
-from drivers.serial_port.port import Port
+from drivers.serial_port.port import Port, lasting_name
 from drivers.serial_port.request import Request, read_request
 from drivers.serial_port.text import TextRecorder
 from drivers.stream import Source, SourceError, Status
@@ -71,6 +71,7 @@ class _RecorderLink:
         port = Port(self.port_name, self.baud)
         try:
             await port.open()
+            self.port_name = lasting_name(self.port_name)
             port.farewell = self.recorder.stop_command
             self.device = await self.recorder.start(port) or self.device
             self._report(None)

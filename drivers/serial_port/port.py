@@ -10,6 +10,7 @@ import errno
 import threading
 import time
 from contextlib import suppress
+from pathlib import Path
 
 import serial
 
@@ -28,6 +29,7 @@ _SETTLE_S = 0.3
 _LONGEST_REPLY = 1024
 _WRITE_LIMIT_S = 2.0
 _CLOSE_LIMIT_S = 3.0
+_LASTING_NAMES = Path("/dev/serial/by-id")
 
 
 class Port:
@@ -43,8 +45,8 @@ class Port:
         self._arrived_at = self._polled_at = 0.0
         self._flooded = False
         self._failure: Exception | None = None
-        self._opened: asyncio.Event = asyncio.Event()
-        self._closed: asyncio.Event = asyncio.Event()
+        self._opened = asyncio.Event()
+        self._closed = asyncio.Event()
 
     async def open(self) -> None:
         loop = asyncio.get_running_loop()
@@ -159,6 +161,17 @@ class Port:
             with suppress(Exception):
                 port.close()
         announce(self._closed)
+
+
+def lasting_name(name: str) -> str:
+    """Linux numbers ports as they are plugged in, so a number may pass to another bed's cable."""
+    if name.startswith("/dev/serial/"):  # The user has chosen such a name.
+        return name
+    with suppress(OSError):
+        for link in _LASTING_NAMES.iterdir():
+            if link.samefile(name):
+                return str(link)
+    return name
 
 
 def _open(name: str, baud: int) -> serial.SerialBase:

@@ -10,6 +10,7 @@ from bumble.device import Device
 from bumble.hci import Address
 from bumble.host import Host
 from bumble.link import LocalLink
+from bumble.pairing import PairingConfig, PairingDelegate
 from bumble.transport.common import AsyncPipeSink
 
 Property, Permission = gatt.Characteristic.Properties, gatt.Attribute.Permissions
@@ -125,6 +126,13 @@ class Strap:
             advertising_interval_min=20,
             advertising_interval_max=20,
         )
+
+    def refuse_pairing(self):
+        class Refusing(PairingDelegate):
+            async def accept(self):
+                return False
+
+        self._device.pairing_config_factory = lambda _: PairingConfig(delegate=Refusing())
 
     async def vanish(self):
         self._in_range = False

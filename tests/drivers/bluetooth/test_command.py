@@ -53,11 +53,11 @@ async def test_a_ride_is_monitored_through_a_dropped_link_and_stopped_cleanly(da
         await eventually(lambda: strap.connection is None)
 
     # The rider's watch showed 98 to 118 bpm in these minutes.
-    assert (
-        98 < 60_000 / statistics.median(b["rr_ms"] for b in run.events("beat") if b["rr_ms"]) < 118
-    )
+    rr_ms = statistics.median(beat["rr_ms"] for beat in run.events("beat") if beat["rr_ms"])
+    assert 98 < 60_000 / rr_ms < 118
     states = [event["state"] for event in run.events("status")]
-    assert states.count("reconnecting") == 1
+    assert "reconnecting" in states
+    assert strap.connections == 2
     assert states[-2:] == ["connected", "ended"]
     assert run.events("gap")[0]["reason"] == "link lost"
     assert len(list(tmp_path.glob("*.hrvmon"))) == 1

@@ -172,6 +172,7 @@ async def test_a_silent_ecg_gives_way_to_intervals_and_is_started_again(how, mon
         ("ble:", {"pmd": (), "location": 2}, None, "pulse at the wrist"),
         ("ble:", {"pmd": (ACC,)}, None, "firmware 3.0.35"),
         ("ble:?ecg=no", {}, None, "Using the strap's intervals."),
+        ("ble:", {"needs_pairing": True}, lambda _, s: s.refuse_pairing(), "Pairing with Polar"),
         ("ble:", {}, lambda air, _: setattr(air, "mtu", 23), "MTU under 232"),
         ("ble:", {}, lambda _, strap: setattr(strap, "refusal", 13), "in its charger"),
     ],

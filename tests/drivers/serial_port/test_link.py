@@ -10,14 +10,13 @@ import pytest
 import serial
 from scipy.signal import resample_poly
 
-from drivers.serial_port import clock, link
-from drivers.serial_port.port import explain_failure
+from drivers.serial_port import clock, link, port
 from drivers.sources import open_source, open_stored
 from drivers.stream import EcgChunk, EcgLayout, SourceError, Status
 from monitor.bed.beats import BeatFinder
 from monitor.settings.devices import DeviceSettings
 from tests.emulators.following import Heard, eventually, follow_to_failure, following, in_loop
-from tests.emulators.recorders import REPLIES, encode
+from tests.emulators.recorders import REPLIES, Cable, encode
 
 
 @contextlib.asynccontextmanager
@@ -152,6 +151,27 @@ async def test_a_port_that_has_not_sent_yet_gives_no_gap_and_one_that_stops_does
 
 
 @in_loop
+async def test_a_recorder_is_followed_to_its_new_port_number(cable, tmp_path, monkeypatch):
+    monkeypatch.setattr(port, "_LASTING_NAMES", tmp_path / "by-id")
+    lasting = tmp_path / "by-id" / "usb-FTDI_A1B2"
+    lasting.parent.mkdir()
+    lasting.symlink_to(cable.path)
+    async with recording(cable, "olimex") as heard:
+        cable.pull()
+        cable.plug()  # Another bed's recorder now has the number.
+        with contextlib.ExitStack() as stack:
+            replugged = Cable(tmp_path / "ttyUSB1")
+            stack.callback(replugged.pull)
+            lasting.unlink()
+            lasting.symlink_to(replugged.path)
+            await heard.until(lambda: heard.states.count("connected") == 2)
+            await cable.send(olimex(10, first=900))
+            await replugged.send(olimex(20))
+            await heard.until(lambda: heard.count)
+    assert heard.samples_mv[0, 0] < 0
+
+
+@in_loop
 async def test_the_port_is_read_while_the_loop_is_held_up(cable):
     stream = olimex(6000)
     async with recording(cable, "olimex") as heard:
@@ -192,8 +212,8 @@ async def test_a_network_adapter_that_hangs_up_loses_nothing_and_is_called_again
     async with await asyncio.start_server(
         lambda _, w: callers.put_nowait(w), "127.0.0.1"
     ) as server:
-        port = server.sockets[0].getsockname()[1]
-        source = open_source(f"serial:socket://127.0.0.1:{port}?protocol=olimex")
+        number = server.sockets[0].getsockname()[1]
+        source = open_source(f"serial:socket://127.0.0.1:{number}?protocol=olimex")
         async with following(source) as heard:
             for call in (1, 2):
                 writer = await callers.get()
@@ -218,9 +238,9 @@ async def test_a_port_that_is_busy_missing_or_no_port_says_what_to_do(cable, tmp
         "sockit://127.0.0.1:1": "not a URL of a serial port",
     }
     async with recording(cable, "olimex"):
-        for port, said in problems.items():
+        for name, said in problems.items():
             with pytest.raises(SourceError, match=said):
-                await follow_to_failure(open_source(f"serial:{port}?protocol=olimex"))
+                await follow_to_failure(open_source(f"serial:{name}?protocol=olimex"))
 
 
 @pytest.mark.parametrize(
@@ -235,7 +255,7 @@ async def test_a_port_that_is_busy_missing_or_no_port_says_what_to_do(cable, tmp
     ],
 )
 def test_failures_that_need_another_user_or_windows(error, said):
-    assert said in str(explain_failure("COM3", error))
+    assert said in str(port.explain_failure("COM3", error))
 
 
 @pytest.mark.parametrize(
