@@ -77,6 +77,8 @@ class Status:
     battery_pct: int | None = None
     device: str | None = None
     """Maker and model."""
+    problem: bool = False
+    """The detail tells of something that needs the user's attention."""
 
 
 @dataclass(frozen=True, slots=True)

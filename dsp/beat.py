@@ -3,6 +3,7 @@
 from typing import Literal, NamedTuple
 
 Label = Literal["N", "S", "V", "F", "Q"]
+Rhythm = Literal["sinus", "af", "paced"]
 
 
 class Beat(NamedTuple):
@@ -26,3 +27,5 @@ class Beat(NamedTuple):
     """The interval cleaner inserted, merged or set aside this interval."""
     trusted: bool = True
     """The signal was clear enough to believe the interval, whatever the beats' labels."""
+    rhythm: Rhythm = "sinus"
+    """Outside sinus rhythm no interval is NN. Rhythms that are not told apart count as sinus."""

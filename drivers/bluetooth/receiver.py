@@ -142,4 +142,5 @@ class Receiver:
             detail = "Using the strap's ECG, which arrives seconds late: bring the strap nearer."
         else:
             detail = "Using the strap's ECG."
-        self._outbox.report(Status("connected", detail, self._battery_pct, self._device))
+        problem = self._contact is False if self.last_ecg_at is None else self._lagging
+        self._outbox.report(Status("connected", detail, self._battery_pct, self._device, problem))

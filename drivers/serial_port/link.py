@@ -139,4 +139,4 @@ class _RecorderLink:
         )
 
     def _report(self, detail: str | None) -> None:
-        self.outbox.report(Status("connected", detail, device=self.device))
+        self.outbox.report(Status("connected", detail, device=self.device, problem=bool(detail)))

@@ -8,7 +8,7 @@ from monitor.errors import InputError
 
 
 def keep_lead(chunk: Chunk, lead: str) -> Chunk:
-    """`lead` is a name, in any case, or a position counted from 0. Other chunks pass as they are."""
+    """`lead` is a name, in any case, or a position counted from 0."""
     if not isinstance(chunk, EcgChunk):
         return chunk
     column, layout = _narrowed(chunk.layout, lead)

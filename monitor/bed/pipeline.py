@@ -45,9 +45,9 @@ class Pipeline:
         events = self._advance(self._finder.feed(chunk), self._finder.settled_t)
         bed, now_t = self._bed, round(self._finder.now_t, 6)
         match chunk:
-            case Status(state, detail, battery_pct, device):
+            case Status(state, detail, battery_pct, device, problem):
                 self._state = state
-                events.append(StatusEvent(bed, now_t, state, detail, battery_pct, device))
+                events.append(StatusEvent(bed, now_t, state, detail, battery_pct, device, problem))
             case Gap(t, end_t, reason):
                 events.append(GapEvent(bed, round(t, 6), round(end_t, 6), reason))
             case Motion(level_g, cadence_per_min):
