@@ -10,7 +10,7 @@ from monitor.settings.section import Section
 class DisplaySettings(Section):
     """The window."""
 
-    gain_mm_per_mv: float = Field(10.0, ge=1.0, le=80.0)
+    gain_mm_per_mv: float = Field(10.0, ge=1.0, le=40.0)
     """Height of the ECG when the window opens. A box of the grid is 5 mm."""
     speed_mm_per_s: float = Field(25.0, ge=5.0, le=100.0)
     """Speed of the sweep when the window opens."""
