@@ -19,6 +19,8 @@ class Reference:
     labels: np.ndarray
     sinus: np.ndarray
     """Whether each beat is a normal one in normal sinus rhythm."""
+    fibrillating: np.ndarray
+    """Whether each beat falls in atrial fibrillation or flutter."""
     flutter_s: list[tuple[float, float]]
     """Ventricular flutter and fibrillation, which have no beats to score."""
 
@@ -31,12 +33,12 @@ class Reference:
 
 def read_reference(record: Path, extension: str = "atr") -> Reference:
     marks = wfdb.rdann(str(record), extension)
-    t, labels, sinus, flutter_s = [], [], [], []
-    in_sinus_rhythm = True
+    t, labels, rhythms, flutter_s = [], [], [], []
+    rhythm = "(N"
     for sample, symbol, note in zip(marks.sample, marks.symbol, marks.aux_note, strict=True):
         at = sample / marks.fs
         if symbol == "+":
-            in_sinus_rhythm = note.rstrip("\0") == "(N"
+            rhythm = note.rstrip("\0")
         elif symbol == "[":
             flutter_s.append((at, np.inf))
         elif symbol == "]" and flutter_s:
@@ -44,8 +46,10 @@ def read_reference(record: Path, extension: str = "atr") -> Reference:
         elif symbol in _CLASS_OF:
             t.append(at)
             labels.append(_CLASS_OF[symbol])
-            sinus.append(in_sinus_rhythm and labels[-1] == "N")
-    return Reference(np.array(t), np.array(labels), np.array(sinus), flutter_s)
+            rhythms.append(rhythm)
+    sinus = np.isin(rhythms, "(N") & np.isin(labels, "N")
+    fibrillating = np.isin(rhythms, ["(AFIB", "(AFL"])
+    return Reference(np.array(t), np.array(labels), sinus, fibrillating, flutter_s)
 
 
 def nearest(times: np.ndarray, t: np.ndarray) -> np.ndarray:

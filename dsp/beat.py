@@ -29,3 +29,5 @@ class Beat(NamedTuple):
     """The signal was clear enough to believe the interval, whatever the beats' labels."""
     rhythm: Rhythm = "sinus"
     """Outside sinus rhythm no interval is NN. Rhythms that are not told apart count as sinus."""
+    af_chance: float | None = None
+    """The detector's guess at atrial fibrillation, from this beat's P wave and timing."""

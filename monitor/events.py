@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from dsp.beat import Label
     from dsp.beats.quality import Quality
     from dsp.hrv.curves import Curves
+    from monitor.alarms.catalogue import Priority
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +51,29 @@ class IndicesEvent:
 
 
 @dataclass(frozen=True, slots=True)
+class AlarmEvent:
+    """An alarm was raised or cleared at `t`."""
+
+    type: ClassVar[str] = "alarm"
+    bed: str
+    t: float
+    name: str
+    active: bool
+    priority: "Priority"
+    detail: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class MarkerEvent:
+    """A moment that the user marked."""
+
+    type: ClassVar[str] = "marker"
+    bed: str
+    t: float
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
 class StatusEvent:
     type: ClassVar[str] = "status"
     bed: str
@@ -80,7 +104,16 @@ class MotionEvent:
     cadence_per_min: float | None
 
 
-Event = BeatEvent | VitalsEvent | IndicesEvent | StatusEvent | GapEvent | MotionEvent
+Event = (
+    BeatEvent
+    | VitalsEvent
+    | IndicesEvent
+    | AlarmEvent
+    | MarkerEvent
+    | StatusEvent
+    | GapEvent
+    | MotionEvent
+)
 EVENT_TYPES: tuple[str, ...] = tuple(kind.type for kind in Event.__args__)
 
 

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from kernels.beats.state import FEATURES, HIDDEN, LABEL, LABELS, NETWORK
+from kernels.beats.state import FEATURES, HIDDEN, LABEL, LABELS, NETWORK, N
 from training.examples import Examples
 
 _BATCH = 512
@@ -100,7 +100,7 @@ def height_rule() -> np.ndarray:
     """Networks to start from: a peak is a normal beat if it is about as high as its peers."""
     networks = np.zeros(3, NETWORK)
     networks["b3"][:, 1:] = _NEVER
-    networks["b3"][LABEL] = 1, 0, 0, 0, 0
+    networks["b3"][LABEL] = np.arange(len(LABELS)) == N
     networks["w1"][:2, 0, 0] = networks["w2"][:2, 0, 0] = 1
     networks["b1"][:2, 0] = 4
     networks["w3"][:2, 1, 0], networks["b3"][:2, 1] = 8, -8 * (4 - 0.8)

@@ -10,27 +10,31 @@ _GRAFT_BEFORE_S = 0.11
 
 
 def vary_heart(strip: Strip, donor: Strip | None, rng: np.random.Generator) -> Strip:
-    if strip.sinus and donor is not None and rng.random() < 0.3:
+    if strip.sinus and donor is not None and rng.random() < 0.2:
         _graft_ventricular_beats(strip, donor, rng)
     if rng.random() < 0.15:
         _raise_t_waves(strip, rng)
     if strip.sinus and rng.random() < 0.12:
         _raise_p_waves(strip, rng)
+    if rng.random() < 0.3:
+        _echo(strip, rng)
     if rng.random() < 0.06:
         strip = _widen(strip, rng)
     choice = rng.random()
     if strip.sinus and choice < 0.2:
         strip = _breathe_deeply(strip, rng)
-    elif strip.sinus and choice < 0.4:
+    elif strip.sinus and choice < 0.5:
         strip = _add_atrial_beats(strip, rng)
-    elif strip.sinus and choice < 0.55:
+    elif strip.sinus and choice < 0.65:
         strip = _race(strip, rng)
+    elif strip.sinus and choice < 0.8:
+        strip = _fibrillate(strip, rng)
     elif choice > 0.92:
         strip = _retime(strip, np.diff(strip.t) * rng.uniform(1.2, 2.2))
     choice = rng.random()
     if choice < 0.07:
         _stop_ventricles(strip, rng)
-    elif choice < 0.3 and donor is not None:
+    elif choice < 0.24 and donor is not None:
         _graft_ventricular_run(strip, donor, rng)
     return strip
 
@@ -80,18 +84,41 @@ def _race(strip: Strip, rng: np.random.Generator) -> Strip:
 
 
 def _add_atrial_beats(strip: Strip, rng: np.random.Generator) -> Strip:
-    """Early beats with another P wave, after which the sinus node starts over."""
+    """Early beats with another P wave, alone or in runs, after which the sinus node starts over."""
     rr_s, labels = np.diff(strip.t), strip.labels.copy()
-    share, p_gain, coupling = rng.uniform(0.01, 0.12), rng.uniform(-1, 0.9), rng.uniform(0.55, 0.86)
-    for i in np.flatnonzero(rng.random(len(rr_s)) < share):
-        if 1 < i < len(rr_s) - 1 and (labels[i - 1 : i + 2] == "N").all() and rr_s[i - 1] > 0.55:
+    share, p_gain, coupling = rng.uniform(0.01, 0.12), rng.uniform(-1, 1), rng.uniform(0.5, 0.87)
+    longest_run = rng.choice([1, 4, 60], p=[0.55, 0.3, 0.15])
+    for first in np.flatnonzero(rng.random(len(rr_s)) < share / longest_run**0.5):
+        end = first + rng.integers(longest_run) + 1
+        if first < 2 or end >= len(rr_s) or (labels[first - 1 : end + 1] != "N").any():
+            continue
+        for i in range(first, end):
             p_wave = _span(strip.t[i] - 0.26, strip.t[i] - _QRS_BEFORE_S)
             flat = _line(strip.mv[p_wave])
             strip.mv[p_wave] = flat + p_gain * (strip.mv[p_wave] - flat)
-            rr_s[i - 1] *= coupling + rng.uniform(-0.04, 0.03)
-            rr_s[i] *= rng.uniform(0.98, 1.25)
+            rr_s[i - 1] *= (coupling + rng.uniform(-0.04, 0.03)) * (1 if i == first else 0.8)
             labels[i] = "S"
+        rr_s[end - 1] *= rng.uniform(0.98, 1.3)
     return _retime(Strip(strip.mv, strip.t, labels, True), rr_s)
+
+
+def _fibrillate(strip: Strip, rng: np.random.Generator) -> Strip:
+    """Atrial fibrillation: intervals at random, and a ripple in place of the P waves."""
+    for t in strip.t[(strip.labels == "N") & (strip.t > 0.3)]:
+        p_wave = _span(t - 0.28, t - _QRS_BEFORE_S)
+        strip.mv[p_wave] = _line(strip.mv[p_wave])
+    rr_s = rng.uniform(0.42, 1.1) * np.exp(rng.normal(0, rng.uniform(0.1, 0.3), len(strip.t) - 1))
+    strip = _retime(strip, np.where(strip.labels[1:] == "V", np.minimum(rr_s, 0.55), rr_s))
+    phase = 2 * np.pi * np.cumsum(rng.normal(rng.uniform(4.5, 8), 15, len(strip.mv))) / FS_HZ
+    strip.mv += strip.qrs_size_mv() * rng.uniform(0.003, 0.05) * np.sin(phase)
+    return Strip(
+        strip.mv, strip.t, np.where(np.isin(strip.labels, ["N", "S"]), "A", strip.labels), False
+    )
+
+
+def _echo(strip: Strip, rng: np.random.Generator) -> None:
+    """A late copy of the signal makes new complexes of the old: notched, biphasic, or broad."""
+    strip.mv = strip.mv + rng.uniform(-0.9, 0.9) * np.roll(strip.mv, rng.integers(-18, 19))
 
 
 def _graft_ventricular_beats(strip: Strip, donor: Strip, rng: np.random.Generator) -> None:

@@ -44,12 +44,29 @@ class Recording:
         start_t = start / FS_HZ
         if reference.in_flutter(np.arange(start_t, start_t + length_s, 0.5)).any():
             return None
-        angle = rng.choice([0, np.pi / 2, rng.uniform(0, np.pi)], p=[0.45, 0.2, 0.35])
-        mv = self.mv[start : start + int(length_s * FS_HZ)] @ [np.cos(angle), np.sin(angle)]
+        leads = self.mv[start : start + int(length_s * FS_HZ)]
+        leads = leads - leads.mean(axis=0)
+        angle = _axis(len(leads), rng)
+        mv = (leads[:, 0] * np.cos(angle) + leads[:, 1] * np.sin(angle)).astype(float)
         inside = (reference.t >= start_t) & (reference.t < start_t + length_s)
-        labels = reference.labels[inside]
+        labels = np.where(reference.fibrillating & (reference.labels == "N"), "A", reference.labels)
+        labels = labels[inside]
         sinus = bool(reference.sinus[inside][labels == "N"].all() and (labels == "N").mean() > 0.7)
-        return Strip(mv - np.median(mv), reference.t[inside] - start_t, labels, sinus)
+        return Strip(mv, reference.t[inside] - start_t, labels, sinus)
+
+
+def _axis(count: int, rng: np.random.Generator) -> np.ndarray:
+    """The direction of a lead, which may sway with the breath and turn with the body."""
+    angle = rng.choice([0, np.pi / 2, rng.uniform(0, np.pi)], p=[0.45, 0.2, 0.35])
+    if rng.random() < 0.65:
+        return np.float32(angle)
+    t = np.arange(count) / FS_HZ
+    knots_t = np.cumsum(1 + rng.exponential(t[-1] / 4, 8))
+    turns = np.interp(
+        t, np.ravel([knots_t, knots_t + 1], "F"), np.repeat(rng.normal(0, 0.5, 9), 2)[1:-1]
+    )
+    sway = rng.uniform(0, 0.35) * np.sin(2 * np.pi * t / rng.uniform(2.5, 6))
+    return (angle + turns + sway).astype(np.float32)
 
 
 def read_recordings(folder: Path) -> list[Recording]:

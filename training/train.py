@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from kernels.beats.state import LABEL, LABELS
+from kernels.beats.state import FEEDBACK_FEATURES, LABEL, LABELS, V
 from training.examples import Examples, examples_from, joined, varied_strips
 from training.fitting import Learner, chances, height_rule
 from training.noises import read_noises
@@ -29,9 +29,10 @@ FOLDS = (
 _ROUNDS, _ROUNDS_REMEMBERED, _STRIPS_PER_ROUND = 16, 8, 600
 _LEARNING_RATE = 3e-3
 # For each network: classes, jitter, decay, and steps in a round.
-_RECIPES = ((2, 0.05, 0.05, 2500), (2, 0.05, 0.05, 1500), (len(LABELS), 0.25, 0.15, 1500))
+_RECIPES = ((2, 0.05, 0.05, 2500), (2, 0.05, 0.05, 1500), (len(LABELS), 0.15, 0.15, 2000))
 _EASY_CHANCE, _EASY_KEPT = 0.998, 0.2
-_CLASS_WEIGHTS = np.array([1, 1.5, 1.5, 1, 0.5], np.float32)
+_MISLED = 0.06
+_CLASS_WEIGHTS = np.array([1, 2, 1, 1, 0.5, 0.7], np.float32)
 _NETWORKS_FILE = Path(__file__).parents[1] / "dsp" / "beats" / "networks.npy"
 
 
@@ -60,9 +61,18 @@ def collect(
     for strip in varied_strips(recordings, noises, strips, rng):
         for which, examples in enumerate(examples_from(strip, networks, rng)):
             if which == LABEL:
+                _mislead(examples, rng)
                 examples.weights = _CLASS_WEIGHTS[examples.answers]
             parts[which].append(_thinned(examples, networks[which], rng))
     return [joined(part) for part in parts]
+
+
+def _mislead(examples: Examples, rng: np.random.Generator) -> None:
+    """Make some of the network's earlier answers wrong, so that it learns to leave a mistake."""
+    misled = np.flatnonzero(rng.random(len(examples.answers)) < _MISLED)
+    answers = rng.dirichlet([0.3, 0.1, 0.3, 0.03, 0.1, 0.2], len(misled))
+    shapes = answers[:, [V, V]] * rng.random((len(misled), 2)) ** 0.5
+    examples.features[misled, :FEEDBACK_FEATURES] = np.c_[answers[:, 1:], shapes]
 
 
 def _thinned(examples: Examples, network: np.ndarray, rng: np.random.Generator) -> Examples:

@@ -66,20 +66,21 @@ class BeatDetector:
         choice = self._choice
         self._sightings = []
         for lead, rows in enumerate(rows_by_lead):
-            for kind, t, seen_t, rr_ms, code, is_nn, trusted, noise in rows.tolist():
+            for kind, t, seen_t, rr_ms, code, is_nn, trusted, score in rows.tolist():
                 if kind == SIGHTING:
                     if not choice or lead == choice.lead:
                         self._sightings.append(t)
                 elif kind == BEAT_ROW:
                     label = cast(Label, LABELS[code])
                     rr_ms = None if math.isnan(rr_ms) else round(rr_ms, 3)
-                    beat = Beat(round(t, 6), round(seen_t, 6), label, rr_ms, is_nn, False, trusted)
+                    t, seen_t = round(t, 6), round(seen_t, 6)
+                    beat = Beat(t, seen_t, label, rr_ms, is_nn, False, trusted, "sinus", score)
                     if choice:
                         choice.add_beat(lead, beat)
                     else:
                         beats.append(beat)
                 elif choice:
-                    choice.add_second(lead, int(t), QUALITIES[code], noise)
+                    choice.add_second(lead, int(t), QUALITIES[code], score)
                 else:
                     self._seconds.append(Second(int(t), QUALITIES[code], lead))
         if choice:

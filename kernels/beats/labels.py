@@ -2,6 +2,9 @@
 
 import math
 
+import numpy as np
+from numpy.typing import NDArray
+
 from kernels.beats.arrays import blend, log_ratio, median
 from kernels.beats.candidates import candidate
 from kernels.beats.front import blind_between, time_at
@@ -11,29 +14,39 @@ from kernels.beats.state import (
     BEAT_ROW,
     HISTORY,
     LABEL,
-    LABELS,
     MASK,
     QRS_HALF,
     TICK_HZ,
+    A,
+    F,
     N,
+    Q,
     Record,
     Records,
+    S,
     V,
 )
-from kernels.beats.templates import align, assign, choose_normal, learn_shape
-from kernels.beats.traits import describe_family, describe_fit, describe_timing
+from kernels.beats.templates import (
+    assign,
+    choose_normal,
+    learn_shape,
+    measure_widths,
+    time_sinus_beat,
+)
+from kernels.beats.traits import describe_family, describe_feedback, describe_fit, describe_timing
 from kernels.compiled import kernel
 
-_CLASSES = len(LABELS)
 # Fewer blind ticks than this cannot hide a beat.
 _BLIND_GAP = 6
 _LONGEST_LEARNT = 3.0 * TICK_HZ
 _LONGEST_NN_MS = 3000.0
-_TIMING_LIKENESS = 0.75
+_SURELY_SINUS = 0.7
 _MOST_DOUBT = 0.25
 _MOST_RUNNING_DOUBT = 0.06
 # An interval this much longer than usual may hold a missed beat, so it needs a spotless signal.
-_PAUSE, _MOST_PAUSE_DOUBT = 1.6, 0.03
+_PAUSE, _MOST_PAUSE_DOUBT = 1.6, 0.015
+# Twice the usual interval is a blocked or missed beat, not the sinus node slowing.
+_DROPPED_BEAT = 1.97
 
 
 @kernel
@@ -55,50 +68,43 @@ def report_beat(
     slot, position, nearest = assign(lead, this.centre)
     own = memory.templates[slot]
     share = learn_shape(lead, own, position, this.centre)
+    measure_widths(own.wave, own.widths)
     _learn_habits(memory, own, share, before, after)
     choose_normal(memory)
-    normal = memory.templates[memory.normal]
 
-    used = describe_timing(lead, before, after, 0)
+    used = describe_timing(lead, before, after, describe_feedback(lead, slot))
     used = describe_family(lead, slot, nearest, used)
     used = describe_fit(lead, number, following, used)
     consult(lead, networks, LABEL, used, time_at(front, this.centre), examples)
-    label = N
-    for other in range(_CLASSES):
-        memory.last_chances[other] = lead.outputs[other]
-        if lead.outputs[other] > lead.outputs[label]:
-            label = other
+    label = _choose_label(memory, lead.outputs)
     own.ventricular += share * (lead.outputs[V] - own.ventricular)
 
-    # Two templates disagree on where R is, so sinus beats are all timed by one.
-    on_normal, likeness, _ = align(lead, normal, this.centre)
-    timed_by = own.serial
-    if label == N and likeness > _TIMING_LIKENESS:
-        position, timed_by = on_normal, normal.serial
+    likeness = 1 - lead.misfits[0]
+    blend(memory.last_qrs, own.qrs, 1.0)
+    blend(memory.last_wave, lead.beat_wave, 1.0)
+
+    sinus = lead.outputs[N] > _SURELY_SINUS
+    if label == N:
+        position, fitted = time_sinus_beat(lead, this.centre, position)
+        sinus = sinus and fitted
     t = max(time_at(front, position), lead.settled_t + 1e-5, memory.last_t + 0.1 * joined)
-    whole = not blind_between(front, this.tick - QRS_HALF, this.tick + QRS_HALF)
-    doubt = doubt_between(lead, this.tick - int(before) + 2, this.tick + int(after) - 2)
+    sinus = sinus and not blind_between(front, this.tick - QRS_HALF, this.tick + QRS_HALF)
+    doubt = doubt_between(lead, this.tick - int(before) + 2, this.tick)
 
     row = rows[lead.rows]
     lead.rows += 1
     row.kind, row.t, row.seen_t, row.code = BEAT_ROW, t, max(this.seen_t, t), label
     row.rr_ms = 1000 * (t - memory.last_t) if joined else math.nan
-    row.noise = doubt
-    row.trusted = (
-        joined
-        and min(this.p, memory.last_p) > 1 - _MOST_DOUBT
-        and doubt_between(lead, this.tick - int(before) + 2, this.tick) < _MOST_DOUBT
-    )
+    row.score = lead.outputs[A]
+    row.trusted = joined and min(this.p, memory.last_p) > 1 - _MOST_DOUBT and doubt < _MOST_DOUBT
+    stretch = before / (memory.rr_median or before or 1.0)
     row.is_nn = (
         row.trusted
-        and label == N
-        and memory.last_label == N
-        and timed_by == memory.last_timed_by
-        and whole
-        and memory.last_sharp
+        and sinus
+        and memory.last_sinus
         and memory.doubt < _MOST_RUNNING_DOUBT
         and row.rr_ms < _LONGEST_NN_MS
-        and (before < _PAUSE * (memory.rr_median or before) or doubt < _MOST_PAUSE_DOUBT)
+        and (stretch < _PAUSE or (stretch < _DROPPED_BEAT and doubt < _MOST_PAUSE_DOUBT))
     )
 
     _learn_rhythm(lead, before, slot == memory.normal, label)
@@ -106,11 +112,21 @@ def report_beat(
     memory.beats += 1
     memory.level = median(memory.heights, min(memory.beats, HISTORY), lead.scratch)
     memory.last_centre, memory.last_height, memory.last_p = this.centre, this.height, this.p
-    memory.last_t, memory.last_blind, memory.last_label = t, blind, label
-    memory.last_template, memory.last_timed_by = own.serial, timed_by
-    memory.last_likeness, memory.last_sharp = likeness, whole
-    blend(memory.last_qrs, own.qrs, 1.0)
-    blend(memory.last_wave, lead.beat_wave, 1.0)
+    memory.last_t, memory.last_blind, memory.last_sinus = t, blind, sinus
+    memory.last_template, memory.last_likeness = own.serial, likeness
+    memory.last_p_likeness = lead.p_likeness
+
+
+@kernel
+def _choose_label(memory: Record, chances: NDArray[np.float64]) -> int:
+    label, best = N, chances[N] + chances[A]
+    for other in (S, V, F, Q):
+        memory.last_chances[other] = chances[other]
+        if chances[other] > best:
+            label, best = other, chances[other]
+    if label == N:
+        memory.fibrillation += (chances[A] / best - memory.fibrillation) / 8
+    return label
 
 
 @kernel
@@ -129,6 +145,7 @@ def _learn_rhythm(lead: Record, before: float, is_normal: bool, label: int) -> N
     memory = lead.memory
     share = max(1 / (memory.beats + 1), 1 / 16)
     if is_normal or label == N:
+        memory.p_steadiness += share * (lead.p_likeness - memory.p_steadiness)
         for i in range(len(lead.misfits)):
             typical = memory.typical_misfits[i]
             # Bounded steps keep one odd beat from hiding the next.

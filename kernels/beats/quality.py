@@ -63,5 +63,5 @@ def report_second(lead: Record, last: int, rows: Records) -> None:
         quality = GOOD
     row = rows[lead.rows]
     lead.rows += 1
-    row.kind, row.t, row.code, row.noise = SECOND, lead.next_second, quality, noise
+    row.kind, row.t, row.code, row.score = SECOND, lead.next_second, quality, noise
     lead.next_second += 1

@@ -40,9 +40,12 @@ HISTORY = 8
 WIDTHS = 4
 
 FEATURES = 96
+# The labelling network's first features are its own earlier answers.
+FEEDBACK_FEATURES = 7
 HIDDEN = (48, 24)
-LABELS = "NSVFQ"
-N, S, V, F, Q = range(len(LABELS))
+# A is a beat conducted in atrial fibrillation: labelled N, as PhysioNet does, but not sinus.
+LABELS = "NSVFQA"
+N, S, V, F, Q, A = range(len(LABELS))
 SIGHT, REVIEW, LABEL = range(3)
 GOOD, NOISY, FLAT, MISSING = range(4)
 
@@ -139,18 +142,21 @@ MEMORY = np.dtype(
         ("normal", "i8"),  # the template of the sinus beats
         ("serials", "i8"),
         ("templates", TEMPLATE, TEMPLATES),
+        ("running", TEMPLATE),  # of all sinus beats, to time them by
+        ("running_misses", "i8"),
+        ("p_steadiness", "f8"),  # how well the P waves of normal beats agree
+        ("fibrillation", "f8"),  # running chance of it
         ("last_centre", "f8"),
         ("last_height", "f8"),
         ("last_p", "f8"),
         ("last_t", "f8"),
         ("last_blind", "i8"),
         ("last_template", "i8"),
-        ("last_timed_by", "i8"),
         ("last_normal_run", "i8"),
         ("last_likeness", "f8"),
-        ("last_label", "i8"),
+        ("last_p_likeness", "f8"),
+        ("last_sinus", "?"),
         ("last_chances", "f8", len(LABELS)),
-        ("last_sharp", "?"),
         ("last_qrs", "f4", QRS),
         ("last_wave", "f4", BEAT),
     ],
@@ -180,6 +186,7 @@ LEAD = np.dtype(
         ("beat_wave", "f4", BEAT),
         ("beat_widths", "f8", WIDTHS),
         ("misfits", "f8", 3),
+        ("p_likeness", "f8"),
         ("scratch", "f8", 64),
     ],
     align=True,
@@ -195,7 +202,7 @@ ROW = np.dtype(
         ("code", "i8"),  # a beat's label, or a second's quality
         ("is_nn", "?"),
         ("trusted", "?"),
-        ("noise", "f8"),  # for comparing leads: 0 is perfect
+        ("score", "f8"),  # a beat's chance of atrial fibrillation, or a second's noise
     ],
     align=True,
 )

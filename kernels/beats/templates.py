@@ -21,6 +21,7 @@ _MERGING_SHAPE = 0.96
 _FADE = 0.995
 _SLOWEST_LEARNING = 1 / 16
 _RECENTRING = 0.3
+_TIMING_LIKENESS, _MOST_MISSES = 0.6, 4
 # How the sinus shape is told: it is common, on time and narrow.
 _EARLINESS_WEIGHT, _WIDTH_WEIGHT, _INCUMBENCY = 7.0, 3.0, 0.4
 
@@ -50,10 +51,7 @@ def align(lead: Record, template: Record, centre: float) -> tuple[float, float, 
 
 @kernel
 def assign(lead: Record, centre: float) -> tuple[int, float, float]:
-    """The template of a beat, which may be a new one; the beat's position; its best likeness.
-
-    The beat's windows are left in `lead.beat_qrs` and `lead.beat_wave`.
-    """
+    """The template of a beat, which may be a new one; the beat's position; its best likeness."""
     memory = lead.memory
     best, runner_up, position, best_score, nearest = -1, -1, 0.0, 0.0, 0.0
     for slot in range(TEMPLATES):
@@ -77,8 +75,9 @@ def assign(lead: Record, centre: float) -> tuple[int, float, float]:
         if not memory.templates[best].count:
             best = runner_up
             position = align(lead, memory.templates[best], centre)[0]
-    cut(lead.front.qrs, position - QRS_HALF, lead.beat_qrs)
-    cut(lead.front.wave, position - BEAT_BEFORE, lead.beat_wave)
+    for slot in range(TEMPLATES):
+        memory.templates[slot].weight *= _FADE
+    memory.templates[best].weight += 1
     return best, position, nearest
 
 
@@ -87,20 +86,40 @@ def learn_shape(lead: Record, template: Record, position: float, centre: float) 
     """Move a template toward the beat, and return the share that the beat was given."""
     template.count += 1
     share = max(1 / template.count, _SLOWEST_LEARNING)
-    for slot in range(TEMPLATES):
-        lead.memory.templates[slot].weight *= _FADE
-    template.weight += 1
     if template.count > 1:
         # Aligned only with itself, a template would wander off the R wave over the hours.
         qrs = template.qrs
         climb = abs(qrs[QRS_HALF + 1]) - abs(qrs[QRS_HALF - 1])
         position += _RECENTRING * min(max(climb / (abs(qrs[QRS_HALF]) + TINY), -1.0), 1.0)
     cut(lead.front.qrs, position - QRS_HALF, lead.beat_qrs)
+    cut(lead.front.wave, position - BEAT_BEFORE, lead.beat_wave)
     blend(template.qrs, lead.beat_qrs, share)
     blend(template.wave, lead.beat_wave, share)
     template.peak_offset += share * (position - centre - template.peak_offset)
-    measure_widths(template.wave, template.widths)
     return float(share)
+
+
+@kernel
+def time_sinus_beat(lead: Record, centre: float, position: float) -> tuple[float, bool]:
+    """Align a beat with the running template; say whether it fitted.
+
+    Any two templates disagree on where R is, so all sinus beats are timed by this one.
+    """
+    memory = lead.memory
+    running = memory.running
+    if running.count:
+        aligned, likeness, _ = align(lead, running, centre)
+        if likeness > _TIMING_LIKENESS:
+            memory.running_misses = 0
+            learn_shape(lead, running, aligned, centre)
+            return aligned, True
+        memory.running_misses += 1
+        if memory.running_misses < min(running.count, _MOST_MISSES):
+            return position, False
+    # The first beat of a new shape. Its interval is not timed alike at both ends.
+    running.count, memory.running_misses, memory.last_sinus = 0, 0, False
+    learn_shape(lead, running, position, centre)
+    return position, True
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 import math
 
-from kernels.beats.arrays import TINY, closeness, correlation, cut, dot, log_ratio, put
+from kernels.beats.arrays import TINY, closeness, correlation, cut, dot, log_ratio, put, sort
 from kernels.beats.candidates import candidate, sameness
 from kernels.beats.state import (
     BEAT,
@@ -28,6 +28,15 @@ _ST_T = (BEAT_BEFORE + 12, BEAT - 8)
 
 
 @kernel
+def describe_feedback(lead: Record, slot: int) -> int:
+    """What the network said of the last beat, and of these shapes before."""
+    memory, last = lead.memory, lead.memory.last_chances
+    own, normal = memory.templates[slot], memory.templates[memory.normal]
+    at = put(lead.features, 0, (last[S], last[V], last[F], last[Q], memory.fibrillation))
+    return put(lead.features, at, (own.ventricular, normal.ventricular))
+
+
+@kernel
 def describe_timing(lead: Record, before: float, after: float, at: int) -> int:
     """The intervals on both sides, in ticks, 0 where not known, against the recent rhythm."""
     memory = lead.memory
@@ -39,6 +48,12 @@ def describe_timing(lead: Record, before: float, after: float, at: int) -> int:
     shortest = longest = usual
     for i in range(min(memory.intervals, HISTORY)):
         shortest, longest = min(shortest, memory.rr[i]), max(longest, memory.rr[i])
+    changes, count = lead.scratch, max(min(memory.intervals, HISTORY) - 1, 0)
+    for i in range(count):
+        newer, older = (memory.intervals - 1 - i) % HISTORY, (memory.intervals - 2 - i) % HISTORY
+        changes[i] = abs(log_ratio(memory.rr[newer], memory.rr[older], 1.0))
+    sort(changes, count)
+    calm = changes[count // 3] + 0.01 if count else 0.04
     sinus = memory.rr_sinus or usual
     scatter = memory.sinus_change + 0.01
     timing = (
@@ -60,6 +75,8 @@ def describe_timing(lead: Record, before: float, after: float, at: int) -> int:
         math.asinh(log_ratio(before, sinus, 1.0) / scatter / 2),
         math.asinh(log_ratio(before, previous, 1.0) / scatter / 2),
         math.asinh(log_ratio(after, before, 1.0) / scatter / 2),
+        math.asinh(log_ratio(before, memory.rr_median, 1.0) / calm / 4),
+        log_ratio(calm, 0.04, 3.0),
         log_ratio(scatter, 0.04, 3.0),
         log_ratio(memory.rr_change + 0.01, 0.04, 3.0),
     )
@@ -83,8 +100,6 @@ def describe_family(lead: Record, slot: int, nearest: float, at: int) -> int:
         4 * own.earliness,
         4 * own.pause,
         own.repeats,
-        own.ventricular,
-        normal.ventricular,
         4 * normal.earliness,
         4 * normal.pause,
         normal.repeats,
@@ -121,6 +136,7 @@ def describe_fit(lead: Record, number: int, following: int, at: int) -> int:
     wide_likeness, wide_misfit = _compare(wave, normal.wave, _WIDE_QRS)
     p_likeness, p_misfit = _compare(wave, normal.wave, _P_WAVE)
     t_likeness, t_misfit = _compare(wave, normal.wave, _ST_T)
+    lead.p_likeness = p_likeness
     scale = dot(normal.qrs, normal.qrs) + TINY
     misfits, typical = lead.misfits, memory.typical_misfits
     misfits[0] = max(1 - likeness, 0.0) + 0.001
@@ -154,10 +170,9 @@ def describe_fit(lead: Record, number: int, following: int, at: int) -> int:
         this.p,
         math.sqrt(memory.doubt) * 3,
         closeness(memory.last_likeness),
-        memory.last_chances[S],
-        memory.last_chances[V],
-        memory.last_chances[F],
-        memory.last_chances[Q],
+        memory.p_steadiness,
+        memory.p_steadiness - p_likeness,
+        memory.last_p_likeness,
         closeness(next_likeness),
         2 * abs(next_gain),
         closeness(next_same),

@@ -1,0 +1,1 @@
+"""Decides which alarms are active at a bed."""

@@ -1,0 +1,37 @@
+"""Each alarm, declared once."""
+
+from typing import Literal, NamedTuple
+
+Priority = Literal["high", "medium", "low"]
+
+
+class Alarm(NamedTuple):
+    label: str
+    priority: Priority
+    technical: bool = False
+    """It concerns the equipment, not the patient."""
+    needs_ecg: bool = False
+
+
+# The most urgent first.
+ALARMS: dict[str, Alarm] = {
+    "asystole": Alarm("Asystole", "high", needs_ecg=True),
+    "vf": Alarm("Ventricular fibrillation", "high", needs_ecg=True),
+    "vt": Alarm("Ventricular tachycardia", "high", needs_ecg=True),
+    "bradycardia": Alarm("Bradycardia", "medium"),
+    "tachycardia": Alarm("Tachycardia", "medium"),
+    "pause": Alarm("Pause", "medium", needs_ecg=True),
+    "af": Alarm("Atrial fibrillation", "medium"),
+    "signal_lost": Alarm("Signal lost", "medium", technical=True),
+    "lead_off": Alarm("Lead off", "medium", technical=True, needs_ecg=True),
+    "recording_failed": Alarm("Recording failed", "medium", technical=True),
+    "frequent_ectopy": Alarm("Frequent ventricular beats", "low", needs_ecg=True),
+    "noise": Alarm("Noisy signal", "low", technical=True, needs_ecg=True),
+    "low_battery": Alarm("Low battery", "low", technical=True),
+}
+ADVISORY = Alarm("Advisory", "low")
+"""Any name that begins with `advisory_`: the settings define them, and `detail` has their words."""
+
+
+def alarm_named(name: str) -> Alarm:
+    return ALARMS.get(name, ADVISORY)
