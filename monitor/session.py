@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from drivers.stream import Source, SourceError
 from monitor.bed.leads import keep_lead
 from monitor.bed.limit import until
+from monitor.bed.long_window import timing_of
 from monitor.bed.pipeline import Pipeline
 from monitor.bed.warm_up import warm_up
 from monitor.errors import InputError, RunError
@@ -158,7 +159,8 @@ class Session:
                 task.cancel()
 
     async def _follow(self, bed: str) -> None:
-        pipeline = Pipeline(bed, self._settings, self._options.every_s, curves=bool(self._screens))
+        every_s, timing = self._options.every_s, timing_of(self.sources[bed])
+        pipeline = Pipeline(bed, self._settings, every_s, curves=bool(self._screens), timing=timing)
         self._pipelines[bed] = pipeline
         failure: Exception | None = None
         end_t = None

@@ -33,6 +33,11 @@ class BeatTable(NamedTuple):
             np.array([beat.corrected for beat in beats], np.bool_),
         )
 
+    @classmethod
+    def concatenate(cls, parts: Sequence[Self]) -> Self:
+        columns = zip(*parts, cls.from_beats([]), strict=True)
+        return cls(*(np.concatenate(column) for column in columns))
+
     @property
     def has_interval(self) -> BoolArray:
         return ~np.isnan(self.rr_ms)

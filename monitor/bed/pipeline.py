@@ -5,6 +5,7 @@ from dsp.beat import Beat
 from dsp.heart_rate import HeartRate
 from dsp.hrv.window import SlidingWindow
 from monitor.bed.beats import BeatFinder
+from monitor.bed.long_window import LongWindow, Timing
 from monitor.events import (
     BeatEvent,
     Event,
@@ -26,7 +27,15 @@ class Pipeline:
     A report for time `t` waits until every beat up to `t` has its label.
     """
 
-    def __init__(self, bed: str, settings: Settings, every_s: float, *, curves: bool) -> None:
+    def __init__(
+        self,
+        bed: str,
+        settings: Settings,
+        every_s: float,
+        *,
+        curves: bool,
+        timing: Timing | None = None,
+    ) -> None:
         parameters = settings.indices.parameters()
         self._bed = bed
         self._every_s = every_s
@@ -36,6 +45,7 @@ class Pipeline:
         self._windows = {
             name: SlidingWindow(span_s, parameters) for name, span_s in WINDOW_SPANS_S.items()
         }
+        self._long = LongWindow(bed, parameters, timing or Timing())
         self._state: LinkState = "connecting"
         self._next_second = 1
         self._reports = 0
@@ -76,6 +86,7 @@ class Pipeline:
             self._heart_rate.add(beat)
             for window in self._windows.values():
                 window.add(beat)
+            self._long.add(beat)
             events.append(
                 BeatEvent(
                     self._bed,
@@ -106,5 +117,6 @@ class Pipeline:
             events.append(
                 IndicesEvent(self._bed, t, name, report.values, report.missing, report.curves)
             )
+        events += self._long.events(t)
         self._reports += 1
         self._next_report_t = round((self._reports + 1) * self._every_s, 6)
