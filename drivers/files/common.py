@@ -54,6 +54,8 @@ class FileStream:
     duration_s: float | None = None
     start_time: datetime | None = None
     device: str | None = None
+    series: str = ""
+    """Which of the file's series this is, where they may be those of different people."""
 
     @property
     def name(self) -> str:

@@ -97,7 +97,9 @@ def open_record(path: Path, header: Any, address: Address) -> FileStream:
                 return
 
     detail = f"WFDB record: {describe_ecg(layout)}{note}."
-    return FileStream(path, detail, read, frames / header.fs, start_time(header))
+    return FileStream(
+        path.with_suffix(".hea"), detail, read, frames / header.fs, start_time(header)
+    )
 
 
 def _record_name(path: Path) -> str:

@@ -1,5 +1,6 @@
 """Opens a table as whichever it holds: intervals, beat times or an ECG."""
 
+import dataclasses
 import itertools
 from pathlib import Path
 
@@ -23,4 +24,6 @@ def open_table(path: Path, table: Table, address: Address) -> FileStream:
     # A fault near the start is better told now than once a window is open.
     if not list(itertools.islice(stream.read(), _CHUNKS_TRIED)):
         raise UnreadableError("it holds no rows of data")
-    return stream
+    # The columns of an ECG are leads of one heart.
+    column = "ecg" if choice.kind == "ecg" else choice.columns[0].index + 1
+    return dataclasses.replace(stream, series=f"{table.sheet}/{column}")

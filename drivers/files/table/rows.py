@@ -19,6 +19,7 @@ class Table:
     estimate_rows: Callable[[], int | None]
     options: tuple[str, ...]
     """The options that this kind of file adds to those of every table."""
+    sheet: int = 1
 
 
 def is_comment(cell: str) -> bool:

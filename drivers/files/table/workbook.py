@@ -38,7 +38,7 @@ def sheet(path: Path, address: Address) -> Table:
                 if cells:
                     yield number, cells
 
-    return Table(f"Workbook, sheet {index + 1}", rows, lambda: None, ("sheet",))
+    return Table(f"Workbook, sheet {index + 1}", rows, lambda: None, ("sheet",), index + 1)
 
 
 @contextlib.contextmanager
