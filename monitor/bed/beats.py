@@ -7,6 +7,7 @@ from dsp.beat import Beat
 from dsp.beats.detector import FS_RANGE_HZ, BeatDetector
 from dsp.beats.quality import Quality
 from dsp.intervals.cleaner import IntervalCleaner
+from dsp.rhythm.tracker import RhythmTracker
 
 # Further than this from where the last chunk leads one to expect it, a chunk follows a gap.
 _CONTINUITY_S = 0.05
@@ -23,6 +24,7 @@ class BeatFinder:
         self._detector: BeatDetector | None = None
         self._layout: EcgLayout | None = None
         self._cleaner = IntervalCleaner()
+        self._rhythm = RhythmTracker()
         self._running: BeatDetector | IntervalCleaner | None = None
         self._seconds: dict[int, tuple[Quality, str | None]] = {}
 
@@ -48,7 +50,7 @@ class BeatFinder:
         running, self._running = self._running, None
         if isinstance(running, BeatDetector):
             return self._collect(running, running.flush())
-        return running.flush() if running else []
+        return self._rhythm.feed(running.flush()) if running else []
 
     def take_second(self, second: int) -> tuple[Quality, str | None]:
         """The quality of the settled second that ends at `second`, and the lead in use."""
@@ -75,7 +77,7 @@ class BeatFinder:
         self.qrs_t += detector.take_sightings()
         for second in detector.take_seconds():
             self._seconds[second.end_t] = second.quality, names[second.lead]
-        return beats
+        return self._rhythm.feed(beats)
 
     def _feed_intervals(self, chunk: IntervalChunk) -> list[Beat]:
         beats = self.finish() if self._running is not self._cleaner else []
@@ -84,4 +86,4 @@ class BeatFinder:
         self.now_t = float(chunk.t[-1])
         for second in range(math.floor(start_t) + 1, math.floor(self.now_t) + 1):
             self._seconds[second] = "good", None
-        return beats + self._cleaner.feed(chunk.t, chunk.rr_ms)
+        return beats + self._rhythm.feed(self._cleaner.feed(chunk.t, chunk.rr_ms))

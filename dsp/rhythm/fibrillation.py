@@ -1,0 +1,77 @@
+"""Decides on atrial fibrillation by summing the evidence of each beat."""
+
+import functools
+import math
+from importlib import resources
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dsp.beat import Beat
+from kernels.rhythm.irregularity import LONG, SHORT, features, log_odds
+
+_SHORTEST_MS, _LONGEST_MS = 200.0, 3000.0
+# Evidence is log odds times seconds. No single beat may say much, since neighbours say the same.
+_MOST_TIMING, _MOST_P_WAVE = 3.0, 2.0
+_BIAS = -0.0
+_TO_BEGIN, _TO_END = 30.0, 20.0
+# Beats that tell nothing let the evidence fade, and after minutes of them the verdict too.
+_FADING_PER_S = 0.2
+
+
+@functools.cache
+def _weights() -> NDArray[np.float64]:
+    """`python -m training.fibrillation` makes them."""
+    with resources.files("dsp.rhythm").joinpath("timing.npy").open("rb") as file:
+        weights: NDArray[np.float64] = np.load(file)
+    return weights
+
+
+class Fibrillation:
+    """A cumulative sum of the evidence against the present verdict, which turns it at a limit."""
+
+    def __init__(self) -> None:
+        self._log_rr: list[float] = []
+        self._after_conducted = False
+        self._fibrillating = False
+        self._against = 0.0
+
+    def feed(self, beats: list[Beat]) -> list[bool]:
+        """The verdict at each beat."""
+        known = len(self._log_rr)
+        telling = [self._remember(beat) for beat in beats]
+        first = max(known, SHORT - 1)
+        timing = iter(
+            log_odds(features(np.array(self._log_rr), first), _weights()).tolist()
+            if len(self._log_rr) > first
+            else ()
+        )
+        del self._log_rr[:-LONG]
+        verdicts = []
+        for beat, tells in zip(beats, telling, strict=True):
+            self._weigh(_evidence(beat, next(timing)) if tells else -_FADING_PER_S, beat)
+            verdicts.append(self._fibrillating)
+        return verdicts
+
+    def _remember(self, beat: Beat) -> bool:
+        """Keep an interval between beats that came from the atria. True if it can be judged."""
+        conducted = beat.label in "NS" or beat.corrected
+        usable = conducted and self._after_conducted and beat.trusted
+        self._after_conducted = conducted
+        if not (usable and beat.rr_ms and _SHORTEST_MS <= beat.rr_ms <= _LONGEST_MS):
+            return False
+        self._log_rr.append(math.log(beat.rr_ms / 1000))
+        return len(self._log_rr) >= SHORT
+
+    def _weigh(self, evidence_per_s: float, beat: Beat) -> None:
+        evidence = evidence_per_s * min(beat.rr_ms or 0.0, _LONGEST_MS) / 1000
+        self._against = max(self._against + (-evidence if self._fibrillating else evidence), 0.0)
+        if self._against >= (_TO_END if self._fibrillating else _TO_BEGIN):
+            self._fibrillating, self._against = not self._fibrillating, 0.0
+
+
+def _evidence(beat: Beat, timing: float) -> float:
+    evidence = min(max(timing + _BIAS, -_MOST_TIMING), _MOST_TIMING)
+    if beat.af_chance is not None:
+        evidence += _MOST_P_WAVE * (2 * beat.af_chance - 1)
+    return evidence

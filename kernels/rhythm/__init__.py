@@ -1,0 +1,1 @@
+"""Kernels that tell rhythms apart."""
