@@ -22,6 +22,7 @@ class SessionOptions:
     every_s: float = 1.0
     record_dir: Path | None = None
     patient_code: str | None = None
+    exercise: bool = False
 
 
 def open_session(texts: Sequence[str], settings: Settings, options: SessionOptions) -> Session:
@@ -35,7 +36,7 @@ def open_session(texts: Sequence[str], settings: Settings, options: SessionOptio
     devices = settings.devices.options()
     sources = [open_source(text, speed=options.speed, devices=devices) for text in texts]
     beds_at_once = _FILES_AT_ONCE if math.isinf(options.speed) else None
-    run = RunOptions(options.every_s, options.duration_s, options.lead, beds_at_once)
+    run = RunOptions(options.every_s, options.duration_s, options.lead, options.exercise, beds_at_once)
     session = Session(sources, settings, run)
     start_recording(session, settings, options.record_dir, options.patient_code)
     return session

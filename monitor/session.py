@@ -8,13 +8,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from drivers.stream import Source, SourceError
+from monitor.alarms.catalogue import ALARMS
 from monitor.bed.leads import keep_lead
 from monitor.bed.limit import until
 from monitor.bed.long_window import timing_of
 from monitor.bed.pipeline import Pipeline
 from monitor.bed.warm_up import warm_up
 from monitor.errors import InputError, RunError
-from monitor.events import StatusEvent, Update
+from monitor.events import AlarmEvent, MarkerEvent, StatusEvent, Update
 from monitor.outputs.mailbox import Mailbox
 from monitor.settings.model import Settings
 
@@ -33,6 +34,7 @@ class RunOptions:
     every_s: float = 1.0
     duration_s: float | None = None
     lead: str | None = None
+    exercise: bool = False
     beds_at_once: int | None = None
     """Bounds open files and memory where nothing is paced by a clock."""
 
@@ -105,6 +107,19 @@ class Session:
         if pipeline:
             event = pipeline.notice(detail, problem=problem)
         self._publish(Update(bed, None, [event]))
+
+    def mark(self, bed: str, text: str) -> None:
+        """Set a marker at the bed's present moment. Safe from any thread."""
+        self._publish(Update(bed, None, [MarkerEvent(bed, self._now_t(bed), text)]))
+
+    def set_alarm(self, bed: str, name: str, active: bool, detail: str | None = None) -> None:
+        """Raise or clear an alarm whose cause lies in an output. Safe from any thread."""
+        event = AlarmEvent(bed, self._now_t(bed), name, active, ALARMS[name].priority, detail)
+        self._publish(Update(bed, None, [event]))
+
+    def _now_t(self, bed: str) -> float:
+        pipeline = self._pipelines.get(bed)
+        return pipeline.now_t if pipeline else 0.0
 
     def _run(self) -> None:
         try:

@@ -51,9 +51,13 @@ class Pipeline:
         self._reports = 0
         self._next_report_t = every_s
 
+    @property
+    def now_t(self) -> float:
+        return round(self._finder.now_t, 6)
+
     def feed(self, chunk: Chunk) -> Update:
         events = self._advance(self._finder.feed(chunk), self._finder.settled_t)
-        bed, now_t = self._bed, round(self._finder.now_t, 6)
+        bed, now_t = self._bed, self.now_t
         match chunk:
             case Status(state, detail, battery_pct, device, problem):
                 self._state = state
@@ -75,8 +79,7 @@ class Pipeline:
         return Update(self._bed, None, events)
 
     def notice(self, detail: str | None, *, problem: bool) -> StatusEvent:
-        now_t = round(self._finder.now_t, 6)
-        return StatusEvent(self._bed, now_t, self._state, detail, problem=problem)
+        return StatusEvent(self._bed, self.now_t, self._state, detail, problem=problem)
 
     def _advance(self, beats: list[Beat], settled_t: float) -> list[Event]:
         events: list[Event] = []
