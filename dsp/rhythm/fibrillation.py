@@ -13,10 +13,12 @@ from kernels.rhythm.irregularity import LONG, SHORT, features, log_odds
 _SHORTEST_MS, _LONGEST_MS = 200.0, 3000.0
 # Evidence is log odds times seconds. No single beat may say much, since neighbours say the same.
 _MOST_TIMING, _MOST_P_WAVE = 3.0, 2.0
-_BIAS = -0.0
-_TO_BEGIN, _TO_END = 30.0, 20.0
-# Beats that tell nothing let the evidence fade, and after minutes of them the verdict too.
-_FADING_PER_S = 0.2
+# With no P wave to confirm it, timing must speak for longer.
+_TIMING_ALONE = 2 / 3
+_LIMIT = 30.0
+# Beats that tell nothing (ventricular, paced, in noise) count against fibrillation: firmly against
+# its beginning, and so weakly against its lasting that it takes 100 s of them to end it.
+_UNTELLING, _UNTELLING_IN_AF = -1.5, -0.3
 
 
 @functools.cache
@@ -49,7 +51,8 @@ class Fibrillation:
         del self._log_rr[:-LONG]
         verdicts = []
         for beat, tells in zip(beats, telling, strict=True):
-            self._weigh(_evidence(beat, next(timing)) if tells else -_FADING_PER_S, beat)
+            untelling = _UNTELLING_IN_AF if self._fibrillating else _UNTELLING
+            self._weigh(_evidence(beat, next(timing)) if tells else untelling, beat)
             verdicts.append(self._fibrillating)
         return verdicts
 
@@ -66,12 +69,12 @@ class Fibrillation:
     def _weigh(self, evidence_per_s: float, beat: Beat) -> None:
         evidence = evidence_per_s * min(beat.rr_ms or 0.0, _LONGEST_MS) / 1000
         self._against = max(self._against + (-evidence if self._fibrillating else evidence), 0.0)
-        if self._against >= (_TO_END if self._fibrillating else _TO_BEGIN):
+        if self._against >= _LIMIT:
             self._fibrillating, self._against = not self._fibrillating, 0.0
 
 
 def _evidence(beat: Beat, timing: float) -> float:
-    evidence = min(max(timing + _BIAS, -_MOST_TIMING), _MOST_TIMING)
-    if beat.af_chance is not None:
-        evidence += _MOST_P_WAVE * (2 * beat.af_chance - 1)
-    return evidence
+    evidence = min(max(timing, -_MOST_TIMING), _MOST_TIMING)
+    if beat.af_chance is None:
+        return _TIMING_ALONE * evidence
+    return evidence + _MOST_P_WAVE * (2 * beat.af_chance - 1)
