@@ -79,3 +79,16 @@ def sinus_rmssd_ms(t: np.ndarray, sinus: np.ndarray, end_t: float, span_s: float
     if len(normal) < 100 or normal.mean() < 0.8 or rr_ms.max() > 3000:
         return None
     return float(np.sqrt(np.mean(np.diff(rr_ms)[normal] ** 2)))
+
+
+def read_episodes(record: Path) -> list[tuple[float, float, str]]:
+    """The start, end and name of each rhythm that the annotations mark."""
+    marks = wfdb.rdann(str(record), "atr")
+    starts = [
+        (sample / marks.fs, note.strip("(\0"))
+        for sample, note in zip(marks.sample, marks.aux_note, strict=True)
+        if note.startswith("(")
+    ]
+    header = wfdb.rdheader(str(record))
+    ends_t = [*(t for t, _ in starts[1:]), header.sig_len / header.fs]
+    return [(t, end_t, name) for (t, name), end_t in zip(starts, ends_t, strict=False)]

@@ -174,8 +174,14 @@ class Session:
                 task.cancel()
 
     async def _follow(self, bed: str) -> None:
-        every_s, timing = self._options.every_s, timing_of(self.sources[bed])
-        pipeline = Pipeline(bed, self._settings, every_s, curves=bool(self._screens), timing=timing)
+        pipeline = Pipeline(
+            bed,
+            self._settings,
+            self._options.every_s,
+            curves=bool(self._screens),
+            exercise=self._options.exercise,
+            timing=timing_of(self.sources[bed]),
+        )
         self._pipelines[bed] = pipeline
         failure: Exception | None = None
         end_t = None

@@ -53,15 +53,18 @@ def varied_strips(
         yield strip
 
 
-def examples_from(strip: Strip, networks: np.ndarray, rng: np.random.Generator) -> list[Examples]:
-    """One set for each network."""
-    # Playing at another rate changes every width and interval together.
-    speed = np.exp(rng.normal(0, 0.07))
-    room = np.zeros(len(strip.mv) // 15, EXAMPLE)
+def seen_in(mv: np.ndarray, speed: float, networks: np.ndarray) -> np.ndarray:
+    """What the networks saw. Another `speed` changes every width and interval together."""
+    room = np.zeros(len(mv) // 15, EXAMPLE)
     detector = LeadDetector(round(FS_HZ * speed / 5) * 5, networks, room)
-    detector.feed(strip.times, strip.mv)
+    detector.feed(np.arange(len(mv)) / FS_HZ, mv)
     detector.flush()
-    seen = detector.examples
+    return detector.examples
+
+
+def examples_from(strip: Strip, networks: np.ndarray, rng: np.random.Generator) -> list[Examples]:
+    """One set for each of the three networks that find and label beats."""
+    seen = seen_in(strip.mv, np.exp(rng.normal(0, 0.07)), networks)
     sighted, reviewed, labelled = (seen[seen["network"] == n] for n in (SIGHT, REVIEW, LABEL))
 
     is_beat = pair_up(strip.t, sighted["t"], _MATCH_S) >= 0
@@ -70,13 +73,13 @@ def examples_from(strip: Strip, networks: np.ndarray, rng: np.random.Generator) 
     partner = pair_up(strip.t, labelled["t"], _MATCH_S)
     labels = np.array([LABELS.index(label) for label in [*strip.labels, "Q"]])[partner]
     return [
-        _examples(sighted, is_beat)[clear],
-        _examples(reviewed, is_beat[again])[clear[again]],
-        _examples(labelled, labels)[partner >= 0],
+        answered(sighted, is_beat)[clear],
+        answered(reviewed, is_beat[again])[clear[again]],
+        answered(labelled, labels)[partner >= 0],
     ]
 
 
-def _examples(seen: np.ndarray, answers: np.ndarray) -> Examples:
+def answered(seen: np.ndarray, answers: np.ndarray) -> Examples:
     weights = np.ones(len(seen), np.float32)
     return Examples(np.ascontiguousarray(seen["features"]), answers.astype(np.int8), weights)
 

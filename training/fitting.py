@@ -98,7 +98,7 @@ def _packed(layers: list, mean: np.ndarray, scale: np.ndarray) -> np.ndarray:
 
 def height_rule() -> np.ndarray:
     """Networks to start from: a peak is a normal beat if it is about as high as its peers."""
-    networks = np.zeros(3, NETWORK)
+    networks = np.zeros(4, NETWORK)
     networks["b3"][:, 1:] = _NEVER
     networks["b3"][LABEL] = np.arange(len(LABELS)) == N
     networks["w1"][:2, 0, 0] = networks["w2"][:2, 0, 0] = 1

@@ -32,9 +32,9 @@ def vary_heart(strip: Strip, donor: Strip | None, rng: np.random.Generator) -> S
     elif choice > 0.92:
         strip = _retime(strip, np.diff(strip.t) * rng.uniform(1.2, 2.2))
     choice = rng.random()
-    if choice < 0.07:
+    if choice < 0.11:
         _stop_ventricles(strip, rng)
-    elif choice < 0.24 and donor is not None:
+    elif choice < 0.3 and donor is not None:
         _graft_ventricular_run(strip, donor, rng)
     return strip
 
@@ -78,7 +78,8 @@ def _race(strip: Strip, rng: np.random.Generator) -> Strip:
     """Exercise, up to 220 bpm, steady or on a ramp."""
     rr_s = np.diff(strip.t)
     usual_s = np.median(rr_s)
-    target_s = 60 / np.linspace(*rng.uniform(105, 225) * rng.uniform(0.8, 1, 2), len(rr_s))
+    bpm = rng.uniform(105, 225) * rng.uniform(rng.choice([0.6, 0.85]), 1, 4)
+    target_s = 60 / np.interp(np.linspace(0, 3, len(rr_s)), range(4), bpm)
     ectopic = (strip.labels[1:] != "N") | (strip.labels[:-1] != "N")
     return _retime(strip, target_s * (rr_s / usual_s) ** np.where(ectopic, 0.7, 0.3))
 
@@ -87,7 +88,7 @@ def _add_atrial_beats(strip: Strip, rng: np.random.Generator) -> Strip:
     """Early beats with another P wave, alone or in runs, after which the sinus node starts over."""
     rr_s, labels = np.diff(strip.t), strip.labels.copy()
     share, p_gain, coupling = rng.uniform(0.01, 0.12), rng.uniform(-1, 1), rng.uniform(0.5, 0.87)
-    longest_run = rng.choice([1, 4, 60], p=[0.55, 0.3, 0.15])
+    longest_run = rng.choice([1, 4, 30], p=[0.55, 0.33, 0.12])
     for first in np.flatnonzero(rng.random(len(rr_s)) < share / longest_run**0.5):
         end = first + rng.integers(longest_run) + 1
         if first < 2 or end >= len(rr_s) or (labels[first - 1 : end + 1] != "N").any():
@@ -111,9 +112,8 @@ def _fibrillate(strip: Strip, rng: np.random.Generator) -> Strip:
     strip = _retime(strip, np.where(strip.labels[1:] == "V", np.minimum(rr_s, 0.55), rr_s))
     phase = 2 * np.pi * np.cumsum(rng.normal(rng.uniform(4.5, 8), 15, len(strip.mv))) / FS_HZ
     strip.mv += strip.qrs_size_mv() * rng.uniform(0.003, 0.05) * np.sin(phase)
-    return Strip(
-        strip.mv, strip.t, np.where(np.isin(strip.labels, ["N", "S"]), "A", strip.labels), False
-    )
+    labels = np.where(np.isin(strip.labels, ["N", "S"]), "A", strip.labels)
+    return Strip(strip.mv, strip.t, labels, False)
 
 
 def _echo(strip: Strip, rng: np.random.Generator) -> None:
@@ -149,7 +149,7 @@ def _graft_ventricular_run(strip: Strip, donor: Strip, rng: np.random.Generator)
     rr_s = rng.uniform(0.27, 0.55) if fast else rng.uniform(0.6, 1.8)
     from_start = fast and rng.random() < 0.2
     first_t = (
-        0.2 if from_start else rng.choice(strip.t[5:-3]) + rng.uniform(0.9, 1.4) * max(rr_s, 0.4)
+        0.3 if from_start else rng.choice(strip.t[5:-3]) + rng.uniform(0.9, 1.4) * max(rr_s, 0.4)
     )
     run_t = first_t + np.cumsum(np.r_[0, rr_s * rng.normal(1, 0.03, int(2 ** rng.uniform(1, 6.5)))])
     run_t = run_t[run_t < strip.times[-1] - 0.3]
@@ -163,13 +163,16 @@ def _graft_ventricular_run(strip: Strip, donor: Strip, rng: np.random.Generator)
     shape = grafts[rng.integers(len(grafts))]
     # Repolarisation shortens with the rate, and the QRS does not.
     qrs_s, length_s = _GRAFT_BEFORE_S + _QRS_AFTER_S, len(shape) / FS_HZ
-    new_length_s = min(length_s, 1.25 * rr_s)
+    broadening = rng.choice([1, rng.uniform(1, 1.6)])
+    new_length_s = min(length_s * broadening, 1.25 * rr_s)
     at_s = np.interp(
-        np.arange(0, new_length_s, 1 / FS_HZ), [0, qrs_s, new_length_s], [0, qrs_s, length_s]
+        np.arange(0, new_length_s, 1 / FS_HZ),
+        [0, qrs_s * broadening, new_length_s],
+        [0, qrs_s, length_s],
     )
     shape = np.interp(at_s * FS_HZ, np.arange(len(shape)), shape)
     for t in run_t:
-        _add(strip, t - _GRAFT_BEFORE_S, shape * rng.normal(1, 0.07))
+        _add(strip, t - _GRAFT_BEFORE_S * broadening, shape * rng.normal(1, 0.07))
     t = np.r_[strip.t[~replaced], run_t]
     labels = np.r_[strip.labels[~replaced], np.full(len(run_t), "V")]
     strip.t, strip.labels = np.sort(t), labels[np.argsort(t)]
@@ -179,7 +182,8 @@ def _ventricular_beats(donor: Strip, host: Strip, rng: np.random.Generator) -> l
     """Those of the donor that stand clear of their neighbours, at a size to suit the host."""
     room_s = np.diff(donor.t)
     usable = (donor.labels[1:-1] == "V") & (room_s[:-1] > 0.42) & (room_s[1:] > 0.7)
-    gain = host.qrs_size_mv() / donor.qrs_size_mv() * rng.choice([-1, 1]) * rng.uniform(0.5, 1.4)
+    gain = host.qrs_size_mv() / donor.qrs_size_mv() * rng.choice([-1, 1])
+    gain *= np.exp(rng.uniform(-0.8, 1))
     beats = [donor.mv[_span(t - _GRAFT_BEFORE_S, t + 0.48)] for t in donor.t[1:-1][usable]]
     return [gain * (beat - _line(beat)) for beat in beats]
 
@@ -215,8 +219,9 @@ def _stop_ventricles(strip: Strip, rng: np.random.Generator) -> None:
     """Blocked beats or a standstill, in which the P waves may go on."""
     count = len(strip.t)
     first = int(rng.integers(5, count - 3))
-    if rng.random() < 0.5:
-        lost = np.arange(first, min(first + int(rng.integers(1, 40)), count - 1))
+    if rng.random() < 0.7:
+        lost = np.arange(first, min(first + int(rng.integers(1, 50)), count - 1))
+        lost = lost[rng.random(len(lost)) > rng.choice([0, 0.12, 0.25])]
     else:
         lost = np.flatnonzero(rng.random(count - 1) < 0.1)[1:]
     before_s = 0.1 if rng.random() < 0.6 else 0.28

@@ -31,13 +31,15 @@ def spoil(strip: Strip, noises: list[np.ndarray], rng: np.random.Generator) -> N
         strip.mv *= _gain_changes(count, rng)
     if rng.random() < 0.08:
         _overload(strip, size_mv, rng)
+    if rng.random() < 0.04:
+        _add_pacing_spikes(strip, size_mv, rng)
     if rng.random() < 0.12:
         strip.mv = _narrow_band(strip.mv, rng)
-    if rng.random() < 0.04 and len(strip.t):
+    if rng.random() < 0.07 and len(strip.t):
         _remove_heart(strip, rng)
     if rng.random() < 0.55 or not len(strip.t):
         for _ in range(rng.integers(1, 3)):
-            noise, strongest = _noise(count, noises, rng)
+            noise, strongest = some_noise(count, noises, rng)
             level = size_mv * strongest * np.exp(rng.uniform(-3.2, 0))
             strip.mv += level * noise * (_bursts(count, rng) if rng.random() < 0.6 else 1)
     if rng.random() < 0.15:
@@ -51,7 +53,7 @@ def spoil(strip: Strip, noises: list[np.ndarray], rng: np.random.Generator) -> N
         _lose_samples(strip, rng)
 
 
-def _noise(
+def some_noise(
     count: int, noises: list[np.ndarray], rng: np.random.Generator
 ) -> tuple[np.ndarray, float]:
     """Noise of unit power, and the most of it that leaves a heart visible, in QRS heights."""
@@ -87,6 +89,13 @@ def _overload(strip: Strip, size_mv: float, rng: np.random.Generator) -> None:
     jolt = np.exp(-since_s / rng.uniform(0.5, 2)) - np.exp(-since_s / 0.05)
     strip.mv = strip.mv * gain + size_mv * rng.uniform(-3, 3) * jolt
     _keep(strip, np.interp(strip.t, strip.times, gain) > 0.02)
+
+
+def _add_pacing_spikes(strip: Strip, size_mv: float, rng: np.random.Generator) -> None:
+    """An atrial pacemaker, whose spikes can dwarf the QRS."""
+    at = np.round((strip.t[strip.labels == "N"] - rng.uniform(0.14, 0.3)) * FS_HZ).astype(int)
+    at = at[(at >= 0) & (at < len(strip.mv))]
+    strip.mv[at] += size_mv * rng.uniform(-5, 5) * rng.uniform(0.6, 1, len(at))
 
 
 def _narrow_band(mv: np.ndarray, rng: np.random.Generator) -> np.ndarray:

@@ -32,7 +32,7 @@ _LEARNING_RATE = 3e-3
 _RECIPES = ((2, 0.05, 0.05, 2500), (2, 0.05, 0.05, 1500), (len(LABELS), 0.15, 0.15, 2000))
 _EASY_CHANCE, _EASY_KEPT = 0.998, 0.2
 _MISLED = 0.06
-_CLASS_WEIGHTS = np.array([1, 2, 1, 1, 0.5, 0.7], np.float32)
+_CLASS_WEIGHTS = np.array([1, 1.5, 1, 1, 0.5, 0.7], np.float32)
 _NETWORKS_FILE = Path(__file__).parents[1] / "dsp" / "beats" / "networks.npy"
 
 

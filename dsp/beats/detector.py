@@ -1,7 +1,8 @@
 """The streaming beat detector. docs/beats.md explains how it works."""
 
 import math
-from typing import cast
+from collections import deque
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,10 +11,27 @@ from dsp.beat import Beat, Label
 from dsp.beats.lead import LeadDetector
 from dsp.beats.lead_choice import LeadChoice
 from dsp.beats.networks import trained_networks
-from dsp.beats.quality import QUALITIES, Second
+from dsp.beats.quality import QUALITIES, LeadBeat, LeadSecond, Second
 from kernels.beats.state import BEAT_ROW, LABELS, SIGHTING, Records
 
 FS_RANGE_HZ = (100.0, 4096.0)
+
+
+class _Row(NamedTuple):
+    """The fields of `kernels.beats.state.ROW`, in their order."""
+
+    kind: int
+    t: float
+    seen_t: float
+    rr_ms: float
+    code: int
+    is_nn: bool
+    trusted: bool
+    atrial: float
+    ventricular: float
+    fibrillation: float
+    noise: float
+    size_mv: float
 
 
 class BeatDetector:
@@ -33,6 +51,7 @@ class BeatDetector:
         self._choice = LeadChoice(leads) if leads > 1 else None
         self._seconds: list[Second] = []
         self._sightings: list[float] = []
+        self._unfiled: list[deque[LeadBeat]] = [deque() for _ in range(leads)]
 
     @property
     def settled_t(self) -> float:
@@ -66,24 +85,43 @@ class BeatDetector:
         choice = self._choice
         self._sightings = []
         for lead, rows in enumerate(rows_by_lead):
-            for kind, t, seen_t, rr_ms, code, is_nn, trusted, score in rows.tolist():
-                if kind == SIGHTING:
+            for row in map(_Row._make, rows.tolist()):
+                if row.kind == SIGHTING:
                     if not choice or lead == choice.lead:
-                        self._sightings.append(t)
-                elif kind == BEAT_ROW:
-                    label = cast(Label, LABELS[code])
-                    rr_ms = None if math.isnan(rr_ms) else round(rr_ms, 3)
-                    t, seen_t = round(t, 6), round(seen_t, 6)
-                    beat = Beat(t, seen_t, label, rr_ms, is_nn, False, trusted, "sinus", score)
+                        self._sightings.append(row.t)
+                elif row.kind == BEAT_ROW:
+                    beat = self._beat(lead, row)
                     if choice:
                         choice.add_beat(lead, beat)
                     else:
                         beats.append(beat)
-                elif choice:
-                    choice.add_second(lead, int(t), QUALITIES[code], score)
                 else:
-                    self._seconds.append(Second(int(t), QUALITIES[code], lead))
+                    end_t, seen_t, second = (
+                        int(row.t),
+                        round(row.seen_t, 6),
+                        self._second(lead, row),
+                    )
+                    if choice:
+                        choice.add_second(lead, end_t, seen_t, second)
+                    else:
+                        self._seconds.append(Second(end_t, seen_t, second.quality, 0, (second,)))
         if choice:
             beats, seconds = choice.take(ending=ending)
             self._seconds += seconds
         return beats
+
+    def _beat(self, lead: int, row: _Row) -> Beat:
+        t, label = round(row.t, 6), cast(Label, LABELS[row.code])
+        rr_ms = None if math.isnan(row.rr_ms) else round(row.rr_ms, 3)
+        self._unfiled[lead].append(
+            LeadBeat(t, label, rr_ms, row.trusted, row.ventricular, row.size_mv)
+        )
+        seen_t = round(row.seen_t, 6)
+        return Beat(t, seen_t, label, rr_ms, row.is_nn, trusted=row.trusted, af_chance=row.atrial)
+
+    def _second(self, lead: int, row: _Row) -> LeadSecond:
+        unfiled, beats = self._unfiled[lead], []
+        while unfiled and unfiled[0].t <= row.t:
+            beats.append(unfiled.popleft())
+        quality = QUALITIES[row.code]
+        return LeadSecond(quality, row.noise, row.size_mv, row.ventricular, row.fibrillation, beats)

@@ -4,7 +4,7 @@ import math
 from collections import deque
 
 from dsp.beat import Beat
-from dsp.beats.quality import Quality, Second
+from dsp.beats.quality import LeadSecond, Quality, Second
 
 _MEMORY = 0.15
 # Each change of lead costs an interval, so another lead must be clearly better.
@@ -22,7 +22,7 @@ class LeadChoice:
     def __init__(self, leads: int) -> None:
         self.lead = 0
         self._beats: list[deque[Beat]] = [deque() for _ in range(leads)]
-        self._seconds: list[deque[tuple[int, Quality, float]]] = [deque() for _ in range(leads)]
+        self._seconds: list[deque[tuple[int, float, LeadSecond]]] = [deque() for _ in range(leads)]
         self._noise = [0.0] * leads
         self._open_second = 0
         self._last_t = -math.inf
@@ -31,23 +31,23 @@ class LeadChoice:
     def add_beat(self, lead: int, beat: Beat) -> None:
         self._beats[lead].append(beat)
 
-    def add_second(self, lead: int, end_t: int, quality: Quality, noise: float) -> None:
-        self._seconds[lead].append((end_t, quality, noise))
+    def add_second(self, lead: int, end_t: int, seen_t: float, second: LeadSecond) -> None:
+        self._seconds[lead].append((end_t, seen_t, second))
 
     def take(self, *, ending: bool) -> tuple[list[Beat], list[Second]]:
         """The beats and seconds that are now decided."""
         beats: list[Beat] = []
         seconds = []
         while all(self._seconds):
-            rows = [queue.popleft() for queue in self._seconds]
-            end_t = rows[0][0]
+            ends_t, seen_t, leads = zip(*(queue.popleft() for queue in self._seconds), strict=True)
+            end_t = ends_t[0]
             self._give(beats, end_t, trusted_only=True)
-            self._choose([row[1] for row in rows], [row[2] for row in rows])
+            self._choose([lead.quality for lead in leads], [lead.noise for lead in leads])
             self._give(beats, end_t, trusted_only=False)
             for queue in self._beats:
                 while queue and queue[0].t <= end_t:
                     queue.popleft()
-            seconds.append(Second(end_t, rows[self.lead][1], self.lead))
+            seconds.append(Second(end_t, max(seen_t), leads[self.lead].quality, self.lead, leads))
             self._open_second = end_t + 1
         self._give(beats, math.inf if ending else self._open_second, trusted_only=not ending)
         if ending:

@@ -1,14 +1,45 @@
-"""How far a second of signal can be trusted."""
+"""What the detector knows of each second of signal."""
 
 from typing import Literal, NamedTuple, get_args
 
+from dsp.beat import Label
+
 Quality = Literal["good", "noisy", "flat", "missing"]
-"""`flat` is a quiet signal with no beats, or one stuck at a value; `missing` is no signal."""
+"""`flat` is a quiet signal with no beats; `missing` is no signal, or one stuck at a value."""
 QUALITIES: tuple[Quality, ...] = get_args(Quality)
+
+
+class LeadBeat(NamedTuple):
+    """A beat as one lead shows it."""
+
+    t: float
+    label: Label
+    rr_ms: float | None
+    trusted: bool
+    ventricular: float = 0.0
+    """The chance that it is."""
+    size_mv: float = 0.0
+
+
+class LeadSecond(NamedTuple):
+    quality: Quality
+    noise: float
+    """For comparing leads: 0 is perfect."""
+    size_mv: float
+    """The largest deflection that is broad enough to be a QRS."""
+    tachycardia: float
+    """The chance that the last three seconds are ventricular tachycardia."""
+    fibrillation: float
+    """The same for ventricular fibrillation or flutter."""
+    beats: list[LeadBeat]
 
 
 class Second(NamedTuple):
     end_t: int
+    seen_t: float
+    """The stream time at which all of it was known."""
     quality: Quality
-    lead: int
+    lead: int | None = None
     """The lead whose beats were used."""
+    leads: tuple[LeadSecond, ...] = ()
+    """Empty without an ECG."""

@@ -9,6 +9,8 @@ _APART = 18
 _CENTRE_REACH = 10
 # Below what any converter resolves, even with the gain a thousand times too low.
 _FAINTEST_MV = 1e-7
+# The flicker of a converter's last bits is no heart, however regular.
+FEWEST_STEPS = 1.3
 
 
 @kernel
@@ -22,7 +24,7 @@ def find_candidate(lead: Record) -> None:
     front = lead.front
     tick = front.ticks - 1 - LOOK_AHEAD
     height = front.envelope[tick & MASK]
-    if height < _FAINTEST_MV or tick < 0:
+    if height < max(_FAINTEST_MV, FEWEST_STEPS * front.least_step_mv) or tick < 0:
         return
     for away in range(1, _APART + 1):
         if front.envelope[(tick - away) & MASK] >= height:

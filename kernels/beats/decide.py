@@ -12,13 +12,17 @@ from kernels.beats.state import (
     REVIEW,
     SIGHT,
     SIGHTING,
+    TICK_HZ,
     Record,
     Records,
 )
+from kernels.beats.templates import align
 from kernels.compiled import kernel
 
 # Outside these chances the first decision stands.
 _HOPELESS, _CERTAIN = 0.004, 0.9995
+# A beat needs more proof where no heart has been seen lately.
+_AMONG_BEATS, _OUT_OF_SILENCE, _BEATING = 0.45, 0.9, 4 * TICK_HZ
 _DOUBT_MEMORY = 1 / 12
 _CLUTTER_MEMORY = 1 / 12
 
@@ -64,7 +68,9 @@ def review(lead: Record, ending: bool, networks: Records, rows: Records, example
             used = describe_sequel(lead, number, following, describe(lead, number))
             consult(lead, networks, REVIEW, used, time_at(lead.front, this.centre), examples)
             this.p = lead.outputs[1]
-        this.accepted = this.p > 0.5
+        this.accepted = this.p > _OUT_OF_SILENCE or (
+            this.p > _AMONG_BEATS and _expected(lead, this)
+        )
         if this.accepted:
             if this.seen_t < 0:
                 this.seen_t = lead.now_t
@@ -77,6 +83,18 @@ def review(lead: Record, ending: bool, networks: Records, rows: Records, example
     memory.doubt += _DOUBT_MEMORY * (min(this.p, 1 - this.p) - memory.doubt)
     lead.reviewed += 1
     return True
+
+
+@kernel
+def _expected(lead: Record, this: Record) -> bool:
+    """The heart has been beating, or this looks just like the beats that it had."""
+    memory = lead.memory
+    if memory.beats < 2:
+        return False
+    if this.centre - memory.last_centre < _BEATING:
+        return True
+    _, likeness, gain = align(lead, memory.templates[memory.normal], this.centre)
+    return likeness > 0.9 and abs(gain) < 0.7 and memory.calm_level > 0
 
 
 @kernel

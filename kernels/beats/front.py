@@ -7,11 +7,8 @@ import numpy as np
 from kernels.beats.arrays import dot, window_mean
 from kernels.beats.state import (
     FILTER_LAG,
-    FLAT,
-    GOOD,
     INPUT_RING,
     MASK,
-    MISSING,
     PHASES,
     RING,
     RING_TAIL,
@@ -37,10 +34,10 @@ _TAPER /= _TAPER.sum()
 @kernel
 def take_sample(front: Record, t: float, mv: float, fs_hz: float) -> None:
     """High-pass by way of differences, so that any offset starts settled."""
-    step, state = 0.0, GOOD
+    step, blind = 0.0, False
     if not abs(mv) < _LARGEST_MV:
         front.absent += 1
-        state = MISSING
+        blind = True
     elif front.samples == front.absent or front.absent > _BRIDGED_S * fs_hz:
         front.last_mv = front.mean_mv = mv
         front.absent = 0
@@ -49,11 +46,11 @@ def take_sample(front: Record, t: float, mv: float, fs_hz: float) -> None:
         front.last_mv, front.absent = mv, 0
         away = abs(mv - front.mean_mv)
         if step != 0:
+            front.least_step_mv = min(abs(step), front.least_step_mv or math.inf)
             front.still, front.at_rail = 0, away > _RAIL_SPREADS * front.spread_mv
         else:
             front.still += 1
-            if front.still > (_RAIL_S if front.at_rail else _DEAD_S) * fs_hz:
-                state = FLAT
+            blind = front.still > (_RAIL_S if front.at_rail else _DEAD_S) * fs_hz
         share = 1 / (_MEAN_S * fs_hz)
         front.mean_mv += share * (mv - front.mean_mv)
         front.spread_mv += share * (away - front.spread_mv)
@@ -62,7 +59,7 @@ def take_sample(front: Record, t: float, mv: float, fs_hz: float) -> None:
     front.high_passed_mv = level if abs(level) > 1e-15 else 0.0
     at = front.samples & (INPUT_RING - 1)
     front.input_mv[at] = front.input_mv[at + INPUT_RING] = front.high_passed_mv
-    front.input_t[at], front.input_state[at] = t, state
+    front.input_t[at], front.input_blind[at] = t, blind
     if not front.samples:
         front.t[:] = t
     front.samples += 1
@@ -86,10 +83,9 @@ def make_tick(front: Record, low_pass: Floats, fs_hz: float) -> None:
 
     at, after = whole & (INPUT_RING - 1), (whole + 1) & (INPUT_RING - 1)
     front.t[tick & MASK] = front.input_t[at] + part * (front.input_t[after] - front.input_t[at])
-    state = front.input_state[at]
-    front.blind[tick & MASK] = front.blind[(tick - 1) & MASK] + (state != GOOD)
-    front.missing[tick & MASK] = front.missing[(tick - 1) & MASK] + (state == MISSING)
-    front.blind_run = front.blind_run + 1 if state != GOOD else 0
+    blind = front.input_blind[at]
+    front.blind[tick & MASK] = front.blind[(tick - 1) & MASK] + blind
+    front.blind_run = front.blind_run + 1 if blind else 0
 
     rise = front.wave[tick & MASK] - front.wave[(tick - _SLOPE_SPAN) & MASK]
     _store(front.slope, tick - _SLOPE_SPAN // 2, abs(rise))

@@ -9,7 +9,7 @@ from kernels.beats.arrays import blend, log_ratio, median
 from kernels.beats.candidates import candidate
 from kernels.beats.front import blind_between, time_at
 from kernels.beats.network import consult
-from kernels.beats.quality import doubt_between
+from kernels.beats.quality import deflection_mv, doubt_between
 from kernels.beats.state import (
     BEAT_ROW,
     HISTORY,
@@ -40,7 +40,7 @@ from kernels.compiled import kernel
 _BLIND_GAP = 6
 _LONGEST_LEARNT = 3.0 * TICK_HZ
 _LONGEST_NN_MS = 3000.0
-_SURELY_SINUS = 0.7
+_SURELY_SINUS, _PUNCTUAL = 0.7, 0.03
 _MOST_DOUBT = 0.25
 _MOST_RUNNING_DOUBT = 0.06
 # An interval this much longer than usual may hold a missed beat, so it needs a spotless signal.
@@ -83,7 +83,11 @@ def report_beat(
     blend(memory.last_qrs, own.qrs, 1.0)
     blend(memory.last_wave, lead.beat_wave, 1.0)
 
-    sinus = lead.outputs[N] > _SURELY_SINUS
+    # A doubtful beat is harmless to the indices if it comes just when the next sinus beat is due.
+    usual = memory.rr_median or before
+    off_beat = max(abs(log_ratio(before, usual, 1.0)), abs(log_ratio(after, usual, 1.0)))
+    punctual = off_beat < _PUNCTUAL + 2 * min(memory.sinus_change, _PUNCTUAL)
+    sinus = label == N and (lead.outputs[N] > _SURELY_SINUS or (punctual and lead.outputs[A] < 0.3))
     if label == N:
         position, fitted = time_sinus_beat(lead, this.centre, position)
         sinus = sinus and fitted
@@ -95,9 +99,11 @@ def report_beat(
     lead.rows += 1
     row.kind, row.t, row.seen_t, row.code = BEAT_ROW, t, max(this.seen_t, t), label
     row.rr_ms = 1000 * (t - memory.last_t) if joined else math.nan
-    row.score = lead.outputs[A]
+    row.size_mv = deflection_mv(front, this.tick - QRS_HALF, this.tick + QRS_HALF)
+    row.atrial, row.ventricular = lead.outputs[A], lead.outputs[V]
+    this.ventricular, this.likeness = lead.outputs[V], likeness
     row.trusted = joined and min(this.p, memory.last_p) > 1 - _MOST_DOUBT and doubt < _MOST_DOUBT
-    stretch = before / (memory.rr_median or before or 1.0)
+    stretch = before / (usual or 1.0)
     row.is_nn = (
         row.trusted
         and sinus
@@ -111,6 +117,9 @@ def report_beat(
     memory.heights[memory.beats % HISTORY] = this.height
     memory.beats += 1
     memory.level = median(memory.heights, min(memory.beats, HISTORY), lead.scratch)
+    if row.trusted and label == N:
+        calm = memory.calm_level or this.height
+        memory.calm_level = calm * math.exp(log_ratio(this.height, calm, 0.7) / 16)
     memory.last_centre, memory.last_height, memory.last_p = this.centre, this.height, this.p
     memory.last_t, memory.last_blind, memory.last_sinus = t, blind, sinus
     memory.last_template, memory.last_likeness = own.serial, likeness

@@ -1,20 +1,26 @@
 """Judges each second of a lead by how sure the detector was of what it saw there."""
 
 from kernels.beats.arrays import TINY, window_mean
-from kernels.beats.candidates import candidate
+from kernels.beats.candidates import FEWEST_STEPS, candidate
 from kernels.beats.front import blind_between
+from kernels.beats.network import consult
 from kernels.beats.state import (
     CANDIDATES,
+    FIBRILLATION,
     FLAT,
     GOOD,
     MASK,
     MISSING,
     NOISY,
     SECOND,
+    STRETCH,
+    TACHYCARDIA,
     TICK_HZ,
+    WAVEFORM,
     Record,
     Records,
 )
+from kernels.beats.waveform import describe_stretch
 from kernels.compiled import kernel
 
 _MOST_BLIND = TICK_HZ // 4
@@ -22,7 +28,7 @@ _MOST_DOUBT = 0.3
 _MOST_RUNNING_DOUBT = 0.06
 _BEATLESS = 3 * TICK_HZ
 # Activity under this share of the last QRS, or under this level if there was none, is silence.
-_QUIET_SHARE, _QUIET_MV = 0.15, 0.02
+_QUIET_SHARE, _QUIET_MV = 0.35, 0.03
 _UNUSABLE = 10.0
 
 
@@ -40,22 +46,33 @@ def doubt_between(lead: Record, first: int, last: int) -> float:
 
 
 @kernel
-def report_second(lead: Record, last: int, rows: Records) -> None:
+def deflection_mv(front: Record, first: int, last: int) -> float:
+    """The height of a stretch between 4 and 12 Hz, where a pacing spike or hiss has little."""
+    largest = 0.0
+    for tick in range(first, last + 1, 2):
+        narrow, broad = window_mean(front.wave, tick - 4, 8), window_mean(front.wave, tick - 20, 40)
+        largest = max(largest, abs(narrow - broad))
+    return largest
+
+
+@kernel
+def report_second(
+    lead: Record, last: int, networks: Records, rows: Records, examples: Records
+) -> None:
     """Write the row of the second that ends at tick `last`."""
     front, memory = lead.front, lead.memory
     first = max(last - TICK_HZ + 1, 0)
-    half = TICK_HZ // 2
-    envelope = front.envelope
-    activity = (window_mean(envelope, first, half) + window_mean(envelope, first + half, half)) / 2
+    highest = 0.0
+    for tick in range(first, last + 1, 2):
+        highest = max(highest, front.envelope[tick & MASK])
     doubt = doubt_between(lead, first, last)
     noise = doubt + 4 * memory.doubt + memory.typical_misfits[0]
     noise += 0.1 * min(memory.clutter / (memory.level + TINY), 2.0)
-    if front.missing[last & MASK] - front.missing[(first - 1) & MASK] > _MOST_BLIND:
+    level = memory.calm_level or memory.level
+    if blind_between(front, first, last) > _MOST_BLIND:
         quality, noise = MISSING, _UNUSABLE
-    elif blind_between(front, first, last) > _MOST_BLIND:
-        quality, noise = FLAT, _UNUSABLE
     elif not memory.beats or last - memory.last_centre > _BEATLESS:
-        quiet = activity < (_QUIET_SHARE * memory.level if memory.beats else _QUIET_MV)
+        quiet = highest < (_QUIET_SHARE * level if level else _QUIET_MV)
         quality, noise = FLAT if quiet else NOISY, _UNUSABLE / 2
     elif doubt > _MOST_DOUBT or memory.doubt > _MOST_RUNNING_DOUBT:
         quality = NOISY
@@ -63,5 +80,11 @@ def report_second(lead: Record, last: int, rows: Records) -> None:
         quality = GOOD
     row = rows[lead.rows]
     lead.rows += 1
-    row.kind, row.t, row.code, row.score = SECOND, lead.next_second, quality, noise
+    row.kind, row.t, row.seen_t, row.code = SECOND, lead.next_second, lead.now_t, quality
+    row.noise, row.size_mv = noise, deflection_mv(front, first, last)
+    row.ventricular = row.fibrillation = 0.0
+    in_view = last >= STRETCH and blind_between(front, last - STRETCH + 1, last) < STRETCH // 4
+    if in_view and highest > FEWEST_STEPS * front.least_step_mv:
+        consult(lead, networks, WAVEFORM, describe_stretch(lead, last), row.t, examples)
+        row.ventricular, row.fibrillation = lead.outputs[TACHYCARDIA], lead.outputs[FIBRILLATION]
     lead.next_second += 1

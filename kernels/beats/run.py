@@ -59,10 +59,10 @@ def run(
             find_candidate(lead)
             if lead.sighted < lead.found or front.ticks >= lead.review_due:
                 _decide(lead, False, networks, rows, examples)
-            _settle(lead, rows)
+            _settle(lead, networks, rows, examples)
     if ending:
         _decide(lead, len(t) >= 0, networks, rows, examples)
-        _settle(lead, rows)
+        _settle(lead, networks, rows, examples)
     return int(lead.rows)
 
 
@@ -89,7 +89,7 @@ def _decide(
 
 
 @kernel
-def _settle(lead: Record, rows: Records) -> None:
+def _settle(lead: Record, networks: Records, rows: Records, examples: Records) -> None:
     front = lead.front
     tick = front.ticks - LOOK_AHEAD
     if lead.reviewed < lead.found:
@@ -102,4 +102,4 @@ def _settle(lead: Record, rows: Records) -> None:
         last = tick
         while last > 0 and tick - last < 6 * TICK_HZ and front.t[last & MASK] > lead.next_second:
             last -= 1
-        report_second(lead, last, rows)
+        report_second(lead, last, networks, rows, examples)

@@ -46,7 +46,11 @@ HIDDEN = (48, 24)
 # A is a beat conducted in atrial fibrillation: labelled N, as PhysioNet does, but not sinus.
 LABELS = "NSVFQA"
 N, S, V, F, Q, A = range(len(LABELS))
-SIGHT, REVIEW, LABEL = range(3)
+SIGHT, REVIEW, LABEL, WAVEFORM = range(4)
+# What a few seconds of waveform can be.
+ORDINARY, TACHYCARDIA, FIBRILLATION = range(3)
+STRETCH = 3 * TICK_HZ
+COARSE = STRETCH // 4
 GOOD, NOISY, FLAT, MISSING = range(4)
 
 NETWORK = np.dtype(
@@ -72,6 +76,8 @@ CANDIDATE = np.dtype(
         ("seen_t", "f8"),
         ("period", "f8"),  # since the last candidate that looked the same, or 0
         ("accepted", "?"),
+        ("ventricular", "f8"),  # chance, if it became a beat
+        ("likeness", "f8"),  # to the normal shape, if it became a beat
         ("qrs", "f4", QRS),
     ],
     align=True,
@@ -102,12 +108,13 @@ FRONT = np.dtype(
         ("high_passed_mv", "f8"),
         ("mean_mv", "f8"),
         ("spread_mv", "f8"),
+        ("least_step_mv", "f8"),  # the converter's resolution, as far as seen
         ("still", "i8"),  # samples since the value last changed
         ("at_rail", "?"),
         ("absent", "i8"),  # samples since the last that had a value
         ("input_mv", "f4", 2 * INPUT_RING),
         ("input_t", "f8", INPUT_RING),
-        ("input_state", "u1", INPUT_RING),
+        ("input_blind", "u1", INPUT_RING),
         ("ticks", "i8"),
         ("t", "f8", RING),
         ("wave", "f4", RING + RING_TAIL),  # 0.7 to 37 Hz
@@ -115,7 +122,6 @@ FRONT = np.dtype(
         ("slope", "f4", RING + RING_TAIL),
         ("envelope", "f4", RING + RING_TAIL),
         ("blind", "i8", RING),  # running count of ticks that are missing or stuck
-        ("missing", "i8", RING),
         ("blind_run", "i8"),
     ],
     align=True,
@@ -137,6 +143,7 @@ MEMORY = np.dtype(
         ("rr_change", "f8"),  # typical |log| ratio of successive intervals
         ("sinus_change", "f8"),  # the same between beats of the normal shape
         ("doubt", "f8"),
+        ("calm_level", "f8"),  # height of sinus beats, followed slowly
         ("clutter", "f8"),  # height of rejected candidates
         ("typical_misfits", "f8", 3),  # of normal beats: QRS, P wave, ST-T
         ("normal", "i8"),  # the template of the sinus beats
@@ -187,7 +194,8 @@ LEAD = np.dtype(
         ("beat_widths", "f8", WIDTHS),
         ("misfits", "f8", 3),
         ("p_likeness", "f8"),
-        ("scratch", "f8", 64),
+        ("coarse", "f4", COARSE),
+        ("scratch", "f8", 96),
     ],
     align=True,
 )
@@ -202,7 +210,11 @@ ROW = np.dtype(
         ("code", "i8"),  # a beat's label, or a second's quality
         ("is_nn", "?"),
         ("trusted", "?"),
-        ("score", "f8"),  # a beat's chance of atrial fibrillation, or a second's noise
+        ("atrial", "f8"),  # a beat's chance of being in atrial fibrillation
+        ("ventricular", "f8"),  # chance of a ventricular beat, or of seconds of their tachycardia
+        ("fibrillation", "f8"),  # a second's chance of ending in ventricular fibrillation
+        ("noise", "f8"),  # of a second, for comparing leads: 0 is perfect
+        ("size_mv", "f8"),  # the largest deflection broad enough to be a QRS
     ],
     align=True,
 )

@@ -4,13 +4,14 @@ import math
 
 from drivers.stream import Chunk, EcgChunk, EcgLayout, Gap, IntervalChunk, SourceError
 from dsp.beat import Beat
-from dsp.beats.detector import FS_RANGE_HZ, BeatDetector
-from dsp.beats.quality import Quality
+from dsp.beats.detector import BeatDetector
+from dsp.beats.quality import Second
 from dsp.intervals.cleaner import IntervalCleaner
 from dsp.rhythm.tracker import RhythmTracker
 
 # Further than this from where the last chunk leads one to expect it, a chunk follows a gap.
 _CONTINUITY_S = 0.05
+_LONGEST_INTERVAL_S = 4.0
 
 
 class BeatFinder:
@@ -21,12 +22,14 @@ class BeatFinder:
         """The stream time that the data has reached."""
         self.qrs_t: list[float] = []
         """QRS complexes first seen in the latest chunk."""
+        self.seconds: list[Second] = []
+        """What the latest chunk showed of whole seconds. Those with no data are left out."""
+        self.layout: EcgLayout | None = None
+        """Of the latest ECG."""
         self._detector: BeatDetector | None = None
-        self._layout: EcgLayout | None = None
         self._cleaner = IntervalCleaner()
         self._rhythm = RhythmTracker()
         self._running: BeatDetector | IntervalCleaner | None = None
-        self._seconds: dict[int, tuple[Quality, str | None]] = {}
 
     @property
     def settled_t(self) -> float:
@@ -34,56 +37,61 @@ class BeatFinder:
         return min(self._running.settled_t, self.now_t) if self._running else self.now_t
 
     def feed(self, chunk: Chunk) -> list[Beat]:
-        self.qrs_t = []
+        self.qrs_t, self.seconds = [], []
         if isinstance(chunk, EcgChunk) and len(chunk.t):
             return self._feed_ecg(chunk)
         if isinstance(chunk, IntervalChunk) and len(chunk.t):
             return self._feed_intervals(chunk)
         if isinstance(chunk, Gap):
-            beats = self.finish()
+            beats = self._end_run()
             self.now_t = max(self.now_t, chunk.end_t)
             return beats
         return []
 
-    def finish(self) -> list[Beat]:
-        """Decide the beats that still wait for their successors."""
+    def finish(self, end_t: float | None = None) -> list[Beat]:
+        """Decide the beats that still wait. `end_t` is where the stream was cut, if it was."""
+        self.qrs_t, self.seconds = [], []
+        if end_t is not None:
+            if self._running is self._cleaner:
+                self._cover(self.now_t, end_t)
+            self.now_t = end_t
+        return self._end_run()
+
+    def _end_run(self) -> list[Beat]:
         running, self._running = self._running, None
         if isinstance(running, BeatDetector):
             return self._collect(running, running.flush())
         return self._rhythm.feed(running.flush()) if running else []
 
-    def take_second(self, second: int) -> tuple[Quality, str | None]:
-        """The quality of the settled second that ends at `second`, and the lead in use."""
-        return self._seconds.pop(second, ("missing", None))
-
     def _feed_ecg(self, chunk: EcgChunk) -> list[Beat]:
         beats = []
         layout = chunk.layout
-        if self._detector is None or layout != self._layout:
-            if not FS_RANGE_HZ[0] <= layout.fs_hz <= FS_RANGE_HZ[1]:
-                raise SourceError(
-                    f"Beats cannot be timed in an ECG of {layout.fs_hz:g} Hz; the rate must be "
-                    f"from {FS_RANGE_HZ[0]:g} to {FS_RANGE_HZ[1]:g} Hz."
-                )
-            self._detector = BeatDetector(layout.fs_hz, len(layout.lead_names))
+        if self._detector is None or layout != self.layout:
+            try:
+                self._detector = BeatDetector(layout.fs_hz, len(layout.lead_names))
+            except ValueError as error:
+                raise SourceError(str(error)) from None
         if self._running is not self._detector or chunk.t[0] > self.now_t + _CONTINUITY_S:
-            beats = self.finish()
-        self._running, self._layout = self._detector, layout
+            beats = self._end_run()
+        self._running, self.layout = self._detector, layout
         self.now_t = round(float(chunk.t[-1]) + 1 / layout.fs_hz, 6)
         return beats + self._collect(self._detector, self._detector.feed(chunk.t, chunk.samples_mv))
 
     def _collect(self, detector: BeatDetector, beats: list[Beat]) -> list[Beat]:
-        names = self._layout.lead_names if self._layout else ()
         self.qrs_t += detector.take_sightings()
-        for second in detector.take_seconds():
-            self._seconds[second.end_t] = second.quality, names[second.lead]
+        self.seconds += detector.take_seconds()
         return self._rhythm.feed(beats)
 
     def _feed_intervals(self, chunk: IntervalChunk) -> list[Beat]:
-        beats = self.finish() if self._running is not self._cleaner else []
+        beats = self._end_run() if self._running is not self._cleaner else []
         self._running = self._cleaner
-        start_t = max(self.now_t, float(chunk.t[0] - chunk.rr_ms[0] / 1000))
-        self.now_t = float(chunk.t[-1])
-        for second in range(math.floor(start_t) + 1, math.floor(self.now_t) + 1):
-            self._seconds[second] = "good", None
+        for t, rr_ms in zip(chunk.t.tolist(), chunk.rr_ms.tolist(), strict=True):
+            self._cover(max(self.now_t, t - rr_ms / 1000), t)
+            self.now_t = t
         return beats + self._rhythm.feed(self._cleaner.feed(chunk.t, chunk.rr_ms))
+
+    def _cover(self, start_t: float, end_t: float) -> None:
+        """The seconds that end within an interval have a signal, unless it is a dropout."""
+        if end_t - start_t < _LONGEST_INTERVAL_S:
+            ends_t = range(math.floor(start_t) + 1, math.floor(end_t) + 1)
+            self.seconds += (Second(t, t, "good") for t in ends_t)

@@ -1,9 +1,12 @@
 """One bed's chunks in, its events out."""
 
-from drivers.stream import Chunk, Gap, LinkState, Motion, Status
+from drivers.stream import Chunk, EcgLayout, Gap, LinkState, Motion, Status
 from dsp.beat import Beat
+from dsp.beats.quality import Second
 from dsp.heart_rate import HeartRate
-from dsp.hrv.window import SlidingWindow
+from dsp.hrv.catalogue import INDICES
+from dsp.hrv.window import Report, SlidingWindow
+from monitor.alarms.bed_alarms import BedAlarms
 from monitor.bed.beats import BeatFinder
 from monitor.bed.long_window import LongWindow, Timing
 from monitor.events import (
@@ -34,6 +37,7 @@ class Pipeline:
         every_s: float,
         *,
         curves: bool,
+        exercise: bool = False,
         timing: Timing | None = None,
     ) -> None:
         parameters = settings.indices.parameters()
@@ -46,6 +50,9 @@ class Pipeline:
             name: SlidingWindow(span_s, parameters) for name, span_s in WINDOW_SPANS_S.items()
         }
         self._long = LongWindow(bed, parameters, timing or Timing())
+        limits = settings.alarms.limits_for(bed, exercise=exercise)
+        self._alarms = BedAlarms(bed, limits, settings.alarms.low_battery_pct)
+        self._seconds: dict[int, tuple[Second, EcgLayout | None]] = {}
         self._state: LinkState = "connecting"
         self._next_second = 1
         self._reports = 0
@@ -62,6 +69,8 @@ class Pipeline:
             case Status(state, detail, battery_pct, device, problem):
                 self._state = state
                 events.append(StatusEvent(bed, now_t, state, detail, battery_pct, device, problem))
+                if battery_pct is not None:
+                    events += self._alarms.see_battery(now_t, battery_pct)
             case Gap(t, end_t, reason):
                 events.append(GapEvent(bed, round(t, 6), round(end_t, 6), reason))
             case Motion(level_g, cadence_per_min):
@@ -70,10 +79,7 @@ class Pipeline:
 
     def finish(self, end_t: float | None = None, problem: str | None = None) -> Update:
         """End the stream, at `end_t` if it was cut short there."""
-        beats = self._finder.finish()
-        if end_t is not None:
-            self._finder.now_t = end_t
-        events = self._advance(beats, self._finder.now_t)
+        events = self._advance(self._finder.finish(end_t), self._finder.now_t)
         self._state = "ended"
         events.append(self.notice(problem, problem=problem is not None))
         return Update(self._bed, None, events)
@@ -83,6 +89,9 @@ class Pipeline:
 
     def _advance(self, beats: list[Beat], settled_t: float) -> list[Event]:
         events: list[Event] = []
+        for second in self._finder.seconds:
+            if second.end_t >= self._next_second:
+                self._seconds[second.end_t] = second, self._finder.layout
         for beat in beats:
             while min(self._next_second, self._next_report_t) < beat.t:
                 self._tick(events)
@@ -90,6 +99,7 @@ class Pipeline:
             for window in self._windows.values():
                 window.add(beat)
             self._long.add(beat)
+            self._alarms.add(beat)
             events.append(
                 BeatEvent(
                     self._bed,
@@ -108,18 +118,34 @@ class Pipeline:
     def _tick(self, events: list[Event]) -> None:
         """Add the next vitals or the next reports, whichever is due first."""
         if self._next_second <= self._next_report_t:
-            t = float(self._next_second)
-            quality, lead = self._finder.take_second(self._next_second)
-            bpm = self._heart_rate.bpm(t)
-            events.append(VitalsEvent(self._bed, t, bpm and round(bpm, 1), quality, lead))
-            self._next_second += 1
-            return
+            self._end_second(events)
+        else:
+            self._report(events)
+
+    def _end_second(self, events: list[Event]) -> None:
+        t = self._next_second
+        self._next_second += 1
+        second, layout = self._seconds.pop(t, (Second(t, t, "missing"), None))
+        events += self._alarms.see(second, calibrated=bool(layout and layout.calibrated))
+        bpm = None if self._alarms.arrest else self._heart_rate.bpm(t)
+        lead = layout.lead_names[second.lead] if layout and second.lead is not None else None
+        events.append(VitalsEvent(self._bed, float(t), bpm and round(bpm, 1), second.quality, lead))
+
+    def _report(self, events: list[Event]) -> None:
         t = self._next_report_t
         for name, window in self._windows.items():
             report = window.report(t, curves=self._curves)
+            if self._alarms.arrest:
+                report = _withheld(report, "no organised rhythm")
             events.append(
                 IndicesEvent(self._bed, t, name, report.values, report.missing, report.curves)
             )
         events += self._long.events(t)
         self._reports += 1
         self._next_report_t = round((self._reports + 1) * self._every_s, 6)
+
+
+def _withheld(report: Report, reason: str) -> Report:
+    """Only the shares that describe the data itself stay."""
+    missing = {key: reason for key in report.values if INDICES[key].needs is not None}
+    return Report(report.values | dict.fromkeys(missing), report.missing | missing)

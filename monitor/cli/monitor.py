@@ -49,6 +49,9 @@ def monitor(
     patient: Annotated[
         str | None, typer.Option(metavar="CODE", help="The patient code for the recording.")
     ] = None,
+    exercise: Annotated[
+        bool, typer.Option("--exercise", help="Use the alarm limits for exercise.")
+    ] = False,
     screenshot: Screenshot = None,
     config: ConfigOption = None,
 ) -> None:
@@ -67,7 +70,7 @@ def monitor(
         raise InputError("--screenshot saves the window, so it cannot go with --headless.")
     if screenshot and not screenshot.parent.is_dir():
         raise InputError(f"The screenshot cannot be saved: {screenshot.parent} is not a folder.")
-    options = SessionOptions(_speed(speed), duration, lead, every, record_dir, patient)
+    options = SessionOptions(_speed(speed), duration, lead, every, record_dir, patient, exercise)
     _run(sources, options, config, headless, _event_types(events) if jsonl else None, screenshot)
 
 
@@ -93,6 +96,7 @@ def demo(
         events=events,
         every=every,
         record_dir=record_dir,
+        exercise=scenario == "walk",
         screenshot=screenshot,
         config=config,
     )
@@ -124,7 +128,7 @@ def _run(
         require_display()
         from monitor.display.app import show_session
 
-        show_session(session, settings, screenshot)
+        show_session(session, settings, screenshot, options.patient_code)
     if session.failures:
         raise ExceptionGroup("the session failed", session.failures)
 

@@ -1,0 +1,1 @@
+"""Dangerous rhythms, judged each second from what every lead shows."""

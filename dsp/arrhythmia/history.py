@@ -1,0 +1,42 @@
+"""The last half minute of one lead."""
+
+import math
+from collections import deque
+
+from dsp.beats.quality import LeadBeat, LeadSecond
+
+_SECONDS, _BEATS = 30, 40
+_SAME_BEAT_S = 0.12
+_SIZE_MEMORY = 1 / 12
+
+
+class LeadHistory:
+    def __init__(self) -> None:
+        self.seconds: deque[LeadSecond] = deque(maxlen=_SECONDS)
+        self.beats: deque[LeadBeat] = deque(maxlen=_BEATS)
+        """Since the signal was last missing."""
+        self.size_mv = 0.0
+        """The usual size of its beats; 0 until one is trusted."""
+        self.in_view_s = 0
+        """How long the signal has been there without a break."""
+
+    def add(self, second: LeadSecond) -> None:
+        self.seconds.append(second)
+        self.in_view_s = 0 if second.quality == "missing" else self.in_view_s + 1
+        for beat in second.beats:
+            if beat.rr_ms is None:
+                self.beats.clear()
+            self.beats.append(beat)
+            if beat.trusted and beat.size_mv > 0:
+                ratio = min(max(beat.size_mv / (self.size_mv or beat.size_mv), 0.6), 1.6)
+                self.size_mv = (self.size_mv or beat.size_mv) * math.pow(ratio, _SIZE_MEMORY)
+
+    def last_seconds(self, count: int) -> list[LeadSecond]:
+        return [self.seconds[-back] for back in range(min(count, len(self.seconds)), 0, -1)]
+
+    def beats_between(self, start_t: float, end_t: float) -> list[LeadBeat]:
+        return [beat for beat in self.beats if start_t <= beat.t <= end_t]
+
+    def beats_near(self, t: float) -> list[LeadBeat]:
+        """This lead's view of a beat that another lead shows at `t`."""
+        return self.beats_between(t - _SAME_BEAT_S, t + _SAME_BEAT_S)

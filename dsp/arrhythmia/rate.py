@@ -1,0 +1,57 @@
+"""Rates that are too slow or too fast."""
+
+from collections.abc import Sequence
+
+from dsp.arrhythmia.history import LeadHistory
+
+SLOW_BEATS, FAST_BEATS = 5, 17
+_TRUSTED_SHARE = 0.7
+
+
+def slow_bpm(end_t: int, leads: Sequence[LeadHistory], limit_bpm: float) -> float | None:
+    """The rate over five beats, if it is under the limit and no clear lead shows more beats."""
+    spans = [(lead, span) for lead in leads if (span := _slow_span(end_t, lead))]
+    for lead, (start_t, until_t) in spans:
+        bpm = 60 * (SLOW_BEATS - 1) / (until_t - start_t)
+        if bpm < limit_bpm and not any(
+            sum(beat.trusted for beat in other.beats_between(start_t + 0.15, until_t - 0.15))
+            >= SLOW_BEATS - 1
+            for other in leads
+            if other is not lead
+        ):
+            return bpm
+    return None
+
+
+def _slow_span(end_t: int, lead: LeadHistory) -> tuple[float, float] | None:
+    """Of the last five beats; or, as an alarm should not wait for the fifth, of four and since."""
+    beats = list(lead.beats)[-SLOW_BEATS:]
+    if len(beats) < SLOW_BEATS - 1 or beats[-1].t < end_t - lead.in_view_s:
+        return None
+    if sum(not beat.trusted for beat in beats[-SLOW_BEATS + 2 :]) > 1:
+        return None
+    span = beats[0].t, beats[-1].t
+    waiting = beats[1 - SLOW_BEATS].t, float(end_t)
+    since = lead.last_seconds(end_t - int(beats[-1].t))
+    if any(second.quality == "noisy" for second in since):
+        return span if len(beats) == SLOW_BEATS and len(since) < 3 else None
+    return (
+        waiting if len(beats) < SLOW_BEATS or waiting[1] - waiting[0] > span[1] - span[0] else span
+    )
+
+
+def fast_bpm(end_t: int, leads: Sequence[LeadHistory], limit_bpm: float) -> float | None:
+    """The rate over 17 beats, if it is over the limit on a lead that can be believed."""
+    for lead in leads:
+        if len(lead.beats) < FAST_BEATS or lead.beats[-1].t < end_t - 1:
+            continue
+        span_s = lead.beats[-1].t - lead.beats[-FAST_BEATS].t
+        if span_s > 60 * FAST_BEATS / limit_bpm + 1:
+            continue
+        beats = list(lead.beats)[1 - FAST_BEATS :]
+        # Without the longest interval, one missed beat cannot hide the rate.
+        span_s -= max(beat.rr_ms or 0 for beat in beats) / 1000
+        bpm = 60 * (len(beats) - 1) / span_s
+        if bpm > limit_bpm and sum(beat.trusted for beat in beats) >= _TRUSTED_SHARE * len(beats):
+            return bpm
+    return None

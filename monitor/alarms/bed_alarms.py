@@ -1,0 +1,87 @@
+"""Raises and clears one bed's alarms."""
+
+from dsp.arrhythmia.watch import ArrhythmiaWatch, Limits
+from dsp.beat import Beat
+from dsp.beats.quality import Second
+from monitor.alarms.catalogue import ALARMS
+from monitor.alarms.technical import SignalWatch
+from monitor.events import AlarmEvent
+from monitor.settings.alarms import AlarmLimits
+
+# An alarm outlasts its cause by this long, so that a rate near a limit does not make it flicker.
+_HOLD_S = {"asystole": 2, "signal_lost": 1, "lead_off": 1, "frequent_ectopy": 30}
+_USUAL_HOLD_S = 5
+# The first makes the others redundant.
+_REPLACES = {
+    "asystole": ("pause", "bradycardia"),
+    "vf": ("vt", "tachycardia", "bradycardia", "pause", "af", "frequent_ectopy", "noise"),
+    "vt": ("noise",),
+}
+_BATTERY_HYSTERESIS_PCT = 5
+_AF_STALE_S = 15
+
+
+class BedAlarms:
+    def __init__(self, bed: str, limits: AlarmLimits, low_battery_pct: int) -> None:
+        self._bed = bed
+        self._alarm_on_af = limits.af
+        self._low_battery_pct = low_battery_pct
+        self._rhythm = ArrhythmiaWatch(Limits(**limits.model_dump(exclude={"af"})))
+        self._signal = SignalWatch()
+        self._beats: list[Beat] = []
+        self._last_beat: Beat | None = None
+        self._present_t: dict[str, int] = {}
+        """The last second in which each active alarm had its cause."""
+        self._battery_low = False
+        self._last_t = 0.0
+
+    @property
+    def arrest(self) -> bool:
+        """Asystole or ventricular fibrillation, in which no rate or index means anything."""
+        return "asystole" in self._present_t or "vf" in self._present_t
+
+    def add(self, beat: Beat) -> None:
+        self._beats.append(beat)
+        self._last_beat = beat
+
+    def see(self, second: Second, *, calibrated: bool) -> list[AlarmEvent]:
+        """Call for every second in turn, after adding its beats."""
+        causes = self._rhythm.see(second, self._beats, calibrated=calibrated)
+        causes |= self._signal.see(second)
+        self._beats = []
+        last = self._last_beat
+        in_af = last and last.rhythm == "af" and second.end_t - last.t < _AF_STALE_S
+        if in_af and self._alarm_on_af:
+            causes["af"] = None
+        if not causes and not self._present_t:
+            return []
+        held = {
+            name
+            for name, present_t in self._present_t.items()
+            if second.end_t - present_t < _HOLD_S.get(name, _USUAL_HOLD_S)
+        }
+        active = held | set(causes)
+        active -= {replaced for name in active for replaced in _REPLACES.get(name, ())}
+        changed = active ^ set(self._present_t)
+        self._present_t = {
+            name: second.end_t if name in causes else self._present_t[name] for name in active
+        }
+        return [
+            self._event(second.seen_t, name, name in active, causes.get(name))
+            for name in ALARMS
+            if name in changed
+        ]
+
+    def see_battery(self, t: float, battery_pct: int) -> list[AlarmEvent]:
+        limit_pct = self._low_battery_pct + _BATTERY_HYSTERESIS_PCT * self._battery_low
+        if (battery_pct <= limit_pct) == self._battery_low:
+            return []
+        self._battery_low = not self._battery_low
+        return [self._event(t, "low_battery", self._battery_low, f"{battery_pct}%")]
+
+    def _event(self, t: float, name: str, active: bool, detail: str | None) -> AlarmEvent:
+        self._last_t = max(self._last_t, t)
+        priority = ALARMS[name].priority
+        return AlarmEvent(
+            self._bed, self._last_t, name, active, priority, detail if active else None
+        )

@@ -1,0 +1,29 @@
+"""Alarms about the signal itself."""
+
+from collections import deque
+
+from dsp.beats.quality import Second
+
+_ABSENT_S = 3
+_NOISY_S, _NOISY_OF_S, _STILL_NOISY_S = 8, 10, 4
+
+
+class SignalWatch:
+    def __init__(self) -> None:
+        self._absent_s = 0
+        self._noisy: deque[bool] = deque(maxlen=_NOISY_OF_S)
+        self._is_noisy = False
+
+    def see(self, second: Second) -> dict[str, str | None]:
+        """What is wrong with the signal in a second."""
+        absent = all(lead.quality == "missing" for lead in second.leads)
+        self._absent_s = self._absent_s + 1 if absent and second.quality == "missing" else 0
+        if self._absent_s >= _ABSENT_S:
+            self._noisy.clear()
+            if second.leads:
+                return {"lead_off": "check the electrodes"}
+            return {"signal_lost": "check the device and its link"}
+        # A signal that keeps breaking off hides the heart as well as noise does.
+        self._noisy.append(second.quality in ("noisy", "missing"))
+        self._is_noisy = sum(self._noisy) >= (_STILL_NOISY_S if self._is_noisy else _NOISY_S)
+        return {"noise": "the rhythm cannot be watched reliably"} if self._is_noisy else {}
