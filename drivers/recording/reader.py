@@ -17,6 +17,7 @@ from drivers.recording.schema import APPLICATION_ID, FORMAT_VERSION, SIGNAL
 from drivers.stream import Chunk, EcgChunk, Gap, Motion, SourceError, Status
 
 _ROWS_PER_QUERY = 64
+_ROWS_PER_SHORT_QUERY = 4
 _DAMAGE = (sqlite3.Error, zlib.error, ValueError, LookupError, TypeError)
 
 
@@ -52,7 +53,7 @@ class Recording:
         yield Status("connected", "An hrvmon recording.", device=self.meta.get("device"))
         motions = self.events("motion")
         motion = next(motions, None)
-        for chunk in self._signal():
+        for chunk in self.signal():
             while motion is not None:
                 before, rest = _split(chunk, motion["t"])
                 if rest is None:
@@ -65,34 +66,52 @@ class Recording:
             yield _as_chunk(motion)
             motion = next(motions, None)
 
-    def events(self, kind: str) -> Iterator[dict[str, Any]]:
+    def events(
+        self, kind: str, t: float = -math.inf, end_t: float = math.inf
+    ) -> Iterator[dict[str, Any]]:
         """The stored events of one type, in their JSON form and their order."""
         with self._readable():
-            for data in self._rows(kind):
-                yield from codec.unpack_events(data)
+            for data in self._rows(kind, t, end_t):
+                yield from (e for e in codec.unpack_events(data) if t <= e["t"] <= end_t)
 
-    def _signal(self) -> Iterator[Signal]:
+    def signal(self, t: float = -math.inf, end_t: float = math.inf) -> Iterator[Signal]:
+        """Whole chunks that cover the stretch, and up to a minute or two around it."""
         with self._readable():
-            for data in self._rows(SIGNAL):
+            for data in self._rows(SIGNAL, t, end_t):
                 yield from codec.unpack_signal(data)
 
-    def _rows(self, stream: str) -> Iterator[bytes]:
-        after = (-math.inf, 0)
+    def sampled_events(self, kind: str, rows: int) -> Iterator[dict[str, Any]]:
+        """The events of at most so many rows, spread evenly: a quick view of a long recording."""
+        with self._readable():
+            with self._snapshot() as connection:
+                query = "SELECT id FROM blocks WHERE stream = ? ORDER BY end_t, id"
+                ids = connection.execute(query, (kind,)).fetchall()
+                sample = [
+                    connection.execute("SELECT data FROM blocks WHERE id = ?", id_).fetchone()[0]
+                    for id_ in ids[:: math.ceil(len(ids) / rows) or 1]
+                ]
+            for data in sample:
+                yield from codec.unpack_events(data)
+
+    def _rows(self, stream: str, t: float, end_t: float) -> Iterator[bytes]:
+        after = (t, 0)
+        limit = _ROWS_PER_QUERY if end_t == math.inf else _ROWS_PER_SHORT_QUERY
         while True:
             with self._snapshot() as connection:
                 rows = connection.execute(
-                    "SELECT end_t, id, data FROM blocks WHERE stream = ? AND (end_t, id) > (?, ?)"
-                    " ORDER BY end_t, id LIMIT ?",
-                    (stream, *after, _ROWS_PER_QUERY),
+                    "SELECT end_t, id, t, data FROM blocks"
+                    " WHERE stream = ? AND (end_t, id) > (?, ?) ORDER BY end_t, id LIMIT ?",
+                    (stream, *after, limit),
                 ).fetchall()
-                is_last = len(rows) < _ROWS_PER_QUERY
+                is_last = len(rows) < limit
                 if is_last:
                     # In the same snapshot, or the writer could move these rows in between.
                     rows += connection.execute(
-                        "SELECT end_t, id, data FROM tail WHERE stream = ? ORDER BY id", (stream,)
+                        "SELECT end_t, id, t, data FROM tail WHERE stream = ? ORDER BY id",
+                        (stream,),
                     )
-            yield from (data for _, _, data in rows)
-            if is_last:
+            yield from (data for _, _, first_t, data in rows if first_t <= end_t)
+            if is_last or rows[-1][2] > end_t:
                 return
             after = rows[-1][:2]
 

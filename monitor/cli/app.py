@@ -13,11 +13,12 @@ from monitor.cli.config import config
 from monitor.cli.export import export
 from monitor.cli.monitor import demo, monitor
 from monitor.cli.options import ConfigOption
+from monitor.cli.review import review
 from monitor.cli.scan import scan
 from monitor.errors import InputError, RunError
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in (demo, monitor, scan, analyze, export, config):
+for command in (demo, monitor, scan, review, analyze, export, config):
     app.command()(command)
 
 

@@ -29,7 +29,7 @@ def start_recording(
     sources = {bed: s for bed, s in session.sources.items() if record_dir or s.is_device}
     if not sources:
         return
-    folder = (record_dir or settings.recording.folder or data_folder() / "recordings").expanduser()
+    folder = record_dir.expanduser() if record_dir else recordings_folder(settings)
     _check_folder(folder)
     meta = {
         "patient_code": patient_code,
@@ -48,6 +48,10 @@ def start_recording(
         session.failures += [RunError(loss) for bed in beds if (loss := bed.loss())]
 
     session.add_worker("recording", mailbox, record)
+
+
+def recordings_folder(settings: Settings) -> Path:
+    return (settings.recording.folder or data_folder() / "recordings").expanduser()
 
 
 def _origin(source: Source) -> Origin:

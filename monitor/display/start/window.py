@@ -1,4 +1,4 @@
-"""Scan, pick, name the patient and start. The monitor takes its place until it is closed."""
+"""Scan, pick, name the patient and start. The monitor or a review takes its place until closed."""
 
 import asyncio
 import dataclasses
@@ -15,15 +15,19 @@ from drivers import discovery
 from drivers.serial_port import protocol_defaults
 from drivers.stream import SourceError
 from monitor.display import keys, theme
+from monitor.display.review.window import ReviewWindow
 from monitor.display.scaled_window import ScaledWindow
 from monitor.display.start.background import in_background
 from monitor.display.start.choice import Choice, last_device, remember_device
+from monitor.display.start.recent import RecentList, recent_recordings
 from monitor.display.start.serial_form import SerialForm
 from monitor.display.start.source_list import SourceList
 from monitor.display.text import DISCLAIMER, PlainLabel, coloured_label
 from monitor.display.window import MonitorWindow
 from monitor.errors import InputError, RunError
 from monitor.launch import SessionOptions, open_session
+from monitor.recording.start import recordings_folder
+from monitor.review.review import Review
 from monitor.session import Session
 from monitor.settings.model import Settings
 
@@ -37,7 +41,7 @@ class StartWindow(ScaledWindow):
     closed = Signal()
 
     def __init__(self, settings: Settings, scan: Scan = discovery.scan) -> None:
-        super().__init__(720, 580)
+        super().__init__(720, 680)
         self.resize(self.size() * max(1.0, self.screen().size().height() / _SMALL_SCREEN_PX))
         self.setWindowTitle("hrvmon")
         self._settings = settings
@@ -45,6 +49,7 @@ class StartWindow(ScaledWindow):
         self._session: Session | None = None
         self._busy = self._scanning = self._closed = False
         self.monitor: MonitorWindow | None = None
+        self.review: ReviewWindow | None = None
 
         last = last_device()
         self.sources = SourceList(last)
@@ -61,25 +66,33 @@ class StartWindow(ScaledWindow):
         self.message = PlainLabel()
         self.start_button = QPushButton("Start")
         theme.set_role(self.start_button, "primary")
+        self.recent = RecentList()
+        self.review_button = QPushButton("&Review a file…")
         self._lay_out()
 
         self.scan_button.clicked.connect(self._begin_scan)
         self.file_button.clicked.connect(self._ask_for_file)
         self.start_button.clicked.connect(self._start)
         self.sources.itemSelectionChanged.connect(self._update_controls)
-        keys.bind(self, ["Return", "Enter"], self.start_button.click)
+        self.review_button.clicked.connect(self._ask_for_review)
+        self.recent.itemClicked.connect(lambda: self._open_review(self.recent.chosen))
+        keys.bind(self, ["Return", "Enter"], self._enter)
+        keys.bind(self, ["Ctrl+R"], self.review_button.click)
         keys.bind(self, ["F5"], self.scan_button.click)
         keys.bind(self, ["Ctrl+O"], self.file_button.click)
         keys.bind(self, ["Ctrl+Q", "Ctrl+W"], self.close)
         self.patient.setFocus()
         self._say(None)
         self._begin_scan()
+        self._list_recordings()
 
     def finish(self) -> None:
         """Stop any session, and wait until its device is released and its recording closed."""
         self._closed = True
         if self.monitor:
             self.monitor.close()
+        if self.review:
+            self.review.close()
         if self._session:
             self._session.wait()
 
@@ -98,15 +111,20 @@ class StartWindow(ScaledWindow):
         last_row.addWidget(PlainLabel("Patient code", "heading"))
         last_row.addWidget(self.patient, 1)
         last_row.addWidget(self.start_button)
+        reviewing = QHBoxLayout()
+        reviewing.addWidget(PlainLabel("Or go over a recording", "heading"), 1)
+        reviewing.addWidget(self.review_button)
         rows = QVBoxLayout(self)
         rows.setProperty("margin_em", 1.6)
         rows.setProperty("spacing_em", 0.9)
         rows.addWidget(coloured_label("♥ hrvmon", theme.GREEN, "title"))
         rows.addLayout(heading)
-        rows.addWidget(self.sources, 1)
+        rows.addWidget(self.sources, 2)
         for part in (self.scan_note, self.serial, self.message):
             rows.addWidget(part)
         rows.addLayout(last_row)
+        rows.addLayout(reviewing)
+        rows.addWidget(self.recent, 1)
         rows.addWidget(PlainLabel(DISCLAIMER, "small"))
 
     def _update_controls(self) -> None:
@@ -114,6 +132,7 @@ class StartWindow(ScaledWindow):
         self.serial.setVisible(chosen is not None and chosen.kind == "serial")
         self.start_button.setEnabled(chosen is not None and not self._busy)
         self.scan_button.setEnabled(not (self._scanning or self._busy))
+        self.review_button.setEnabled(not self._busy)
 
     def _say(self, sentence: str | None, *, problem: bool = False) -> None:
         self.message.show_text(sentence and "⚠ " * problem + sentence)
@@ -147,6 +166,47 @@ class StartWindow(ScaledWindow):
         name, _ = QFileDialog.getOpenFileName(self, "Open an ECG, intervals or a recording")
         if name:
             self.sources.show_file(Path(name))
+
+    def _enter(self) -> None:
+        if self.focusWidget() is self.recent:
+            self._open_review(self.recent.chosen)
+        else:
+            self.start_button.click()
+
+    def _list_recordings(self) -> None:
+        in_background(
+            self,
+            lambda: recent_recordings(recordings_folder(self._settings)),
+            lambda listed: self.recent.show_recordings(listed.result()),
+        )
+
+    def _ask_for_review(self) -> None:
+        folder = str(recordings_folder(self._settings)) if self.recent.recordings else ""
+        name, _ = QFileDialog.getOpenFileName(self, "Review a recording or a file", folder)
+        self._open_review(Path(name) if name else None)
+
+    def _open_review(self, path: Path | None) -> None:
+        if path and not self._busy:
+            self._set_busy("Opening…")
+            in_background(self, lambda: Review(str(path), self._settings), self._show_review)
+
+    def _show_review(self, opened: Future[Review]) -> None:
+        self._set_busy(None)
+        if error := opened.exception():
+            self._say(_sentence(error), problem=True)
+        elif self._closed:
+            opened.result().close()
+        else:
+            self.review = ReviewWindow(opened.result())
+            self.review.closed.connect(self._end_review)
+            self.review.show_large()
+            self.hide()
+
+    def _end_review(self) -> None:
+        if self.review:
+            self.review.deleteLater()
+        self.review = None
+        self.setVisible(not self._closed)
 
     def _start(self) -> None:
         chosen = self.sources.chosen
@@ -200,6 +260,7 @@ class StartWindow(ScaledWindow):
 
         def report(_: Future[bool]) -> None:
             self._session = None
+            self._list_recordings()
             self._set_busy(None)
             self._say("\n".join(map(_sentence, session.failures)), problem=True)
 

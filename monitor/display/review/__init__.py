@@ -1,0 +1,1 @@
+"""The review window. docs/review.md is its manual."""

@@ -1,0 +1,35 @@
+"""Runs the review window. Call `startup.require_display` before importing this."""
+
+import signal
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer
+
+from monitor.display.app import themed_application
+from monitor.display.review.window import ReviewWindow
+from monitor.errors import RunError
+from monitor.review.review import Review
+
+
+def show_review(review: Review, screenshot: Path | None = None) -> None:
+    """Show the window until it closes. With `screenshot`, save it once analysed, and close."""
+    application = themed_application()
+    window = ReviewWindow(review)
+    window.closed.connect(application.exit)
+    if screenshot:
+        window.settled.connect(application.exit)
+    window.show_large()
+    # Each edit is on the disk already, so Ctrl-C need wait for nothing.
+    handler = signal.signal(signal.SIGINT, signal.SIG_DFL)
+    try:
+        application.exec()
+        if screenshot:
+            png = QBuffer()
+            window.grab().save(png, "PNG")
+            screenshot.write_bytes(png.data().data())
+    except OSError as error:
+        reason = error.strerror or error
+        raise RunError(f"The screenshot {screenshot} could not be saved: {reason}.") from error
+    finally:
+        window.close()
+        signal.signal(signal.SIGINT, handler)

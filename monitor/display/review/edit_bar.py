@@ -1,0 +1,155 @@
+"""The buttons that edit, and what they would act on."""
+
+import functools
+import math
+from collections.abc import Callable
+
+import numpy as np
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QWidget
+
+from monitor.display.review.controls import button
+from monitor.display.review.strip import Strip
+from monitor.display.review.view import View
+from monitor.display.text import ElidedLabel, set_plain_tooltip
+from monitor.errors import InputError, RunError
+from monitor.review.changes import Change, Noise, Note, Relabel, Verdict
+from monitor.review.edits import nearest_beat
+from monitor.review.entries import in_words
+
+_VERDICTS: dict[Verdict, str] = {
+    "N": "sinus",
+    "S": "supraventricular",
+    "V": "ventricular",
+    "F": "fusion",
+    "Q": "paced or unknown",
+    "X": "not a beat",
+}
+_RHYTHMS = {"af": "atrial fibrillation", "paced": "paced rhythm"}
+_LONGEST_NOTE = 500
+
+
+class EditBar(QWidget):
+    saved = Signal(str)
+    """After each attempt: why it failed, or nothing."""
+
+    def __init__(self, view: View, strip: Strip) -> None:
+        super().__init__()
+        self._view = view
+        self._strip = strip
+        self._note_t = 0.0
+        self.verdicts: dict[Verdict, QPushButton] = {}
+        for label, meaning in _VERDICTS.items():
+            text = "Not a beat" if label == "X" else label
+            self.verdicts[label] = button(text, f"The chosen beat is {meaning}", label)
+            self.verdicts[label].clicked.connect(functools.partial(self._relabel, label))
+        self.beat = ElidedLabel(role="muted")
+        self.note_text = QLineEdit()
+        self.note_text.setAccessibleName("Note")
+        self.note_text.setMaxLength(_LONGEST_NOTE)
+        self.note_text.hide()
+        self.noise = button("Mark as noise", "Leave the selected stretch out", "A")
+        self.note = button("Note…", "Add a note at the chosen beat, or the middle of the ECG", "M")
+        self.undo = button("Undo", "", "Ctrl+Z")
+        self.redo = button("Redo", "", "Ctrl+Y", "Ctrl+Shift+Z")
+
+        row = QHBoxLayout(self)
+        for control in self.verdicts.values():
+            row.addWidget(control)
+        row.addWidget(self.beat, 1)
+        row.addWidget(self.note_text, 1)
+        for control in (self.noise, self.note, self.undo, self.redo):
+            row.addWidget(control)
+
+        self.noise.clicked.connect(self._mark_noise)
+        self.note.clicked.connect(self._begin_note)
+        self.note_text.returnPressed.connect(self._add_note)
+        self.undo.clicked.connect(lambda: self._step(view.review.undo, view.review.journal.done))
+        self.redo.clicked.connect(lambda: self._step(view.review.redo, view.review.journal.undone))
+        strip.loaded.connect(self._describe)
+        view.selected.connect(self._describe)
+        self._describe()
+
+    def change(self, change: Change) -> bool:
+        """Whether it was saved."""
+        return self._save(lambda: self._view.review.change(change))
+
+    def end_note(self) -> None:
+        self.note_text.clear()
+        self.note_text.hide()
+        self._strip.setFocus()
+        self._describe()
+
+    def _save(self, write: Callable[[], None]) -> bool:
+        problem = ""
+        try:
+            write()
+        except (InputError, RunError) as error:
+            problem = str(error)
+        self._view.updated.emit()
+        self.saved.emit(problem)
+        return not problem
+
+    def _chosen(self) -> np.void | None:
+        beats, t = self._strip.beats, self._view.beat_t
+        row = None if t is None else nearest_beat(beats["t"], t)
+        return None if row is None else beats[row]
+
+    def _relabel(self, label: Verdict) -> None:
+        if (beat := self._chosen()) is not None:
+            self.change(Relabel(float(beat["t"]), label))
+
+    def _mark_noise(self) -> None:
+        if self._view.selection and self.change(Noise(*self._view.selection)):
+            self._view.select(None)
+
+    def _begin_note(self) -> None:
+        self._note_t = round(self._view.here_t, 3)
+        at = self._view.review.clock.moment(self._note_t)
+        self.note_text.setPlaceholderText(f"Note at {at}; Enter adds it")
+        self.beat.hide()
+        self.note_text.show()
+        self.note_text.setFocus()
+
+    def _add_note(self) -> None:
+        text = " ".join(self.note_text.text().split())
+        if not text or self.change(Note(self._note_t, text)):
+            self.end_note()
+
+    def _step(self, write: Callable[[], None], changes: list[Change]) -> None:
+        """Undo or redo, and show where that took effect."""
+        last = changes[-1]
+        t = last.edit.t if last.kind == "remove" else last.t
+        if self._save(write) and not self._view.strip[0] <= t <= self._view.strip[1]:
+            self._view.go_to(t, t if last.kind == "label" else None)
+
+    def _describe(self) -> None:
+        beat, journal = self._chosen(), self._view.review.journal
+        for control in self.verdicts.values():
+            control.setEnabled(beat is not None)
+        self.noise.setEnabled(self._view.selection is not None)
+        if self.note_text.isHidden():
+            self.beat.show_text(
+                "Click a beat to correct its label" if beat is None else _facts(beat)
+            )
+        for control, changes, key in (
+            (self.undo, journal.done, "Ctrl+Z"),
+            (self.redo, journal.undone, "Ctrl+Y"),
+        ):
+            control.setEnabled(bool(changes))
+            set_plain_tooltip(control, f"{in_words(changes[-1])} ({key})" if changes else "")
+
+
+def _facts(beat: np.void) -> str:
+    name = _VERDICTS[beat["label"]].capitalize()
+    if math.isnan(beat["rr_ms"]):
+        return f"{name}; no interval ends here"
+    if beat["is_nn"]:
+        fate = "used"
+    elif not beat["trusted"]:
+        fate = "left out: unclear signal"
+    elif beat["rhythm"] != "sinus":
+        fate = f"left out: {_RHYTHMS[beat['rhythm']]}"
+    else:
+        fate = "left out"
+    return f"{name}; {beat['rr_ms']:.0f} ms, {fate}"

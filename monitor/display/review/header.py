@@ -1,0 +1,77 @@
+"""The top of the review: whose data it is, how far the analysis is, and what went wrong."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+
+from drivers.recording.reader import Recording
+from monitor.display import theme
+from monitor.display.review.view import View
+from monitor.display.text import ElidedLabel, PlainLabel
+from monitor.review.clock import length_text
+from monitor.review.review import Review
+
+_ELSEWHERE = "This file's folder cannot take the edits, so they are kept in {}."
+
+
+def is_simulated(review: Review) -> bool:
+    return isinstance(review.stored, Recording) and review.stored.meta.get("origin") == "simulator"
+
+
+class Header(QWidget):
+    def __init__(self, view: View) -> None:
+        super().__init__()
+        self._review = review = view.review
+        stored = review.stored
+        meta = stored.meta if isinstance(stored, Recording) else {}
+        self.name = ElidedLabel(role="title")
+        self.name.show_text(meta.get("bed") or stored.path.name)
+        self.patient = ElidedLabel(role="title")
+        self.patient.show_text(meta.get("patient_code") and f"Patient {meta['patient_code']}")
+        self.patient.setStyleSheet(f"QLabel {{ color: {theme.CYAN}; }}")
+        self.detail = ElidedLabel(role="muted")
+        facts = (
+            review.clock.beginning(),
+            review.lead and f"Beats from lead {review.lead}",
+            *(
+                (meta.get("device"), stored.path.name)
+                if isinstance(stored, Recording)
+                else [stored.detail]
+            ),
+        )
+        self.detail.show_text(" · ".join(filter(None, facts)))
+        self.progress = PlainLabel(role="heading")
+        self.banner = PlainLabel()
+        self.banner.setWordWrap(True)
+
+        top = QHBoxLayout()
+        top.setProperty("spacing_em", 1.0)
+        origin = PlainLabel("REVIEW" + " · SIMULATED" * is_simulated(review), "artificial")
+        for label in (origin, self.name, self.patient):
+            top.addWidget(label, 0, Qt.AlignmentFlag.AlignVCenter)
+        top.addWidget(self.detail, 1)
+        top.addWidget(self.progress)
+        rows = QVBoxLayout(self)
+        rows.addLayout(top)
+        rows.addWidget(self.banner)
+        self._problem = ""
+        view.updated.connect(self._refresh)
+        self._refresh()
+
+    def show_problem(self, problem: str) -> None:
+        self._problem = problem
+        self._refresh()
+
+    def _refresh(self) -> None:
+        review = self._review
+        if review.has_ended:
+            self.progress.show_text(None)
+        elif not review.settled_t:
+            self.progress.show_text("Preparing the analysis…")
+        elif review.progress is None:
+            self.progress.show_text(f"Analysing: {length_text(review.settled_t)} so far")
+        else:
+            self.progress.show_text(f"Analysing: {review.progress:.0%}")
+        problem = self._problem or (review.has_ended and review.survey.failure)
+        notice = _ELSEWHERE.format(review.journal.path) if review.journal.is_elsewhere else None
+        self.banner.show_text(f"⚠ {problem}" if problem else notice)
+        theme.set_role(self.banner, "warning" if problem else "muted")

@@ -1,0 +1,128 @@
+"""The indices of the selected stretch, or of the whole."""
+
+from concurrent.futures import Future
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+
+from dsp.hrv.catalogue import INDICES
+from monitor.display import theme
+from monitor.display.keys import bind
+from monitor.display.readings import figures
+from monitor.display.review.controls import button
+from monitor.display.review.latest import Latest
+from monitor.display.review.table import Cell, Table
+from monitor.display.review.view import View
+from monitor.display.text import NO_VALUE, ElidedLabel, PlainLabel, set_plain_tooltip
+from monitor.review.clock import length_text
+from monitor.review.stretch import Stretch, analyse_stretch
+from monitor.review.trends import WINDOW_S
+
+# Those of the live window come first, so that they show without scrolling.
+_FIRST_KEYS = (
+    *("mean_hr_bpm", "sdnn_ms", "rmssd_ms", "total_power_ms2", "lf_hf"),
+    *("dfa_alpha1", "dfa_alpha2", "dc_ms", "ac_ms", "apen", "usable_pct"),
+)
+_REST_MS = 120
+
+
+class StretchPanel(QWidget):
+    def __init__(self, view: View) -> None:
+        super().__init__()
+        self._view = view
+        self._asked: object = None
+        self.stretch: Stretch | None = None
+        # A second thread, so that a short stretch need not wait for the whole of a week.
+        self._worker: Latest[Stretch] = Latest(self, self._show, threads=2)
+        self.title = ElidedLabel(role="heading")
+        self.times = ElidedLabel(role="muted")
+        self.facts = PlainLabel(role="muted")
+        self.facts.setWordWrap(True)
+        self.table = Table("Indices")
+        five = button(f"{WINDOW_S / 60:g} min", "Select five minutes from the ECG's place on", "5")
+        self.clear = button("Clear", "Select nothing, which gives the whole (Esc)")
+        self._rest = QTimer(self, singleShot=True, interval=_REST_MS)
+
+        heading = QHBoxLayout()
+        heading.addWidget(self.title, 1)
+        heading.addWidget(five)
+        heading.addWidget(self.clear)
+        rows = QVBoxLayout(self)
+        rows.setProperty("spacing_em", 0.25)
+        rows.addLayout(heading)
+        rows.addWidget(self.times)
+        rows.addWidget(self.facts)
+        rows.addWidget(self.table, 1)
+
+        five.clicked.connect(self._select_window)
+        self.clear.clicked.connect(lambda: view.select(None))
+        bind(self, [","], lambda: view.select((view.here_t, (view.selection or view.whole)[1])))
+        bind(self, ["."], lambda: view.select(((view.selection or view.whole)[0], view.here_t)))
+        self._rest.timeout.connect(self._compute)
+        view.selected.connect(self._begin)
+        view.updated.connect(self._begin)
+        self._begin()
+
+    @property
+    def is_busy(self) -> bool:
+        return self._rest.isActive() or self._worker.is_busy
+
+    def _select_window(self) -> None:
+        view = self._view
+        t = max(0, min(round(view.here_t), int(view.review.duration_s - WINDOW_S)))
+        view.select((t, t + WINDOW_S))
+
+    def _begin(self) -> None:
+        """Take the old numbers off the screen at once, and compute when the pointer rests."""
+        review, selection = self._view.review, self._view.selection
+        t, end_t = selection or (0.0, review.duration_s)
+        self.title.show_text(f"{'Selection' if selection else 'Whole'}: {length_text(end_t - t)}")
+        self.times.show_text(" to ".join(review.clock.moment(at, day=True) for at in (t, end_t)))
+        set_plain_tooltip(self.times, f"From {t:.10g} s to {end_t:.10g} s after the start")
+        self.clear.setEnabled(selection is not None)
+        is_ready = review.has_analysed(end_t) if selection else review.is_complete
+        asked = (selection, [edit for edit in review.edits if edit.kind != "note"], is_ready)
+        if is_ready and asked == self._asked:
+            return
+        self._asked, self.stretch = asked, None
+        self._worker.ask(None)
+        self._fill()
+        if is_ready:
+            self.facts.setText("Computing…")
+            self._rest.start()
+        else:
+            self._rest.stop()
+            waiting = (
+                "The analysis did not come this far."
+                if review.has_ended
+                else "Waiting for the analysis…"
+            )
+            self.facts.setText(waiting)
+
+    def _compute(self) -> None:
+        review, selection = self._view.review, self._view.selection
+        beats = review.beats
+        self._worker.ask(lambda: analyse_stretch(beats, selection, review.settings))
+
+    def _show(self, computed: Future[Stretch]) -> None:
+        if error := computed.exception():
+            self.facts.setText(f"The indices failed: {error!r}.")
+            return
+        self.stretch = stretch = computed.result()
+        self.facts.setText(f"{stretch.n_intervals:,} intervals, {stretch.n_nn:,} used")
+        self._fill()
+
+    def _fill(self) -> None:
+        values = self.stretch.report.values if self.stretch else {}
+        missing = self.stretch.report.missing if self.stretch else {}
+        rows = []
+        for key in dict.fromkeys([*_FIRST_KEYS, *(values or INDICES)]):
+            index, value = INDICES[key], values.get(key)
+            if value is None:
+                shown = Cell(missing.get(key, NO_VALUE), theme.FAINT, is_right=True)
+            else:
+                text = f"{figures(key, value)} {index.unit}".rstrip()
+                shown = Cell(text, theme.CYAN, is_right=True, is_bold=True)
+            hint = "\n".join(filter(None, (index.explanation, missing.get(key))))
+            rows.append(([Cell(index.label), shown], hint))
+        self.table.show_rows(rows)

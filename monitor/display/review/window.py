@@ -1,0 +1,116 @@
+"""The review window: lays out its parts, and feeds them as the analysis goes on."""
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QCloseEvent, QGuiApplication
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QVBoxLayout
+
+from monitor.display import keys
+from monitor.display.review.edit_bar import EditBar
+from monitor.display.review.entry_list import EntryList
+from monitor.display.review.header import Header, is_simulated
+from monitor.display.review.stretch_panel import StretchPanel
+from monitor.display.review.strip_panel import StripPanel
+from monitor.display.review.trend_panel import TrendPanel
+from monitor.display.review.view import View
+from monitor.display.scaled_window import ScaledWindow
+from monitor.display.text import DISCLAIMER, ElidedLabel, PlainLabel
+from monitor.review.review import Review
+
+_REFRESH_MS = 300
+_HINTS = "Wheel zooms · drag selects · ← → beat · ↑ ↓ event · Page Up/Down ECG · N S V F Q X label"
+
+
+class ReviewWindow(ScaledWindow):
+    """It starts the review's analysis once it is on screen, and closes the review with itself."""
+
+    settled = Signal()
+    """The analysis has ended, and all that follows from it is shown. Sent once."""
+    closed = Signal()
+
+    def __init__(self, review: Review) -> None:
+        super().__init__(1366, 768)
+        self.setWindowTitle(f"{review.stored.path.name} – review – hrvmon")
+        self.view = view = View(review)
+        self.header = Header(view)
+        self.trends = TrendPanel(view)
+        self.ecg = StripPanel(view, "SIMULATED" * is_simulated(review))
+        self.editing = EditBar(view, self.ecg.strip)
+        self.stretch = StretchPanel(view)
+        self.events = EntryList(view)
+        self._lay_out()
+
+        self.editing.saved.connect(self.header.show_problem)
+        self.events.removal_asked.connect(self.editing.change)
+        keys.bind(self, ["Esc"], self._back_out)
+        keys.bind(self, ["F11"], self._toggle_full_screen)
+        keys.bind(self, ["Ctrl+Q", "Ctrl+W"], self.close)
+        self._was_settled = False
+        self._timer = QTimer(self)
+        self._timer.timeout.connect(self._tick)
+        self._timer.start(_REFRESH_MS)
+        QTimer.singleShot(0, self, review.survey.start)
+
+    @property
+    def is_settled(self) -> bool:
+        return self.view.review.has_ended and not (
+            self.trends.worker.is_busy or self.stretch.is_busy
+        )
+
+    def show_large(self) -> None:
+        """Fill the screen, also where no window manager would maximise the window."""
+        if QGuiApplication.platformName() == "offscreen":
+            self.show()
+        else:
+            self.setGeometry(self.screen().availableGeometry())
+            self.showMaximized()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self._timer.stop()
+        self.view.review.close()
+        self.closed.emit()
+
+    def _lay_out(self) -> None:
+        strip = QVBoxLayout()
+        strip.addWidget(self.ecg, 1)
+        strip.addWidget(self.editing)
+        grid = QGridLayout()
+        grid.setProperty("spacing_em", 0.7)
+        grid.addWidget(self.trends, 0, 0)
+        grid.addLayout(strip, 1, 0)
+        grid.addWidget(self.stretch, 0, 1)
+        grid.addWidget(self.events, 1, 1)
+        for part in (self.trends, self.stretch, self.events):
+            part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        for i, (width, height) in enumerate([(74, 51), (26, 49)]):
+            grid.setColumnStretch(i, width)
+            grid.setRowStretch(i, height)
+        hints = ElidedLabel(role="small")
+        hints.show_text(_HINTS)
+        footer = QHBoxLayout()
+        footer.addWidget(PlainLabel(DISCLAIMER, "small"))
+        footer.addStretch(1)
+        footer.addWidget(hints)
+        rows = QVBoxLayout(self)
+        rows.setProperty("margin_em", 0.6)
+        rows.addWidget(self.header)
+        rows.addLayout(grid, 1)
+        rows.addLayout(footer)
+
+    def _tick(self) -> None:
+        if self.view.review.refresh():
+            self.view.updated.emit()
+        if self.is_settled and not self._was_settled:
+            self._was_settled = True
+            self._timer.stop()
+            self.settled.emit()
+
+    def _back_out(self) -> None:
+        if self.editing.note_text.isVisible():
+            self.editing.end_note()
+            return
+        self.header.show_problem("")
+        self.view.select(None)
+        self.view.choose_beat(None)
+
+    def _toggle_full_screen(self) -> None:
+        self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
