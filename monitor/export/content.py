@@ -1,17 +1,26 @@
 """What there is to export: the chunks, beats and indices of a recording or of any other file."""
 
+import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from drivers.recording.reader import Recording
 from drivers.stream import Chunk, EcgChunk, Gap, IntervalChunk, StoredStream
+from dsp.beat import Beat
 from monitor.bed.beats import BeatFinder
 from monitor.bed.leads import keep_lead
+from monitor.bed.long_window import Timing
 from monitor.bed.pipeline import Pipeline
 from monitor.events import IndicesEvent, as_dict
 from monitor.export.progress import with_progress
+from monitor.export.reports import reports_of
+from monitor.review.changes import Edit, Note
+from monitor.review.edits import as_beats, as_rows, edited_rows, recorded_beats, stored_edits
+from monitor.review.entries import Entry, edit_entries, event_entries
 from monitor.settings.model import Settings
 
 
@@ -23,7 +32,10 @@ class ExportedBeat(NamedTuple):
 
 @dataclass(frozen=True)
 class Content:
-    """A recording gives what was seen at the bedside. Other files go through the live path now."""
+    """A recording gives what was seen at the bedside. Other files go through the live path now.
+
+    Both are given with the edits made in review.
+    """
 
     stored: StoredStream
     settings: Settings
@@ -33,50 +45,88 @@ class Content:
     def patient_code(self) -> str | None:
         return self.stored.meta.get("patient_code") if isinstance(self.stored, Recording) else None
 
+    @functools.cached_property
+    def edits(self) -> list[Edit]:
+        return stored_edits(self.stored)
+
+    @property
+    def corrections(self) -> list[Edit]:
+        """The edits that change beats."""
+        return [edit for edit in self.edits if not isinstance(edit, Note)]
+
     def chunks(self, activity: str) -> Iterator[Chunk]:
         chunks = with_progress(self.stored.blocks(), self.stored.duration_s, activity)
         return (chunk if self.lead is None else keep_lead(chunk, self.lead) for chunk in chunks)
 
     def beats(self) -> Iterator[ExportedBeat]:
         if isinstance(self.stored, Recording):
-            for event in self.stored.events("beat"):
-                yield ExportedBeat(event["t"], event["label"], event["rr_ms"])
-            return
-        finder = BeatFinder()
-        is_first = True
-        for chunk in self.chunks("Finding beats"):
-            if isinstance(chunk, IntervalChunk) and chunk.labels is not None:
-                # An annotator's labels are worth more than ours. A chunk lacks the first beat's.
-                if is_first:
-                    yield ExportedBeat(float(chunk.t[0] - chunk.rr_ms[0] / 1000), "Q", None)
-                is_first = False
-                yield from map(
-                    ExportedBeat, chunk.t.tolist(), chunk.labels.tolist(), chunk.rr_ms.tolist()
-                )
-            else:
-                yield from (ExportedBeat(b.t, b.label, b.rr_ms) for b in finder.feed(chunk))
-        yield from (ExportedBeat(b.t, b.label, b.rr_ms) for b in finder.finish())
+            beats = recorded_beats(self.stored)
+        elif self._is_annotated():
+            # An annotator's labels are worth more than ours.
+            beats = self._measured_beats()
+        else:
+            beats = self._found_beats()
+        return (ExportedBeat(beat.t, beat.label, beat.rr_ms) for beat in self._edited(beats))
 
     def intervals(self) -> Iterator[float | None]:
-        """In ms, with None at each break. With no ECG they are as measured, uncorrected."""
+        """In ms, with None at each break. With no ECG they are as measured, not cleaned."""
         if any(isinstance(chunk, EcgChunk) for chunk in self.stored.blocks()):
-            yield from (beat.rr_ms for beat in self.beats())
-            return
-        for chunk in self.chunks("Reading"):
-            if isinstance(chunk, IntervalChunk):
-                yield from chunk.rr_ms.tolist()
-            elif isinstance(chunk, Gap):
-                yield None
+            return (beat.rr_ms for beat in self.beats())
+        return (beat.rr_ms for beat in self._edited(self._measured_beats()))
 
     def indices(self) -> Iterator[dict[str, Any]]:
         """Indices events in their JSON form."""
+        if isinstance(self.stored, Recording) and not self.corrections:
+            return self.stored.events(IndicesEvent.type)
+        return map(as_dict, self._computed_indices())
+
+    def remarks(self) -> list[Entry]:
+        """A recording's alarms and markers, and the user's notes and stretches of noise."""
+        marks = [edit for edit in self.edits if edit.kind != "label"]
+        entries = list(edit_entries(marks, np.empty(0), 0.0))
         if isinstance(self.stored, Recording):
-            yield from self.stored.events(IndicesEvent.type)
+            events = (e for kind in ("alarm", "marker") for e in self.stored.events(kind))
+            entries += event_entries(events, self.stored.duration_s)
+        return entries
+
+    def _edited(self, beats: Iterable[Beat]) -> Iterable[Beat]:
+        edits = self.corrections
+        return as_beats(edited_rows(as_rows(list(beats)), edits)) if edits else beats
+
+    def _is_annotated(self) -> bool:
+        signal = (c for c in self.stored.blocks() if isinstance(c, EcgChunk | IntervalChunk))
+        first = next(signal, None)
+        return isinstance(first, IntervalChunk) and first.labels is not None
+
+    def _found_beats(self) -> Iterator[Beat]:
+        finder = BeatFinder()
+        for chunk in self.chunks("Finding beats"):
+            yield from finder.feed(chunk)
+        yield from finder.finish()
+
+    def _measured_beats(self) -> Iterator[Beat]:
+        """Those of a stream of intervals. A chunk lacks the label of the beat that begins it."""
+        in_run = False
+        for chunk in self.chunks("Reading"):
+            if isinstance(chunk, Gap):
+                in_run = False
+            elif isinstance(chunk, IntervalChunk) and len(chunk.t):
+                if not in_run:
+                    t = float(chunk.t[0] - chunk.rr_ms[0] / 1000)
+                    yield Beat(t, t, "Q", None, False)
+                in_run = True
+                labels = np.full(len(chunk.t), "N") if chunk.labels is None else chunk.labels
+                rows = zip(chunk.t.tolist(), labels.tolist(), chunk.rr_ms.tolist(), strict=True)
+                yield from (Beat(t, t, label, rr_ms, False) for t, label, rr_ms in rows)
+
+    def _computed_indices(self) -> Iterator[IndicesEvent]:
+        every_s = float(max(1, math.ceil(self.settings.recording.indices_every_s)))
+        bed, timing = self.stored.name, Timing(start_time=self.stored.start_time)
+        if self.corrections:
+            beats = self._edited(self._found_beats())
+            yield from reports_of(beats, bed, self.settings.indices.parameters(), every_s, timing)
             return
-        every_s = max(1, math.ceil(self.settings.recording.indices_every_s))
-        pipeline = Pipeline(self.stored.name, self.settings, float(every_s), curves=False)
+        pipeline = Pipeline(bed, self.settings, every_s, curves=False, timing=timing)
         for chunk in self.chunks("Computing indices"):
-            yield from (
-                as_dict(e) for e in pipeline.feed(chunk).events if isinstance(e, IndicesEvent)
-            )
-        yield from (as_dict(e) for e in pipeline.finish().events if isinstance(e, IndicesEvent))
+            yield from (e for e in pipeline.feed(chunk).events if isinstance(e, IndicesEvent))
+        yield from (e for e in pipeline.finish().events if isinstance(e, IndicesEvent))

@@ -1,4 +1,4 @@
-"""EDF+ with the beats and gaps as annotations, written a data record at a time."""
+"""EDF+ with the beats, gaps and remarks as annotations, written a data record at a time."""
 
 import math
 import re
@@ -14,10 +14,13 @@ from drivers.stream import FloatArray
 from monitor.errors import InputError
 from monitor.export.content import Content, ExportedBeat
 from monitor.export.grid import Grid, survey
+from monitor.review.entries import Entry
 
 _LOWEST, _HIGHEST = -32768, 32767
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _TIME_KEEPING_BYTES = 24
+# Every data record has room for the annotations of the fullest.
+_LONGEST_REMARK = 80
 
 
 class _Scale(NamedTuple):
@@ -34,7 +37,7 @@ def write_edf(content: Content, file: BinaryIO) -> str:
     record_text = _eight_characters(per_record / grid.fs_hz)
     record_s = float(record_text)
     beats = list(content.beats())
-    notes = _annotations(grid, beats, per_record, record_s)
+    notes = _annotations(grid, beats, content.remarks(), per_record, record_s)
     note_bytes = _TIME_KEEPING_BYTES + 2 * math.ceil(max(map(len, notes.values()), default=0) / 2)
     steps = grid.layout.step_mv or (None,) * len(grid.low_mv)
     scales = list(map(_scale, grid.low_mv, grid.high_mv, steps))
@@ -79,20 +82,29 @@ def _scale(low_mv: float, high_mv: float, step_mv: float | None) -> _Scale:
 
 
 def _annotations(
-    grid: Grid, beats: list[ExportedBeat], per_record: int, record_s: float
+    grid: Grid, beats: list[ExportedBeat], remarks: list[Entry], per_record: int, record_s: float
 ) -> dict[int, bytes]:
     """By data record, its lists of annotations."""
     marks = [(beat.t, beat.t, beat.label) for beat in beats]
+    marks += [(entry.t, entry.end_t, _remark_text(entry)) for entry in remarks]
     marks = sorted(marks + [(gap.t, gap.end_t, "gap") for gap in grid.gaps])
     positions = grid.rows_at(np.array([mark[:2] for mark in marks]).reshape(-1, 2)) / per_record
     notes: dict[int, bytes] = defaultdict(bytes)
     last_record = (grid.size - 1) // per_record
-    for (start, end), (_, _, text) in zip(positions.tolist(), marks, strict=True):
+    for (start, end), (t, end_t, text) in zip(positions.tolist(), marks, strict=True):
         if start < last_record + 2:
-            length = f"\x15{(end - start) * record_s:.4f}" if text == "gap" else ""
+            length = f"\x15{(end - start) * record_s:.4f}" if text == "gap" or end_t > t else ""
             note = f"+{start * record_s:.4f}{length}\x14{text}\x14\0"
             notes[min(int(start), last_record)] += note.encode()
     return notes
+
+
+def _remark_text(entry: Entry) -> str:
+    """Its kind comes first, so that no marker passes for a beat's label."""
+    if entry.kind == "edit":
+        return "noise"
+    words = "".join(letter if letter.isprintable() else " " for letter in entry.text)
+    return f"{'note' if entry.edit else entry.kind}: {words[:_LONGEST_REMARK]}"
 
 
 def _records(blocks: Iterable[FloatArray], size: int) -> Iterator[FloatArray]:

@@ -54,7 +54,8 @@ def export_to(content: Content, out: Path, *, trends: bool = False) -> str:
         if isinstance(error, OSError):
             raise RunError(f"Cannot write {out}: {error.strerror or error}.") from error
         raise
-    return f"Wrote {summary} to {', '.join(map(str, created))}."
+    edited = ", with the edits made in review" if content.corrections else ""
+    return f"Wrote {summary} to {', '.join(map(str, created))}{edited}."
 
 
 def _new_file(path: Path) -> BinaryIO:

@@ -16,6 +16,7 @@ from drivers.stream import EcgChunk, Gap, IntervalChunk
 from monitor.events import Event, IndicesEvent, StatusEvent, Update, as_json
 from monitor.recording.backlog import HELD_S, Backlog
 
+ALARM = "recording_failed"
 _CONTINUITY_S = 0.002
 # Bounds what is kept of a device that is sought for days and never found.
 _EVENTS_BEFORE_SIGNAL = 200
@@ -27,8 +28,12 @@ class Origin(NamedTuple):
     """A file's own start, if it has one. The others start by this machine's clock."""
 
 
-class Report(Protocol):
-    def __call__(self, bed: str, detail: str, *, problem: bool = False) -> None: ...
+class Listener(Protocol):
+    """The part of a session that hears of trouble."""
+
+    def report(self, bed: str, detail: str, *, problem: bool = False) -> None: ...
+
+    def set_alarm(self, bed: str, name: str, active: bool, detail: str | None = None) -> None: ...
 
 
 class BedRecording:
@@ -41,14 +46,14 @@ class BedRecording:
         meta: Mapping[str, Any],
         origin: Origin,
         indices_every_s: float,
-        report: Report,
+        listener: Listener,
     ) -> None:
         self.bed = bed
         self._folder = folder
         self._meta = {**meta, "bed": bed, "origin": origin.kind, "device": None}
         self._origin = origin
         self._indices_every_s = indices_every_s
-        self._report = report
+        self._listener = listener
         self._writer: RecordingWriter | None = None
         self._batch = Batch()
         self._backlog = Backlog(bed)
@@ -133,16 +138,20 @@ class BedRecording:
             self._backlog.trim()
             if self._failure is None:
                 self._failure = getattr(error, "strerror", None) or str(error)
-                self._report(
+                self._listener.report(
                     self.bed,
                     f"Recording to {self._folder} has failed ({self._failure}); monitoring goes on,"
                     f" and the last {HELD_S / 60:g} minutes are held until it can resume.",
                     problem=True,
                 )
+                self._listener.set_alarm(self.bed, ALARM, True, self._failure)
             return
         if self._failure is not None:
             self._failure = None
-            self._report(self.bed, f"Recording has resumed. {self.loss() or 'Nothing was lost.'}")
+            self._listener.set_alarm(self.bed, ALARM, False)
+            self._listener.report(
+                self.bed, f"Recording has resumed. {self.loss() or 'Nothing was lost.'}"
+            )
 
     def _file(self) -> RecordingWriter:
         if self._writer and not self._writer.path.exists():
@@ -150,7 +159,7 @@ class BedRecording:
             detail = (
                 f"{self._writer.path} has been moved or deleted; recording goes on in a new file."
             )
-            self._report(self.bed, detail, problem=True)
+            self._listener.report(self.bed, detail, problem=True)
             self._writer.close()
             self._writer = None
         if self._writer is None:
@@ -160,7 +169,7 @@ class BedRecording:
             self._writer = RecordingWriter(self._folder, stem, self._meta)
             self._saved_device = self._meta["device"]
             if self._origin.kind == "device":
-                self._report(self.bed, f"Recording to {self._writer.path}.")
+                self._listener.report(self.bed, f"Recording to {self._writer.path}.")
         if self._meta["device"] != self._saved_device:
             self._writer.set_meta("device", self._meta["device"])
             self._saved_device = self._meta["device"]

@@ -10,7 +10,7 @@ from drivers.simulator import Simulation
 from drivers.stream import Source
 from monitor.errors import InputError, RunError
 from monitor.folders import data_folder
-from monitor.recording.bed_recording import BedRecording, Origin
+from monitor.recording.bed_recording import ALARM, BedRecording, Origin
 from monitor.recording.recorder import Recorder
 from monitor.session import Session
 from monitor.settings.model import Settings
@@ -38,13 +38,18 @@ def start_recording(
     }
     every_s = settings.recording.indices_every_s
     beds = [
-        BedRecording(bed, folder, meta, _origin(source), every_s, session.report)
+        BedRecording(bed, folder, meta, _origin(source), every_s, session)
         for bed, source in sources.items()
     ]
     mailbox = session.subscribe()
 
     def record() -> None:
-        Recorder(mailbox, beds).run()
+        try:
+            Recorder(mailbox, beds).run()
+        except Exception:
+            for bed in sources:
+                session.set_alarm(bed, ALARM, True, "it will not resume")
+            raise
         session.failures += [RunError(loss) for bed in beds if (loss := bed.loss())]
 
     session.add_worker("recording", mailbox, record)

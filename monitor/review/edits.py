@@ -1,7 +1,7 @@
 """What a user's edits do to beats: the one rule for the review, `analyze` and `export`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,6 +52,14 @@ def edited_beats(stored: StoredStream, beats: Sequence[Beat]) -> list[Beat]:
     """
     edits = stored_edits(stored)
     return as_beats(edited_rows(as_rows(beats), edits)) if edits else list(beats)
+
+
+def recorded_beats(
+    recording: Recording, t: float = -math.inf, end_t: float = math.inf
+) -> Iterator[Beat]:
+    """As they were seen live, without edits. Their trust and rhythm are not stored."""
+    for e in recording.events("beat", t, end_t):
+        yield Beat(e["t"], e["seen_t"], e["label"], e["rr_ms"], e["nn"], e["corrected"])
 
 
 def as_rows(beats: Sequence[Beat]) -> BeatRows:

@@ -9,11 +9,10 @@ from drivers.chunks import Signal
 from drivers.files.common import FileStream
 from drivers.recording.reader import Recording
 from drivers.sources import open_stored
-from dsp.beat import Beat
 from monitor.errors import InputError
 from monitor.review.changes import Change, Edit
 from monitor.review.clock import Clock
-from monitor.review.edits import BeatRows, as_rows, edited_rows
+from monitor.review.edits import BeatRows, as_rows, edited_rows, recorded_beats
 from monitor.review.entries import EVENT_KINDS, Entry, edit_entries, event_entries
 from monitor.review.journal import Journal
 from monitor.review.spool import Spool
@@ -98,11 +97,7 @@ class Review:
         """With the edits. Past the analysis they are a recording's own, which are slow to read."""
         beats = self.beats
         if isinstance(self.stored, Recording) and not self.has_analysed(end_t):
-            events = self.stored.events("beat", t - _MARGIN_S, end_t + _MARGIN_S)
-            recorded = [
-                Beat(e["t"], e["seen_t"], e["label"], e["rr_ms"], e["nn"], e["corrected"])
-                for e in events
-            ]
+            recorded = list(recorded_beats(self.stored, t - _MARGIN_S, end_t + _MARGIN_S))
             beats = edited_rows(as_rows(recorded), self.edits)
             return beats[slice(*beats["t"].searchsorted((t, end_t)))]
         return beats[slice(*self.beat_t.searchsorted((t, end_t)))]

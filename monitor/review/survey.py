@@ -1,7 +1,7 @@
 """One pass over a stored stream in a thread of its own, with results that grow as it goes."""
 
+import dataclasses
 import logging
-import math
 import threading
 from collections.abc import Sequence
 from typing import Any
@@ -12,9 +12,9 @@ from drivers.stream import EcgChunk, Gap, SourceError, StoredStream
 from dsp.beat import Beat
 from monitor.bed.beats import BeatFinder
 from monitor.bed.leads import keep_lead
-from monitor.bed.pipeline import Pipeline
 from monitor.errors import InputError, RunError
-from monitor.events import AlarmEvent, GapEvent, Update, as_dict
+from monitor.events import as_dict
+from monitor.review.alarms import FileAlarms
 from monitor.review.edits import ROW, BeatRows, as_rows
 from monitor.review.spool import Spool
 from monitor.settings.model import Settings
@@ -69,26 +69,22 @@ class Survey:
 
     def _follow(self) -> None:
         finder = BeatFinder()
-        bedside = self._spool and Pipeline(
-            self._stored.name, self._settings, math.inf, curves=False
-        )
-        for whole in self._stored.blocks():
+        alarms = self._spool and FileAlarms(self._stored.name, self._settings, finder)
+
+        def keep(beats: list[Beat]) -> None:
+            self._keep_beats(beats)
+            self.events += map(as_dict, alarms.see(beats) if alarms else ())
+            self.settled_t = max(self.settled_t, finder.settled_t)
+
+        for chunk in self._stored.blocks():
             if self._stopping.is_set():
                 return
-            chunk = whole if self._lead is None else keep_lead(whole, self._lead)
             if self._spool and isinstance(chunk, EcgChunk | Gap):
                 self._spool.add(chunk)
-            if bedside:
-                self._keep_events(bedside.feed(chunk))
-            self._keep_beats(finder.feed(chunk))
-            self.settled_t = max(self.settled_t, finder.settled_t)
-        if bedside:
-            self._keep_events(bedside.finish())
-        self._keep_beats(finder.finish())
-        self.settled_t = finder.now_t
-
-    def _keep_events(self, update: Update) -> None:
-        self.events += [as_dict(e) for e in update.events if isinstance(e, AlarmEvent | GapEvent)]
+            if self._spool and isinstance(chunk, Gap):
+                self.events.append({"type": "gap", **dataclasses.asdict(chunk)})
+            keep(finder.feed(chunk if self._lead is None else keep_lead(chunk, self._lead)))
+        keep(finder.finish())
 
     def _keep_beats(self, beats: Sequence[Beat]) -> None:
         count = len(self.beats)

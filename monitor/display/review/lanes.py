@@ -65,10 +65,11 @@ def scaled_lane(painter: QPainter, box: QRectF, em: int, values: FloatArray) -> 
     low, high = float(values.min()), float(values.max())
     height = 1.12 * max(high - low, _LEAST_SHARE_OF_SIZE * max(abs(low), abs(high))) or 1.0
     lane = Lane(painter, box, em, (low + high - height) / 2, (low + high + height) / 2)
-    least = height / max(2.5, box.height() / (2 * em))
-    decade = 10.0 ** math.floor(math.log10(least))
-    step = next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= least)
-    ticks = step * np.arange(math.ceil(lane.low / step), math.floor(lane.high / step) + 1)
+    # No step is wider than this, so there are two ticks at least.
+    widest = height / max(2.0, box.height() / (4 * em))
+    decade = 10.0 ** math.floor(math.log10(widest))
+    step = next((factor * decade for factor in (5, 2.5, 2) if factor * decade <= widest), decade)
+    ticks: FloatArray = np.arange(math.ceil(lane.low / step), lane.high / step, dtype=float) * step
     for tick, y in zip(ticks.tolist(), lane.y_px(ticks).tolist(), strict=True):
         painter.fillRect(QRectF(box.left(), round(y), box.width(), 1), QColor(theme.CONTROL))
         beside = QRectF(0, y - em / 2, box.left() - 0.4 * em, em)

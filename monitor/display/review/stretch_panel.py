@@ -1,5 +1,6 @@
 """The indices of the selected stretch, or of the whole."""
 
+import math
 from concurrent.futures import Future
 
 from PySide6.QtCore import QTimer
@@ -121,6 +122,9 @@ class StretchPanel(QWidget):
             if value is None:
                 shown = Cell(missing.get(key, NO_VALUE), theme.FAINT, is_right=True)
             else:
+                if key == "usable_pct" and missing:
+                    # Rounded down, as in the reasons beside it.
+                    value = math.floor(value)
                 text = f"{figures(key, value)} {index.unit}".rstrip()
                 shown = Cell(text, theme.CYAN, is_right=True, is_bold=True)
             hint = "\n".join(filter(None, (index.explanation, missing.get(key))))

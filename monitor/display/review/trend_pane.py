@@ -6,6 +6,7 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QWheelEvent
 
+from drivers.stream import FloatArray
 from dsp.hrv.catalogue import INDICES
 from monitor.display import theme
 from monitor.display.review.lanes import scaled_lane
@@ -74,7 +75,7 @@ class TrendPane(TimePane):
             self.draw_stretches(painter, area)
             strip = self.column(*self.view.strip, area, 2)
             painter.fillRect(
-                strip, theme.translucent(theme.TEXT, 0.8 if strip.width() < 4 else 0.2)
+                strip, theme.translucent(theme.TEXT, max(0.12, 1.4 / max(strip.width(), 2)))
             )
 
     def _forget_picture(self) -> None:
@@ -195,13 +196,13 @@ class TrendPane(TimePane):
 def _draw_title(
     painter: QPainter, box: QRectF, em: int, name: str, legend: list[tuple[str, str]]
 ) -> None:
-    line = QRectF(box.left(), box.top() - 1.4 * em, box.width(), 1.3 * em)
+    line = QRectF(box.left() + em / 2, box.top() - 1.4 * em, box.width() - em, 1.3 * em)
     line.setLeft(line.left() + draw_line(painter, line, name, em, theme.TEXT, bold=True) + em)
     for text, colour in legend:
         line.setLeft(line.left() + draw_line(painter, line, text, 0.86 * em, colour) + em)
 
 
-def _scale_setters(beats: BeatRows) -> np.ndarray:
+def _scale_setters(beats: BeatRows) -> FloatArray:
     """One long pause would flatten all the rest, so it is drawn at the edge of the scale."""
-    rr_ms = beats["rr_ms"][np.isfinite(beats["rr_ms"])]
+    rr_ms: FloatArray = beats["rr_ms"][np.isfinite(beats["rr_ms"])]
     return np.minimum(rr_ms, 2.2 * np.median(rr_ms)) if len(rr_ms) else rr_ms

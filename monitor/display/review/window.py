@@ -97,8 +97,11 @@ class ReviewWindow(ScaledWindow):
         rows.addLayout(footer)
 
     def _tick(self) -> None:
-        if self.view.review.refresh():
-            self.view.updated.emit()
+        view, had_beats = self.view, len(self.view.review.beats) > 0
+        if view.review.refresh():
+            view.updated.emit()
+            if not (had_beats or view.strip_t or self.ecg.strip.traces) and len(view.review.beats):
+                view.go_to(float(view.review.beat_t[0]) + view.strip_s / 2)
         if self.is_settled and not self._was_settled:
             self._was_settled = True
             self._timer.stop()

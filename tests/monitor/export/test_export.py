@@ -16,9 +16,12 @@ from drivers.stream import EcgChunk, EcgLayout, Gap, SourceError
 from monitor.errors import InputError
 from monitor.export.content import Content
 from monitor.export.files import export_to
+from monitor.review.changes import Noise, Note, Relabel
+from monitor.review.journal import Journal
 from monitor.settings.model import Settings
 from tests.drivers.stored import Whole
 from tests.monitor.recording.eventful import Eventful, run
+from tests.monitor.review.samples import MARKER, interval_file, night_recording
 
 pytestmark = pytest.mark.filterwarnings("ignore:The inplace keyword")  # wfdb's use of pandas
 wfdb = wfdb_package()
@@ -63,8 +66,10 @@ def test_edf_reads_back_equal(recording, tmp_path):
         assert edf.getStartdatetime() == recording.start_time.replace(microsecond=0, tzinfo=None)
         onsets, lengths, texts = edf.readAnnotations()
     assert (onsets[texts == "gap"].tolist(), lengths[texts == "gap"].tolist()) == ([40], [20])
-    assert texts[texts != "gap"].tolist() == beat_field(recording, "label")
-    assert np.allclose(onsets[texts != "gap"], beat_field(recording, "t"), rtol=0, atol=1e-4)
+    assert 40 < onsets[texts == "alarm: Signal lost"][0] < 60
+    is_beat = np.char.str_len(texts) == 1
+    assert texts[is_beat].tolist() == beat_field(recording, "label")
+    assert np.allclose(onsets[is_beat], beat_field(recording, "t"), rtol=0, atol=1e-4)
 
 
 def test_wfdb_reads_back_equal(recording, tmp_path):
@@ -179,3 +184,40 @@ def test_the_command(recording, tmp_path):
     assert (first.returncode, again.returncode) == (0, 2)
     assert f"Wrote {len(np.loadtxt(tmp_path / 'a.txt'))} intervals" in first.stdout
     assert "never overwritten" in again.stderr
+
+
+def test_every_format_honours_the_edits(tmp_path):
+    stored = Recording(night_recording(tmp_path))
+    t = beat_field(stored, "t")
+    for edit in (Relabel(t[3] + 0.02, "F"), Noise(50, 55), Note(8, "N\x14é")):
+        Journal(stored).add(edit)
+    labels = beat_field(stored, "label")
+    labels[3] = "F"
+    labels = [label for label, at in zip(labels, t, strict=True) if not 50 <= at <= 55]
+
+    rows = list(csv.DictReader(export(stored, tmp_path / "a.csv").read_text().splitlines()))
+    assert [row["label"] for row in rows] == labels
+    assert next(row for row in rows if float(row["t"]) > 55)["rr_ms"] == ""
+    intervals = [float(row["rr_ms"]) for row in rows if row["rr_ms"]]
+    assert np.loadtxt(export(stored, tmp_path / "a.txt")).tolist() == intervals
+    export(stored, tmp_path / "a.hea")
+    assert wfdb.rdann(str(tmp_path / "a"), "atr").symbol == labels
+    with pyedflib.EdfReader(str(export(stored, tmp_path / "a.edf"))) as edf:
+        notes = {
+            text: (onset, length)
+            for onset, length, text in zip(*edf.readAnnotations(), strict=True)
+        }
+        assert [text for text in edf.readAnnotations()[2] if len(text) == 1] == labels
+    assert (notes["noise"], notes["note: N é"][0]) == ((50, 5), 8)
+    assert notes[f"marker: {MARKER}"][0] == 100
+
+
+def test_edits_reach_the_intervals_and_trends_of_a_plain_list(tmp_path):
+    path, rr_ms, t = interval_file(tmp_path, 200)
+    stored = open_stored(str(path))
+    Journal(stored).add(Noise(50, 60))
+    kept = (t < 50) | (t - rr_ms / 1000 > 60)
+    assert np.loadtxt(export(stored, tmp_path / "a.txt")).tolist() == rr_ms[kept].tolist()
+    text = export(stored, tmp_path / "a.csv", trends=True).read_text()
+    row = next(r for r in csv.DictReader(text.splitlines()) if r["t"] == "150.0")
+    assert float(row["sdnn_ms"]) == pytest.approx(rr_ms[kept & (t <= 150)].std(ddof=1))

@@ -14,6 +14,7 @@ import pytest
 
 from drivers.chunks import part
 from drivers.recording.reader import Recording
+from drivers.simulator import Simulation
 from drivers.stream import EcgChunk, IntervalChunk, Motion, SourceError, Status
 from monitor.errors import InputError
 from monitor.events import StatusEvent, Update, as_dict
@@ -106,11 +107,15 @@ class Bedside:
 
     def __init__(self, folder):
         self.reports = []
+        self.alarms = []
         origin = Origin("simulator", None)
-        self.recording = BedRecording("bed", folder, {}, origin, 10, self.report)
+        self.recording = BedRecording("bed", folder, {}, origin, 10, self)
 
     def report(self, bed, detail, problem=False):
         self.reports.append((problem, detail))
+
+    def set_alarm(self, bed, name, active, detail=None):
+        self.alarms.append((name, active))
 
     def update(self, second, *events):
         return Update("bed", part(ECG, slice(250 * second, 250 * second + 250)), list(events))
@@ -147,6 +152,7 @@ def test_a_short_spell_of_full_disk_is_reported_and_loses_nothing(tmp_path, disk
     bedside.recording.close()
     (is_problem, failed), resumed = bedside.reports
     assert is_problem
+    assert bedside.alarms == [("recording_failed", True), ("recording_failed", False)]
     assert "has failed" in failed
     assert resumed == (False, "Recording has resumed. Nothing was lost.")
     assert np.array_equal(Whole(only(tmp_path)).mv, SIGNAL.mv[: 250 * 230])
@@ -179,6 +185,16 @@ def test_a_disk_that_stays_full_leaves_a_sound_file_and_says_what_is_lost(tmp_pa
         bedside.recording.close()
     assert "lacks 20 s" in bedside.recording.loss()
     assert np.array_equal(Whole(only(tmp_path)).mv, SIGNAL.mv[: 250 * 30])
+
+
+def test_a_session_raises_the_alarm_while_monitoring_goes_on(tmp_path, disk):
+    run(Eventful())  # numba writes its cache to the same disk
+    with disk:
+        session, events = run(Simulation(duration_s=600), tmp_path)
+    [alarm] = [e for e in of_type(events, "alarm") if e["name"] == "recording_failed"]
+    assert alarm["active"]
+    assert of_type(events, "beat")[-1]["t"] > 598 > alarm["t"]
+    assert "lacks 600 s" in str(session.failures[0])
 
 
 def test_a_deleted_recording_goes_on_in_a_new_file(tmp_path):

@@ -11,6 +11,7 @@ from monitor.display.start.choice import SerialOptions, last_device
 from monitor.display.start.window import StartWindow
 from monitor.settings.model import Settings
 from tests.monitor.display.feeding import PATIENCE_MS, activate
+from tests.monitor.review.samples import night_recording
 
 
 @pytest.fixture
@@ -131,3 +132,26 @@ def test_a_working_device_is_remembered_and_the_patient_is_not(open_start, qtbot
 def test_a_damaged_memory_is_ignored(own_user_folders, content):
     (own_user_folders / "last-device.json").write_bytes(content)
     assert last_device() is None
+
+
+def test_a_recent_recording_is_reviewed_and_a_damaged_one_says_why(
+    open_start, qtbot, own_user_folders
+):
+    folder = own_user_folders / "recordings"
+    folder.mkdir()
+    os.utime(night_recording(folder), (1, 1))
+    (folder / "torn.hrvmon").write_text("not a database")
+    window = open_start()
+    qtbot.waitUntil(lambda: window.recent.count() == 2, timeout=PATIENCE_MS)
+    assert "Patient <i>P-1</i>  ·  bed 1  ·  5 min 40 s" in window.recent.item(1).text()
+
+    window.recent.setFocus()
+    window.recent.setCurrentRow(0)
+    qtbot.keyClick(window.recent, Qt.Key.Key_Return)
+    qtbot.waitUntil(lambda: "damaged" in window.message.text(), timeout=PATIENCE_MS)
+    second = window.recent.visualItemRect(window.recent.item(1)).center()
+    qtbot.mouseClick(window.recent.viewport(), Qt.MouseButton.LeftButton, pos=second)
+    qtbot.waitUntil(lambda: window.review is not None, timeout=PATIENCE_MS)
+    assert not window.isVisible() and window.review.header.name.text() == "bed 1"
+    window.review.close()
+    assert window.isVisible() and window.review is None

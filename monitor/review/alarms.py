@@ -1,0 +1,40 @@
+"""The alarms that a file would have raised at a bed."""
+
+from collections import deque
+from collections.abc import Sequence
+
+from dsp.beat import Beat
+from dsp.beats.quality import Second
+from monitor.alarms.bed_alarms import BedAlarms
+from monitor.bed.beats import BeatFinder
+from monitor.events import AlarmEvent
+from monitor.settings.model import Settings
+
+
+class FileAlarms:
+    """The pipeline gives the same, but keeps its beats to itself and takes far longer."""
+
+    def __init__(self, bed: str, settings: Settings, finder: BeatFinder) -> None:
+        limits = settings.alarms.limits_for(bed, exercise=False)
+        self._alarms = BedAlarms(bed, limits, settings.alarms.low_battery_pct)
+        self._finder = finder
+        self._beats: deque[Beat] = deque()
+        self._seconds: dict[int, tuple[Second, bool]] = {}
+        self._next_t = 1
+
+    def see(self, beats: Sequence[Beat]) -> list[AlarmEvent]:
+        """Call with whatever the finder returns, each time."""
+        finder = self._finder
+        calibrated = bool(finder.layout and finder.layout.calibrated)
+        self._seconds |= {
+            s.end_t: (s, calibrated) for s in finder.seconds if s.end_t >= self._next_t
+        }
+        self._beats += beats
+        events = []
+        while (t := self._next_t) <= finder.settled_t:
+            while self._beats and self._beats[0].t <= t:
+                self._alarms.add(self._beats.popleft())
+            second, calibrated = self._seconds.pop(t, None) or (Second(t, t, "missing"), False)
+            events += self._alarms.see(second, calibrated=calibrated)
+            self._next_t += 1
+        return events

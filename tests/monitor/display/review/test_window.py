@@ -1,0 +1,206 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QImage, QWheelEvent
+from PySide6.QtWidgets import QApplication
+
+from monitor.display import theme
+from monitor.display.review.window import ReviewWindow
+from monitor.review.changes import Note
+from monitor.review.review import Review
+from monitor.settings.model import Settings
+from tests.drivers.stored import Whole
+from tests.monitor.display.feeding import PATIENCE_MS, activate
+from tests.monitor.review.samples import MARKER, interval_file, night_recording
+
+LEFT = Qt.MouseButton.LeftButton
+CTRL = Qt.KeyboardModifier.ControlModifier
+
+
+class User:
+    def __init__(self, qtbot, path):
+        self.qtbot = qtbot
+        self.window = window = ReviewWindow(Review(str(path), Settings()))
+        self.view, self.review = window.view, window.view.review
+        self.trends, self.strip = window.trends.pane, window.ecg.strip
+        qtbot.addWidget(window)
+        activate(qtbot, window)
+
+    def wait(self):
+        self.qtbot.waitUntil(lambda: self.window.is_settled, timeout=PATIENCE_MS)
+        self.window.grab()
+        return self
+
+    def point(self, pane, t):
+        return QPoint(round(pane.x_px(t)), pane.height() // 2)
+
+    def click(self, pane, t):
+        self.qtbot.mouseClick(pane, LEFT, pos=self.point(pane, t))
+
+    def drag(self, pane, t, end_t):
+        self.qtbot.mousePress(pane, LEFT, pos=self.point(pane, t))
+        self.qtbot.mouseMove(pane, self.point(pane, end_t))
+        self.qtbot.mouseRelease(pane, LEFT, pos=self.point(pane, end_t))
+
+    def wheel(self, pane, t, notches):
+        at, plain = QPointF(self.point(pane, t)), Qt.KeyboardModifier.NoModifier
+        turn = QPoint(), QPoint(0, 120 * notches), Qt.MouseButton.NoButton, plain
+        QApplication.sendEvent(
+            pane, QWheelEvent(at, at, *turn, Qt.ScrollPhase.NoScrollPhase, False)
+        )
+
+    def press(self, key, modifier=Qt.KeyboardModifier.NoModifier):
+        focus = self.window.focusWidget() or self.window
+        self.qtbot.keyClick(focus, getattr(Qt.Key, f"Key_{key}"), modifier)
+
+    def index(self, label):
+        return {cells[0].text: cells[1].text for cells, _ in self.window.stretch.table.rows}[label]
+
+    def events(self):
+        return [cells[1].text for cells, _ in self.window.events.table.rows]
+
+
+@pytest.fixture
+def user_of(qtbot):
+    users = []
+    yield lambda path: users.append(User(qtbot, path)) or users[-1]
+    users.clear()
+
+
+def test_a_dragged_stretch_shows_its_own_indices_and_never_the_last_ones(user_of, tmp_path):
+    path, rr_ms, t = interval_file(tmp_path)
+    user = user_of(path).wait()
+    assert user.index("SDNN") == f"{rr_ms.std(ddof=1):.1f} ms"
+    user.drag(user.trends, 170, 100)
+    assert (user.view.selection, user.index("SDNN")) == ((100, 170), "– –")
+    user.drag(user.trends, 170, 200)
+    assert user.view.selection == (100, 200)
+    inside = rr_ms[(t > 100) & (t <= 200)]
+    assert user.wait().index("RMSSD") == f"{np.sqrt(np.mean(np.diff(inside) ** 2)):.1f} ms"
+    assert user.index("Total power") == "needs 4:00 of data"
+    user.press("Escape")
+    assert user.wait().index("SDNN") == f"{rr_ms.std(ddof=1):.1f} ms"
+
+
+def test_a_label_and_noise_change_the_indices_and_are_undone_and_redone(user_of, tmp_path):
+    path, _, t = interval_file(tmp_path)
+    user = user_of(path).wait()
+    facts = user.window.stretch.facts
+    user.press("V")
+    assert not user.review.edits
+    user.click(user.strip, t[4] + 0.1)
+    user.press("Right")
+    user.press("V")
+    assert [(edit.t, edit.label) for edit in user.wait().review.edits] == [(t[5], "V")]
+    assert facts.text() == "600 intervals, 598 used"
+    assert user.window.editing.beat.text().startswith("Ventricular")
+    user.drag(user.strip, t[9] + 0.3, t[12] + 0.3)
+    user.press("A")
+    assert user.wait().events()[1].startswith("✎ Marked as noise")
+    assert facts.text() == "596 intervals, 594 used"
+    user.press("End")
+    user.press("Z", CTRL)
+    user.press("Z", CTRL)
+    assert user.wait().events() == []
+    assert facts.text() == "600 intervals, 600 used"
+    assert user.view.strip[0] < t[5] < user.view.strip[1]
+    user.press("Y", CTRL)
+    user.window.close()
+    assert user_of(path).wait().events() == ["✎ Labelled V"]
+
+
+def test_a_note_is_typed_without_setting_off_keys_and_can_be_removed(user_of, tmp_path):
+    path, _, t = interval_file(tmp_path)
+    user = user_of(path).wait()
+    user.click(user.strip, t[4])
+    user.press("M")
+    user.qtbot.keyClicks(user.window.focusWidget(), "<b>vagal, now 5x</b>")
+    user.press("Return")
+    assert user.review.edits == [Note(t[4], "<b>vagal, now 5x</b>")]
+    assert user.view.selection is None
+    user.press("Down")
+    user.press("Delete")
+    assert user.review.edits == []
+
+
+def test_an_edit_that_cannot_be_saved_is_said_and_not_shown(user_of, tmp_path):
+    user = user_of(interval_file(tmp_path)[0]).wait()
+    user.review.journal.path.write_text("something else\n")
+    user.press("Right")
+    user.press("V")
+    assert "damaged" in user.window.header.banner.text()
+    assert set(user.strip.beats["label"]) == {"N"}
+
+
+def test_the_wheel_zooms_about_the_pointer_and_stays_within_the_file(user_of, tmp_path):
+    user = user_of(interval_file(tmp_path)[0]).wait()
+    x = user.trends.x_px(300)
+    user.wheel(user.trends, 300, 3)
+    assert np.diff(user.view.zoom) < 200
+    assert user.trends.x_px(300) == pytest.approx(x, abs=2)
+    user.click(user.trends, 310)
+    assert sum(user.view.strip) / 2 == pytest.approx(310, abs=0.5)
+    user.wheel(user.trends, 300, 50)
+    assert np.diff(user.wait().view.zoom) == pytest.approx(10)
+    user.press("Home")
+    assert user.view.zoom == (0, 10)
+    user.wheel(user.trends, 5, -50)
+    assert user.view.zoom == user.view.whole
+
+
+def test_a_recording_is_gone_through_by_its_events_and_ectopic_beats(user_of, tmp_path):
+    user = user_of(night_recording(tmp_path)).wait()
+    assert user.window.header.patient.text() == "Patient <i>P-1</i>"
+    assert {"┄ Gap, 20 s, link lost", f"⚑ {MARKER}"} <= set(user.events())
+    for entry in user.review.entries:
+        user.press("Down")
+        assert user.window.events.current == entry
+        assert user.wait().view.strip[0] <= entry.t <= user.view.strip[1]
+    user.press("Home")
+    for t in user.review.beat_t[user.review.beats["label"] != "N"][:3]:
+        user.press("Right", CTRL)
+        assert user.view.beat_t == t
+        assert t in user.strip.beats["t"]
+
+
+def test_the_ecg_is_drawn_to_the_scale_of_its_grid(user_of, tmp_path):
+    path = night_recording(tmp_path)
+    user, whole = user_of(path).wait(), Whole(path)
+    user.click(user.trends, 14)
+    user.press("Minus")
+    image = user.strip.grab().toImage().convertToFormat(QImage.Format.Format_RGB32)
+    pixels = np.array(image.constBits()).view(np.uint32).reshape(image.height(), -1)
+    rows, columns = np.nonzero(pixels & 0xFFFFFF == int(theme.GREEN[1:], 16))
+    t, end_t = user.view.strip
+    shown = (whole.t >= t) & (whole.t <= end_t)
+    box_px = user.strip.paper().box_px
+    assert np.ptp(rows) / box_px == pytest.approx(np.ptp(whole.mv[shown]) / 1.0, abs=0.15)
+    peaks_px = np.unique(columns[rows < rows.min() + 0.4 * box_px])
+    first_to_last_s = np.ptp(user.strip.beats["t"])
+    assert np.ptp(peaks_px) / box_px == pytest.approx(first_to_last_s / 0.2, abs=0.2)
+
+
+def test_numbers_wait_for_the_analysis_and_a_fault_midway_is_shown(user_of, tmp_path):
+    (tmp_path / "rr.txt").write_text("800\n810\n" * 1000 + "oops\n800\n")
+    user = user_of(tmp_path / "rr.txt").wait()
+    assert "line 2001" in user.window.header.banner.text()
+    assert user.index("SDNN") == "– –"
+    user.press("5")
+    assert user.wait().index("SDNN") == "5.0 ms"
+
+
+def test_the_command_saves_a_picture_or_says_why_not(tmp_path):
+    command = [
+        Path(sys.executable).with_name("hrvmon"),
+        "review",
+        "--screenshot",
+        tmp_path / "a.png",
+    ]
+    subprocess.run([*command, night_recording(tmp_path)], check=True)
+    assert QImage(str(tmp_path / "a.png")).size().toTuple() == (1366, 768)
+    refused = subprocess.run([*command, tmp_path / "b.edf"], capture_output=True, text=True)
+    assert (refused.returncode, refused.stderr) == (2, f"There is no file {tmp_path / 'b.edf'}.\n")
