@@ -4,11 +4,13 @@ import math
 
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
+from monitor.display.alarms.history import History
 from monitor.display.ecg_panel import EcgPanel
 from monitor.display.header import Header
 from monitor.display.heart_rate import HeartRatePanel
 from monitor.display.identity import Identity
 from monitor.display.index_board import IndexBoard
+from monitor.display.pages import Pages
 from monitor.display.plots.tabs import CurveTabs
 from monitor.display.plots.tachogram import Tachogram
 from monitor.display.state import BedState, Phase
@@ -22,7 +24,7 @@ class BedView(QWidget):
     def __init__(self, identity: Identity, state: BedState, settings: Settings) -> None:
         super().__init__()
         self._state = state
-        self._shown: tuple[int, Phase] | None = None
+        self._shown: tuple[int, Phase, int] | None = None
         self._refreshed_s = -math.inf
         self._intervals_alone: bool | None = None
         self.header = Header(identity, state)
@@ -31,6 +33,7 @@ class BedView(QWidget):
         self.board = IndexBoard(state, settings)
         self.tachogram = Tachogram(state)
         self.curves = CurveTabs(state)
+        self.history = History(state, live=identity.origin == "live")
         self.board.window_changed.connect(self.refresh)
         self.curves.currentChanged.connect(self.refresh)
 
@@ -39,13 +42,18 @@ class BedView(QWidget):
         self._top.addWidget(self.heart_rate, 24)
         self._plots = QVBoxLayout()
         self._plots.addWidget(self.curves, 65)
-        bottom = QHBoxLayout()
+        indices = QWidget()
+        bottom = QHBoxLayout(indices)
         bottom.addLayout(self._plots, 58)
         bottom.addWidget(self.board, 42)
+        self.pages = Pages(self.header.pages)
+        self.pages.add_page(indices, "Indices", "I")
+        self.pages.add_page(self.history, "History", "H")
+        self.pages.currentChanged.connect(self._turn_page)
         rows = QVBoxLayout(self)
         rows.addWidget(self.header)
         rows.addLayout(self._top, 43)
-        rows.addLayout(bottom, 57)
+        rows.addWidget(self.pages, 57)
         self._arrange()
 
     def draw_frame(self) -> None:
@@ -53,21 +61,28 @@ class BedView(QWidget):
 
     def refresh_if_due(self, wall_s: float) -> None:
         state = self._state
-        if self._shown == (state.revision, state.phase):
+        if self._shown == (state.revision, state.phase, state.alarms.revision):
             return
-        new_phase = self._shown is None or self._shown[1] is not state.phase
-        if new_phase or wall_s - self._refreshed_s >= _REFRESH_EVERY_S:
+        urgent = self._shown is None or self._shown[1:] != (state.phase, state.alarms.revision)
+        if urgent or wall_s - self._refreshed_s >= _REFRESH_EVERY_S:
             self._refreshed_s = wall_s
             self.refresh()
 
     def refresh(self) -> None:
         """Bring everything but the sweep up to date."""
-        self._shown = self._state.revision, self._state.phase
+        self._shown = self._state.revision, self._state.phase, self._state.alarms.revision
         self._arrange()
         for part in (self.header, self.ecg, self.heart_rate, self.board):
             part.refresh()
         self.tachogram.refresh(self.board.chosen_window)
         self.curves.refresh(self.board.chosen_window)
+        if self.pages.currentWidget() is self.history:
+            self.history.refresh()
+
+    def _turn_page(self) -> None:
+        if self.pages.currentWidget() is self.history:
+            self.history.show_newest()
+        self.refresh()
 
     def _arrange(self) -> None:
         """With no ECG, the tachogram takes its place."""

@@ -5,6 +5,7 @@ import math
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
+from monitor.alarms.catalogue import ALARMS
 from monitor.display import theme
 from monitor.display.identity import Identity
 from monitor.display.keys import bind
@@ -12,7 +13,7 @@ from monitor.display.state import BedState, Phase
 from monitor.display.text import ElidedLabel, PlainLabel, clock_text
 
 _ORIGINS = {"live": "● LIVE", "simulated": "SIMULATED", "replay": "▶ REPLAY"}
-_LOW_BATTERY_PCT = 15
+_NEED_ECG = ", ".join(a.label.lower() for a in ALARMS.values() if a.needs_ecg and not a.technical)
 
 
 class Header(QWidget):
@@ -22,6 +23,8 @@ class Header(QWidget):
         self._state = state
         self.bed = ElidedLabel(role="title")
         self.bed.show_text(identity.bed)
+        self.pages = QHBoxLayout()
+        """For the buttons that choose what the view shows."""
         self.patient = ElidedLabel(role="title")
         self.patient.show_text(identity.patient_code and f"Patient {identity.patient_code}")
         self.patient.setStyleSheet(f"QLabel {{ color: {theme.CYAN}; }}")
@@ -35,6 +38,9 @@ class Header(QWidget):
         self.elapsed.setToolTip("Time since the start of the stream")
         self.banner = PlainLabel(role="warning")
         self.banner.setWordWrap(True)
+        self.blind = PlainLabel(f"Intervals only. There is no alarm for {_NEED_ECG}.", "caution")
+        self.blind.setWordWrap(True)
+        self.blind.hide()
         self.dismiss = QPushButton("Dismiss")
         self.dismiss.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         bind(self, ["Esc"], self.dismiss.click)
@@ -48,12 +54,14 @@ class Header(QWidget):
         top.addStretch(1)
         top.addWidget(self.battery)
         top.addWidget(self.elapsed)
+        top.addLayout(self.pages)
         below = QHBoxLayout()
         below.addWidget(self.banner, 1)
         below.addWidget(self.dismiss)
         rows = QVBoxLayout(self)
         rows.addLayout(top)
         rows.addLayout(below)
+        rows.addWidget(self.blind)
 
     def refresh(self) -> None:
         state, status = self._state, self._state.status
@@ -62,8 +70,10 @@ class Header(QWidget):
         self.phase.show_text(None if running else phase_text(state).upper())
         theme.set_role(self.phase, "warning" if state.phase.is_trouble else "notice")
 
+        self.blind.setVisible(state.intervals_alone)
+
         battery_pct = status.battery_pct if running else None
-        low = battery_pct is not None and battery_pct <= _LOW_BATTERY_PCT
+        low = state.alarms.is_active("low_battery")
         name = "⚠ Battery low" if low else "Battery"
         self.battery.show_text(None if battery_pct is None else f"{name} {battery_pct} %")
         theme.set_role(self.battery, "caution" if low else "muted")

@@ -5,19 +5,25 @@ from typing import NamedTuple
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
+from monitor.alarms.catalogue import ALARMS, Priority
 from monitor.display import theme
+from monitor.display.alarms.looks import LOOKS
 from monitor.display.header import phase_text
 from monitor.display.panel import Panel, band
 from monitor.display.state import BedState, Phase
 from monitor.display.text import CENTRE, LEFT, NO_VALUE, RIGHT, draw_line
 
 _POOR_QUALITIES = {"noisy": "Noisy signal", "flat": "No beats found", "missing": "No signal"}
+# In these there is no rate, whatever the last beats or the waves of fibrillation would give.
+_IN_PLACE_OF_RATE = {"asystole": "ASY", "vf": "VF"}
+_ABOUT_RATE = ("asystole", "vf", "vt", "bradycardia", "tachycardia")
 
 
 class Rate(NamedTuple):
     rate: str | None = None
     note: str = ""
     needs_attention: bool = False
+    alarm: Priority | None = None
 
 
 class HeartRatePanel(Panel[Rate]):
@@ -31,16 +37,18 @@ class HeartRatePanel(Panel[Rate]):
         self.setAccessibleDescription(f"{self.content.rate or 'None'}. {self.content.note}")
 
     def draw(self, painter: QPainter, box: QRectF, em: int) -> None:
-        rate, note, needs_attention = self.content
+        rate, note, needs_attention, alarm = self.content
+        tone = LOOKS[alarm].glow if alarm else theme.GREEN
         title = band(box, 0, 0.13)
-        draw_line(painter, title, "♥ Heart rate", 1.3 * em, theme.GREEN, LEFT, bold=True)
+        draw_line(painter, title, "♥ Heart rate", 1.3 * em, tone, LEFT, bold=True)
         draw_line(painter, title, "bpm", 1.3 * em, theme.MUTED, RIGHT)
         number = band(box, 0.13, 0.86)
         # Three digits must fit, so that the size does not change at 100.
         size = min(1.08 * number.height(), box.width() / 2.1)
-        colour = theme.GREEN if rate else theme.FAINT
+        colour = tone if rate else theme.FAINT
         draw_line(painter, number, rate or NO_VALUE, size, colour, CENTRE, bold=True)
-        colour, sign = (theme.YELLOW, "⚠ ") if needs_attention else (theme.MUTED, "")
+        warning = tone if alarm else theme.YELLOW
+        colour, sign = (warning, "⚠ ") if needs_attention else (theme.MUTED, "")
         foot = band(box, 0.86, 1)
         draw_line(painter, foot, sign + note, 1.3 * em, colour, CENTRE, bold=needs_attention)
 
@@ -49,9 +57,12 @@ def _rate(state: BedState) -> Rate:
     if state.phase is not Phase.RUNNING:
         return Rate(None, phase_text(state), state.phase.is_trouble)
     vitals = state.vitals
+    rate = None if vitals is None or vitals.hr_bpm is None else f"{vitals.hr_bpm:.0f}"
+    for name in filter(state.alarms.is_active, _ABOUT_RATE):
+        alarm = ALARMS[name]
+        return Rate(_IN_PLACE_OF_RATE.get(name, rate), alarm.label, True, alarm.priority)
     if vitals is None:
         return Rate(None, "Finding beats")
-    rate = None if vitals.hr_bpm is None else f"{vitals.hr_bpm:.0f}"
     if vitals.quality in _POOR_QUALITIES:
         return Rate(rate, _POOR_QUALITIES[vitals.quality], True)
     if rate is None:

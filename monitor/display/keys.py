@@ -5,11 +5,14 @@ from collections.abc import Callable, Sequence
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QWidget
 
-SUMMARY = "Space freeze · L lead · + − gain · [ ] speed · W window · 1–4 plots · F11 full screen"
+SUMMARY = "A acknowledge · P pause · M mark · H history · Space freeze · L lead · + − gain · F11"
 
 
-def bind(widget: QWidget, keys: Sequence[str], action: Callable[[], object]) -> None:
+def bind(
+    widget: QWidget, keys: Sequence[str], action: Callable[[], object], *, repeats: bool = True
+) -> None:
     """The keys work anywhere in the widget's window, while the widget is visible."""
     shortcut = QShortcut(widget)
     shortcut.setKeys([QKeySequence(key) for key in keys])
+    shortcut.setAutoRepeat(repeats)
     shortcut.activated.connect(action)

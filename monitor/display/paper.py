@@ -15,8 +15,6 @@ from monitor.display.trace import KEPT_S
 
 BOX_MM = 5
 PULSE_S = 0.2
-_MIN_ROWS = 9
-_MIN_COLUMNS = 32
 
 
 @dataclass(frozen=True)
@@ -34,11 +32,13 @@ class Paper:
     calibrated: bool
     zero_mm: float
     """Height of 0 mV above the middle of the room for the trace."""
+    least_rows: int = 9
+    least_columns: int = 32
 
     @property
     def box_px(self) -> float:
         """A whole number of the screen's pixels, so that every box is the same."""
-        largest = min(self.height_px / _MIN_ROWS, self.width_px / _MIN_COLUMNS)
+        largest = min(self.height_px / self.least_rows, self.width_px / self.least_columns)
         return max(5, math.floor(largest * self.pixel_ratio)) / self.pixel_ratio
 
     @property

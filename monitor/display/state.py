@@ -9,12 +9,15 @@ from collections import defaultdict, deque
 import numpy as np
 
 from drivers.stream import Chunk, EcgChunk, Gap, IntervalChunk
+from monitor.display.alarms.log import AlarmLog, Entry
 from monitor.display.playhead import Playhead
 from monitor.display.trace import Trace
 from monitor.events import (
+    AlarmEvent,
     BeatEvent,
     Event,
     IndicesEvent,
+    MarkerEvent,
     MotionEvent,
     StatusEvent,
     Update,
@@ -32,6 +35,8 @@ _LOST_AFTER_S = 2.0
 _SAMPLE_SLACK_S = 0.05
 # Vitals wait for labels, which in a slow rhythm can take five seconds.
 _CURRENT_FOR_S = 7.0
+# By then the bed's own alarm for a lost signal should have come.
+_UNEXPLAINED_S = 5.0
 
 
 class Phase(enum.Enum):
@@ -70,7 +75,9 @@ class BedState:
         self.problem: str | None = None
         """Stays until the user dismisses it. One of the link is in `status`, while it lasts."""
         self.lead_in_use: str | None = None
+        self.alarms = AlarmLog()
         self._settings = settings
+        self._untroubled_s = 0.0
         self._playhead = Playhead()
         self._link_heard = False
         self._heard_s = 0.0
@@ -121,6 +128,7 @@ class BedState:
             else:
                 self._apply_event(event)
             self.revision += 1
+        self.alarms.keep_strips(self.now_t, self.beats)
 
     def advance(self, wall_s: float) -> None:
         """Call once a frame, with or without updates."""
@@ -131,6 +139,13 @@ class BedState:
         if phase is not self.phase:
             self.phase = phase
             self.revision += 1
+        self._watch_for_silence(wall_s)
+        self.alarms.remind(wall_s)
+
+    def stop_with_alarm(self, label: str, detail: str | None) -> None:
+        """Monitoring has ended, and nobody asked for that."""
+        self.alarms.end_all(self.now_t)
+        self.alarms.begin(Entry("stopped", label, "medium", self.now_t, detail), self.trace)
 
     def dismiss_problem(self) -> None:
         self.problem = None
@@ -139,6 +154,19 @@ class BedState:
     def rewind_to_last_moment(self) -> None:
         """From now on, present an ended stream as it was just before its end."""
         self._rewound = True
+        self.alarms.undo_end_all()
+
+    def _watch_for_silence(self, wall_s: float) -> None:
+        """The bed's alarms run on its data, so they cannot tell when that stops coming."""
+        alarms = self.alarms
+        if not self.phase.is_trouble:
+            self._untroubled_s = wall_s
+        overdue = self.phase is Phase.SILENT or wall_s - self._untroubled_s >= _UNEXPLAINED_S
+        if not overdue or alarms.is_active("signal_lost") or alarms.is_active("lead_off"):
+            alarms.end("no_data", self.now_t)
+        elif not alarms.is_active("no_data"):
+            detail = "the heart is not being watched"
+            alarms.begin(Entry("no_data", "No data", "medium", self.now_t, detail), self.trace)
 
     def _is_current(self, event: Event | None) -> bool:
         running = self.phase is Phase.RUNNING
@@ -201,6 +229,10 @@ class BedState:
                     trend.append((event.t, event.values))
             case MotionEvent():
                 self._motion = event
+            case AlarmEvent() | MarkerEvent():
+                self.alarms.add(event, self.trace, self.lead_in_use)
+                if self.trace and isinstance(event, MarkerEvent):
+                    self.trace.add_marker(event.t, event.text)
 
     def _apply_status(self, event: StatusEvent, wall_s: float, *, from_link: bool) -> None:
         known = self.status
@@ -223,3 +255,7 @@ class BedState:
             was_silent = self.phase is Phase.SILENT
             self._phase_at_end = self._phase(wall_s if was_silent else self._heard_s)
             self._playhead.finish()
+            if event.problem and self.has_data:
+                self.stop_with_alarm("Monitoring stopped", event.detail)
+            else:
+                self.alarms.end_all(self.now_t)

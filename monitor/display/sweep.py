@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple, cast
 
-from PySide6.QtCore import QPointF, QRect, QRectF, Qt
+from PySide6.QtCore import QPointF, QRect, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QWidget
 
@@ -16,6 +16,7 @@ from monitor.display.text import CENTRE, draw_line
 from monitor.display.trace import Mark, Trace
 
 _ERASED_BOXES = 1.0
+_MARKER_BOXES = 3.0
 _PLACE_EVERY_S = 1.0
 
 
@@ -154,6 +155,9 @@ class Sweep(QWidget):
 
     @staticmethod
     def _mark_box(paper: Paper, mark: Mark) -> QRectF:
+        if mark.by_user:
+            width = _MARKER_BOXES * paper.box_px
+            return QRectF(paper.x_px(mark.t) - width / 2, paper.box_px, width, paper.height_px)
         side = 0.85 * paper.box_px
         left = min(paper.x_px(mark.t) - side / 2, paper.width_px - side)
         return QRectF(left, (paper.box_px - side) / 2, side, side)
@@ -161,7 +165,14 @@ class Sweep(QWidget):
     def _draw_mark(self, painter: QPainter, box: QRectF, mark: Mark) -> None:
         side = box.width()
         painter.setPen(Qt.PenStyle.NoPen)
-        if mark.label is None:
+        if mark.by_user:
+            flag = QRectF(box.topLeft(), QSizeF(side, 0.85 * side / _MARKER_BOXES))
+            painter.setBrush(QColor(theme.TEXT))
+            painter.drawRect(QRectF(box.center().x() - 1, box.top(), 2, box.height()))
+            painter.drawRoundedRect(flag, side / 20, side / 20)
+            size = 0.7 * flag.height()
+            draw_line(painter, flag, mark.label or "", size, theme.BACKGROUND, CENTRE, bold=True)
+        elif mark.label is None:
             painter.setBrush(QColor(theme.MUTED))
             painter.drawEllipse(box.center(), side / 8, side / 8)
         elif mark.label == "N":

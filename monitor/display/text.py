@@ -28,7 +28,9 @@ class PlainLabel(QLabel):
     def show_text(self, text: str | None) -> None:
         """With no text, take up no room."""
         self.setText(text or "")
-        self.setVisible(bool(text))
+        # Shown before it has a parent, it would flash up as a window and take the keyboard.
+        if self.parentWidget() or not text:
+            self.setVisible(bool(text))
 
 
 class ElidedLabel(PlainLabel):

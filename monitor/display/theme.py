@@ -15,6 +15,8 @@ GREEN = "#3df07e"
 CYAN = "#55d2ff"
 VIOLET = "#c3a6ff"
 YELLOW = "#ffd23f"
+RED = "#d90f1f"
+LIGHT_RED = "#ff6166"
 ORANGE = "#ff9950"
 GRID_MAJOR = "#20352f"
 GRID_MINOR = "#0e1819"
@@ -90,6 +92,7 @@ def style_sheet(em: int) -> str:
         [role=caution] {{ color: {YELLOW}; font-weight: bold; }}
         [role=live] {{ {pill} font-size: {px(1.15)}; color: {GREEN};
             border: {px(0.1)} solid {GREEN}; }}
+        [role=outlined] {{ {pill} color: {YELLOW}; border: {px(0.1)} dashed {YELLOW}; }}
         [role=artificial] {{ {filled} background: {VIOLET}; }}
         [role=warning] {{ {filled} background: {YELLOW}; }}
         [role=notice] {{ {filled} background: {TEXT}; }}
@@ -99,6 +102,7 @@ def style_sheet(em: int) -> str:
         QPushButton:checked {{ background: {CYAN}; color: {BACKGROUND}; }}
         QPushButton[role=primary] {{ background: {GREEN}; color: {BACKGROUND}; font-weight: bold;
             font-size: {px(1.15)}; padding: {px(0.5)} {px(2.5)}; }}
+        QPushButton[role=paused] {{ background: {TEXT}; color: {BACKGROUND}; font-weight: bold; }}
         QPushButton:disabled {{ background: {PANEL}; color: {FAINT}; }}
         QLineEdit, QListWidget {{ background: {PANEL}; border: 1px solid {BORDER};
             border-radius: {px(0.3)}; padding: {px(0.3)}; outline: none; }}

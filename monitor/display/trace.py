@@ -18,6 +18,8 @@ class Mark(NamedTuple):
     t: float
     label: str | None
     """None for a QRS that awaits its label."""
+    by_user: bool = False
+    """A marker, whose text is the label."""
 
 
 class Trace:
@@ -34,6 +36,7 @@ class Trace:
         self._filters: list[BaselineFilter] = []
         self._beats: deque[Mark] = deque()
         self._sightings: deque[Mark] = deque()
+        self._markers: deque[Mark] = deque()
 
     def add_chunk(self, chunk: EcgChunk) -> None:
         if not self._filters:
@@ -61,13 +64,21 @@ class Trace:
             self._sightings.popleft()
         self._beats.append(Mark(t, label))
 
+    def add_marker(self, t: float, text: str) -> None:
+        self._markers.append(Mark(t, text, by_user=True))
+
     def forget_old_marks(self, now_t: float) -> None:
-        for marks, age_s in ((self._sightings, _CONFIRM_WITHIN_S), (self._beats, KEPT_S)):
+        for marks, age_s in (
+            (self._sightings, _CONFIRM_WITHIN_S),
+            (self._beats, KEPT_S),
+            (self._markers, KEPT_S),
+        ):
             while marks and marks[0].t < now_t - age_s:
                 marks.popleft()
 
     def marks(self, from_t: float, to_t: float) -> set[Mark]:
-        return {mark for mark in (*self._beats, *self._sightings) if from_t <= mark.t <= to_t}
+        every = *self._beats, *self._sightings, *self._markers
+        return {mark for mark in every if from_t <= mark.t <= to_t}
 
     def samples(self, lead: int, from_t: float, to_t: float) -> tuple[FloatArray, FloatArray]:
         """Times and millivolts between two times, and of one more sample on either side."""

@@ -20,5 +20,7 @@ class DisplaySettings(Section):
     """The window whose indices are shown at first."""
     silence_s: float = Field(5.0, ge=2.0, le=60.0)
     """Numbers leave the screen after this long without data, by the wall clock."""
+    alarm_volume_pct: int = Field(80, ge=0, le=100)
+    """Loudness of the alarms. At 0 the window says NO SOUND."""
     frames_per_s: int = Field(30, ge=5, le=120)
     """How often the sweep is drawn."""

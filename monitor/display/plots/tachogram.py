@@ -25,6 +25,7 @@ class Tachogram(QFrame):
         self.used = self.plot.add_line(theme.GREEN, 0.11)
         self.alone = self.plot.add_points(theme.GREEN, 0.25)
         self.left_out = self.plot.add_points(theme.ORANGE, 0.6, "x")
+        self.markers = self.plot.add_line(theme.TEXT, 0.12, dashed=True)
         title = QHBoxLayout()
         title.setProperty("spacing_em", 1.2)
         title.addWidget(PlainLabel("  Beat intervals (ms)"))
@@ -42,9 +43,9 @@ class Tachogram(QFrame):
         # Each new beat is news only where there is no ECG to watch.
         newest = state.beats[-1] if state.beats and state.intervals_alone else None
         now_t = max(math.floor(state.now_t), newest.t if newest else 0)
-        if self._shown == (window, now_t, state.phase):
+        if self._shown == (window, now_t, state.phase, state.alarms.revision):
             return
-        self._shown = window, now_t, state.phase
+        self._shown = window, now_t, state.phase, state.alarms.revision
         beats = [beat for beat in state.beats if beat.t > now_t - span_s]
         ago_s = np.array([beat.t - now_t for beat in beats])
         rr_ms = np.array([beat.rr_ms for beat in beats], float)
@@ -60,7 +61,11 @@ class Tachogram(QFrame):
         self.left_out.setData(ago_s[timed & ~used], rr_ms[timed & ~used])
         for item in (self.used, self.alone, self.left_out):
             item.setOpacity(1 if state.phase is Phase.RUNNING else 0.4)
-        self.plot.set_ranges((-span_s, 0.025 * span_s), enclosing(rr_ms[timed], _RANGE_STEP_MS))
+        range_ms = enclosing(rr_ms[timed], _RANGE_STEP_MS)
+        self.plot.set_ranges((-span_s, 0.025 * span_s), range_ms)
+        marked_s = [entry.t - now_t for entry in state.alarms.entries if entry.priority is None]
+        ends_ms = np.tile(range_ms, len(marked_s))
+        self.markers.setData(np.repeat(marked_s, 2), ends_ms, connect="pairs")
         step_s = 60 if span_s > 120 else 30
         ticks = [(-s, f"−{clock_text(s)}") for s in range(step_s, int(span_s), step_s)]
         self.plot.item.getAxis("bottom").setTicks([[*ticks, (0, "0")]])

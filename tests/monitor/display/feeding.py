@@ -7,8 +7,9 @@ from PySide6.QtGui import QColor
 
 from drivers.stream import EcgChunk, EcgLayout, Gap, IntervalChunk, Status
 from dsp.hrv.catalogue import INDICES
+from monitor.alarms.catalogue import alarm_named
 from monitor.display.window import MonitorWindow
-from monitor.events import BeatEvent, IndicesEvent, StatusEvent, Update, VitalsEvent
+from monitor.events import AlarmEvent, BeatEvent, IndicesEvent, StatusEvent, Update, VitalsEvent
 from monitor.launch import SessionOptions, open_session
 from monitor.settings.model import Settings
 
@@ -42,6 +43,10 @@ def link(state, detail=None, battery_pct=None, device=None):
 
 def notice(detail, state="connected", problem=False):
     return Update("bed", None, [StatusEvent("bed", 0.0, state, detail, problem=problem)])
+
+
+def alarm(t, name, active=True):
+    return Update("bed", None, [AlarmEvent("bed", t, name, active, alarm_named(name).priority)])
 
 
 def beat(t, label="N"):

@@ -7,6 +7,7 @@ from PySide6.QtGui import QTextDocumentFragment
 from PySide6.QtWidgets import QLabel
 
 from dsp.hrv.catalogue import INDICES
+from monitor.display import theme
 from monitor.display.bed_view import BedView
 from monitor.display.identity import Identity
 from monitor.display.state import BedState
@@ -14,6 +15,8 @@ from monitor.settings.model import Settings
 from tests.monitor.display.feeding import (
     LAYOUT,
     activate,
+    alarm,
+    coloured,
     ecg,
     gap,
     intervals,
@@ -69,6 +72,8 @@ def test_silence_takes_every_number_off_the_screen(bed):
     view, feed = bed
     feed(1, link("connected", battery_pct=9), ecg(0, 10, events=numbers(9)))
     assert view.header.origin.isVisible()
+    assert view.header.battery.text() == "Battery 9 %"
+    feed(1.1, alarm(10, "low_battery"))
     assert "low" in view.header.battery.text()
     feed(7)
     assert view.heart_rate.content.rate is None
@@ -85,7 +90,7 @@ def test_the_layout_follows_a_strap_from_intervals_to_ecg_and_back(bed, qtbot):
     qtbot.waitUntil(lambda: view.tachogram.y() == view.heart_rate.y())
     feed(2, gap(10, 10), ecg(10, 12))
     assert view.ecg.isVisible()
-    qtbot.waitUntil(lambda: view.tachogram.y() > view.ecg.geometry().bottom())
+    qtbot.waitUntil(lambda: view.pages.isAncestorOf(view.tachogram))
     feed(3, gap(12, 12), intervals(12, 14))
     assert not view.ecg.isVisible()
 
@@ -158,3 +163,25 @@ def test_users_text_stays_text_and_does_not_widen_the_window(bed):
     assert {label.textFormat() for label in labels} == {Qt.TextFormat.PlainText}
     assert QTextDocumentFragment.fromHtml(view.header.bed.toolTip()).toPlainText() == MARKUP
     assert view.minimumSizeHint().width() < 1000
+
+
+@pytest.mark.parametrize(("name", "shown"), [("asystole", "ASY"), ("vf", "VF"), ("vt", "72")])
+def test_the_rate_is_never_calm_in_an_arrest(bed, name, shown):
+    view, feed = bed
+    feed(1, ecg(0, 5, wave, events=numbers(5)))
+    feed(1.01, alarm(5, name))
+    assert (view.heart_rate.content.rate, view.heart_rate.content.alarm) == (shown, "high")
+    assert not coloured(pixels(view.heart_rate), theme.GREEN).any()
+    feed(1.02, alarm(6, name, active=False))
+    assert view.heart_rate.content == ("72", "Good signal", False, None)
+
+
+def test_intervals_alone_name_the_alarms_that_they_cannot_give(qtbot, bed):
+    view, feed = bed
+    feed(1, ecg(0, 5))
+    assert not view.header.blind.isVisible()
+    feed(2, intervals(5, 30), alarm(20, "bradycardia"))
+    assert view.header.blind.isVisible()
+    assert "asystole, ventricular fibrillation" in view.header.blind.text()
+    qtbot.keyClick(view, "h")
+    assert coloured(pixels(view.history.signal), theme.GREEN).any()

@@ -1,0 +1,1 @@
+"""Alarms in the window: the banner, the sounds and the history."""

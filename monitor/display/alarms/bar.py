@@ -1,0 +1,108 @@
+"""The top of the window: every bed's alarms, with their sound and its controls."""
+
+import math
+from collections.abc import Mapping
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSizePolicy, QWidget
+
+from monitor.display import theme
+from monitor.display.alarms.annunciator import Annunciator
+from monitor.display.alarms.banner import Banner
+from monitor.display.alarms.log import Entry
+from monitor.display.alarms.speaker import Speaker
+from monitor.display.keys import bind
+from monitor.display.state import BedState, Phase
+from monitor.display.text import PlainLabel, clock_text, set_plain_tooltip
+from monitor.settings.display import DisplaySettings
+
+
+class AlarmBar(QWidget):
+    bed_wanted = Signal(str)
+
+    def __init__(self, states: Mapping[str, BedState], settings: DisplaySettings) -> None:
+        super().__init__()
+        self._states = states
+        self._front = next(iter(states))
+        self._wall_s = 0.0
+        self._speaker = Speaker(settings.alarm_volume_pct / 100)
+        self._annunciator = Annunciator(self._speaker)
+        self.banner = Banner(name_beds=len(states) > 1)
+        self.no_sound = PlainLabel(role="outlined")
+        self.no_sound.hide()
+        self.acknowledge = _button("Silence this bed's alarms, and clear those that have ended (A)")
+        self.pause = _button("Two minutes without sound; a more urgent alarm ends the pause (P)")
+        row = QHBoxLayout(self)
+        row.addWidget(self.banner, 1)
+        for control in (self.no_sound, self.acknowledge, self.pause):
+            row.addWidget(control)
+
+        self.banner.bed_clicked.connect(self.bed_wanted)
+        self.acknowledge.clicked.connect(self._acknowledge)
+        self.pause.clicked.connect(self._toggle_pause)
+        bind(self, ["A"], self.acknowledge.click, repeats=False)
+        bind(self, ["P"], self.pause.click, repeats=False)
+
+    def advance(self, wall_s: float, front_bed: str) -> None:
+        """Call once a frame, after the states have advanced."""
+        self._wall_s, self._front = wall_s, front_bed
+        standing = self._standing()
+        self._speaker.advance(wall_s)
+        self._annunciator.advance(wall_s, standing)
+        self.banner.show_alarms(standing, self._calm_text(), wall_s)
+
+        calling = self._calling_beds(standing)
+        self.acknowledge.setEnabled(bool(calling))
+        elsewhere = calling and front_bed not in calling
+        self.acknowledge.setText("Go to alarm" if elsewhere else "Acknowledge")
+        left_s = math.ceil(self._annunciator.pause_left_s(wall_s))
+        self.pause.setText(f"SOUND PAUSED {clock_text(left_s)}" if left_s else "Pause sound")
+        theme.set_role(self.pause, "paused" if left_s else "")
+        fault = self._speaker.fault or ""
+        if fault != self.no_sound.accessibleDescription():
+            self.no_sound.setAccessibleDescription(fault)
+            self.no_sound.show_text(fault and "⚠ NO SOUND")
+            set_plain_tooltip(self.no_sound, fault)
+
+    def show_lit(self) -> None:
+        """For a still picture, which must not catch the dark half of a flash."""
+        self.banner.show_alarms(self._standing(), self._calm_text(), 0.0)
+
+    def fall_silent(self) -> None:
+        self._speaker.close()
+
+    def _standing(self) -> dict[Entry, str]:
+        """Every bed's alarms, the most urgent first."""
+        pairs = [(a, bed) for bed, state in self._states.items() for a in state.alarms.standing]
+        return dict(sorted(pairs, key=lambda pair: pair[0].urgency, reverse=True))
+
+    @staticmethod
+    def _calling_beds(standing: Mapping[Entry, str]) -> list[str]:
+        return [bed for alarm, bed in standing.items() if alarm.acknowledged_s is None]
+
+    def _calm_text(self) -> str:
+        watched = sum(state.phase is Phase.RUNNING for state in self._states.values())
+        if watched == len(self._states):
+            return "No alarms"
+        if watched:
+            return f"No alarms; {watched} of {len(self._states)} beds are being monitored"
+        return "Not monitoring"
+
+    def _acknowledge(self) -> None:
+        """Only for the bed in front: nobody should silence an alarm without seeing its patient."""
+        calling = self._calling_beds(self._standing())
+        if self._front in calling:
+            self._states[self._front].alarms.acknowledge(self._wall_s)
+        elif calling:
+            self.bed_wanted.emit(calling[0])
+
+    def _toggle_pause(self) -> None:
+        self._annunciator.toggle_pause(self._wall_s, self._standing())
+
+
+def _button(hint: str) -> QPushButton:
+    button = QPushButton()
+    button.setToolTip(hint)
+    button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    button.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
+    return button

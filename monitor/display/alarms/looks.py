@@ -1,0 +1,33 @@
+"""How each priority looks. Its sign tells it apart without colour."""
+
+from typing import NamedTuple
+
+from PySide6.QtGui import QIcon, QPixmap
+
+from monitor.alarms.catalogue import Priority
+from monitor.display import theme
+
+
+class Look(NamedTuple):
+    sign: str
+    fill: str
+    ink: str
+    """For text on the fill."""
+    glow: str
+    """For text on the dark background."""
+    flash_hz: float
+
+    def is_lit(self, wall_s: float) -> bool:
+        return wall_s * self.flash_hz % 1 < 0.55
+
+    def swatch(self) -> QIcon:
+        square = QPixmap(64, 64)
+        square.fill(self.fill)
+        return QIcon(square)
+
+
+LOOKS: dict[Priority, Look] = {
+    "high": Look("!!!", theme.RED, "#ffffff", theme.LIGHT_RED, 2.0),
+    "medium": Look("!!", theme.YELLOW, theme.BACKGROUND, theme.YELLOW, 0.6),
+    "low": Look("!", theme.CYAN, theme.BACKGROUND, theme.CYAN, 0.0),
+}
