@@ -63,12 +63,9 @@ def repeat_for_a_week(hour: Path, week: Path) -> None:
 
 def review(path: str, launched: str, until: str) -> None:
     """Runs in the new process, and prints its times."""
-    from monitor.display.startup import require_display
-    from monitor.review.review import Review
-    from monitor.settings.load import load_settings
+    from monitor.cli.review import open_review
 
-    opened = Review(path, load_settings(None))
-    require_display()
+    opened = open_review(path, None, None)
     from monitor.display.review.app import ReviewWindow, themed_application
 
     application = themed_application()

@@ -17,6 +17,7 @@ _ANNOTATORS = (".atr", ".ecg", ".qrs", ".ann")
 _REFUSED = {
     b"\x1f\x8b\x08": "it is compressed; unpack it first",
     b"\xd0\xcf\x11\xe0": "it is an old or protected Office file; save it as .xlsx or CSV",
+    b'{"format": "hrvmon-edits"': "it holds the edits of the file beside it; name that file",
     b"%PDF": "it is a PDF, which holds a picture of the data at best",
     b"MATLAB": "it is a MATLAB file with no WFDB header beside it; save it as CSV or EDF",
 }

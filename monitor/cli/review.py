@@ -1,12 +1,15 @@
 """`hrvmon review`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from monitor.cli.options import ConfigOption, LeadOption
 from monitor.errors import InputError
+
+if TYPE_CHECKING:
+    from monitor.review.review import Review
 
 
 def review(
@@ -23,19 +26,29 @@ def review(
     config: ConfigOption = None,
 ) -> None:
     """Go over a recording or a file, and correct its beats."""
-    from monitor.display.startup import require_display
-    from monitor.review.review import Review
-    from monitor.settings.load import load_settings
-
     if screenshot and not screenshot.parent.is_dir():
         raise InputError(f"The screenshot cannot be saved: {screenshot.parent} is not a folder.")
-    opened = Review(file, load_settings(config), lead)
-    try:
-        require_display()
-        from monitor.display.review.app import show_review
+    opened = open_review(file, lead, config)
+    from monitor.display.review.app import show_review
 
-        show_review(opened, screenshot)
-    finally:
-        opened.close()
+    show_review(opened, screenshot)
     if opened.has_ended and opened.survey.failure:
         raise opened.survey.failure
+
+
+def open_review(file: str, lead: str | None, config: Path | None) -> "Review":
+    """The display is tried meanwhile, as that takes a process of its own."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    from monitor.display.startup import require_display
+
+    with ThreadPoolExecutor(1) as beside:
+        display = beside.submit(require_display)
+        from monitor.review.review import Review
+        from monitor.settings.load import load_settings
+
+        opened = Review(file, load_settings(config), lead)
+    if refusal := display.exception():
+        opened.close()
+        raise refusal
+    return opened

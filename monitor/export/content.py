@@ -11,6 +11,7 @@ import numpy as np
 from drivers.recording.reader import Recording
 from drivers.stream import Chunk, EcgChunk, Gap, IntervalChunk, StoredStream
 from dsp.beat import Beat
+from monitor.analysis.times import zoned
 from monitor.bed.beats import BeatFinder
 from monitor.bed.leads import keep_lead
 from monitor.bed.long_window import Timing
@@ -19,8 +20,9 @@ from monitor.events import IndicesEvent, as_dict
 from monitor.export.progress import with_progress
 from monitor.export.reports import reports_of
 from monitor.review.changes import Edit, Note
-from monitor.review.edits import as_beats, as_rows, edited_rows, recorded_beats, stored_edits
+from monitor.review.edits import edited_rows, stored_edits
 from monitor.review.entries import Entry, edit_entries, event_entries
+from monitor.review.rows import as_beats, as_rows, recorded_beats
 from monitor.settings.model import Settings
 
 
@@ -121,7 +123,7 @@ class Content:
 
     def _computed_indices(self) -> Iterator[IndicesEvent]:
         every_s = float(max(1, math.ceil(self.settings.recording.indices_every_s)))
-        bed, timing = self.stored.name, Timing(start_time=self.stored.start_time)
+        bed, timing = self.stored.name, Timing(start_time=zoned(self.stored.start_time))
         if self.corrections:
             beats = self._edited(self._found_beats())
             yield from reports_of(beats, bed, self.settings.indices.parameters(), every_s, timing)

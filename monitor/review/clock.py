@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 
 from drivers.files.common import UNKNOWN_DATE
+from dsp.hrv.clock import clock_at
 
 _DAY_S = 86_400
 _STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200)
@@ -18,7 +19,7 @@ class Clock:
         if self.start is None:
             minutes, second = divmod(math.floor(max(t, 0)), 60)
             return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
-        at = _after(self.start, t)
+        at = clock_at(self.start, t)
         return f"{_day(self.start, at)} {at:%H:%M:%S}" if day else f"{at:%H:%M:%S}"
 
     def beginning(self) -> str | None:
@@ -45,13 +46,13 @@ class Clock:
         if self.start is None:
             return t
         midnight = datetime.combine(self.start.date(), datetime.min.time())
-        return (_after(self.start, t).replace(tzinfo=None) - midnight).total_seconds()
+        return (clock_at(self.start, t).replace(tzinfo=None) - midnight).total_seconds()
 
     def _tick_text(self, t: float, step_s: int) -> str:
         if self.start is None:
             return self.moment(t)
         if self._face_s(t) % _DAY_S < 1:
-            return _day(self.start, _after(self.start, t))
+            return _day(self.start, clock_at(self.start, t))
         return self.moment(t)[: 5 if step_s >= 60 else 8]
 
 
@@ -64,13 +65,6 @@ def length_text(seconds: float) -> str:
     parts = [(hours // 24, "d"), (hours % 24, "h"), (minute, "min"), (second, "s")]
     first = next(i for i, (count, _) in enumerate(parts) if count)
     return " ".join(f"{count} {unit}" for count, unit in parts[first : first + 2] if count)
-
-
-def _after(start: datetime, t: float) -> datetime:
-    if start.tzinfo is None:
-        return start + timedelta(seconds=t)
-    # Python adds to the clock's face, which is wrong across a change of daylight saving.
-    return (start.astimezone(UTC) + timedelta(seconds=t)).astimezone(start.tzinfo)
 
 
 def _day(start: datetime, at: datetime) -> str:

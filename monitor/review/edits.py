@@ -1,37 +1,20 @@
 """What a user's edits do to beats: the one rule for the review, `analyze` and `export`."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from drivers.files.common import FileStream
 from drivers.recording.reader import Recording
-from drivers.stream import FloatArray, StoredStream
+from drivers.stream import StoredStream
 from dsp.beat import Beat
 from monitor.review.changes import Edit, Noise, Relabel
 from monitor.review.journal import Journal
+from monitor.review.rows import BeatRows, as_beats, as_rows, nearest_beat
 
-TOLERANCE_S = 0.1
-"""Another release or lead times a beat a little differently. Two beats are over twice as far."""
 _LONGEST_NN_MS = 3000.0
-
-BeatRows = NDArray[np.void]
-"""Beats as a structured array, with the fields of `Beat` and NaN for None."""
-ROW = np.dtype(
-    [
-        ("t", "f8"),
-        ("seen_t", "f8"),
-        ("label", "U1"),
-        ("rr_ms", "f8"),
-        ("is_nn", "?"),
-        ("corrected", "?"),
-        ("trusted", "?"),
-        ("rhythm", "U5"),
-        ("af_chance", "f8"),
-    ]
-)
 
 
 def stored_edits(stored: StoredStream) -> list[Edit]:
@@ -52,32 +35,6 @@ def edited_beats(stored: StoredStream, beats: Sequence[Beat]) -> list[Beat]:
     """
     edits = stored_edits(stored)
     return as_beats(edited_rows(as_rows(beats), edits)) if edits else list(beats)
-
-
-def recorded_beats(
-    recording: Recording, t: float = -math.inf, end_t: float = math.inf
-) -> Iterator[Beat]:
-    """As they were seen live, without edits. Their trust and rhythm are not stored."""
-    for e in recording.events("beat", t, end_t):
-        yield Beat(e["t"], e["seen_t"], e["label"], e["rr_ms"], e["nn"], e["corrected"])
-
-
-def as_rows(beats: Sequence[Beat]) -> BeatRows:
-    return np.array(list(map(tuple, beats)), ROW)
-
-
-def as_beats(rows: BeatRows) -> list[Beat]:
-    columns = [rows[name].tolist() for name in Beat._fields]
-    for name in ("rr_ms", "af_chance"):
-        i = Beat._fields.index(name)
-        columns[i] = [None if math.isnan(value) else value for value in columns[i]]
-    return list(map(Beat, *columns))
-
-
-def nearest_beat(t: FloatArray, at: float, within_s: float = TOLERANCE_S) -> int | None:
-    after = int(t.searchsorted(at))
-    near = [i for i in (after - 1, after) if 0 <= i < len(t) and abs(t[i] - at) <= within_s]
-    return min(near, key=lambda i: abs(t[i] - at), default=None)
 
 
 def edited_rows(rows: BeatRows, edits: Sequence[Edit]) -> BeatRows:

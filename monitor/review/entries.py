@@ -8,7 +8,7 @@ import numpy as np
 from drivers.stream import FloatArray
 from monitor.alarms.catalogue import Priority, alarm_named
 from monitor.review.changes import Change, Edit, Noise, Note, Relabel
-from monitor.review.edits import nearest_beat
+from monitor.review.rows import nearest_beat
 
 EVENT_KINDS = ("alarm", "marker", "gap")
 Kind = Literal["alarm", "marker", "gap", "edit"]

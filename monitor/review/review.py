@@ -9,20 +9,22 @@ from drivers.chunks import Signal
 from drivers.files.common import FileStream
 from drivers.recording.reader import Recording
 from drivers.sources import open_stored
+from monitor.analysis.times import zoned
 from monitor.errors import InputError
 from monitor.review.changes import Change, Edit
 from monitor.review.clock import Clock
-from monitor.review.edits import BeatRows, as_rows, edited_rows, recorded_beats
+from monitor.review.edits import edited_rows
 from monitor.review.entries import EVENT_KINDS, Entry, edit_entries, event_entries
 from monitor.review.journal import Journal
+from monitor.review.rows import BeatRows, as_rows, recorded_beats
 from monitor.review.spool import Spool
 from monitor.review.survey import Survey
 from monitor.review.trends import Trend, beat_rates, recorded_trends
 from monitor.settings.model import Settings
 
-_OVERVIEW_ROWS = 700
+_OVERVIEW_ROWS = 400
 # Enough for an edit just outside a stretch to find its beat, and to reach the next interval.
-_MARGIN_S = 5.0
+MARGIN_S = 5.0
 
 
 class Review:
@@ -44,7 +46,7 @@ class Review:
         self.stored: Recording | FileStream = stored
         self.settings = settings
         self.lead = lead
-        self.clock = Clock(stored.start_time)
+        self.clock = Clock(zoned(stored.start_time))
         self.journal = Journal(stored)
         self.recorded_trends: dict[str, Trend] = {}
         self._recorded_entries: list[Entry] = []
@@ -97,7 +99,7 @@ class Review:
         """With the edits. Past the analysis they are a recording's own, which are slow to read."""
         beats = self.beats
         if isinstance(self.stored, Recording) and not self.has_analysed(end_t):
-            recorded = list(recorded_beats(self.stored, t - _MARGIN_S, end_t + _MARGIN_S))
+            recorded = list(recorded_beats(self.stored, t - MARGIN_S, end_t + MARGIN_S))
             beats = edited_rows(as_rows(recorded), self.edits)
             return beats[slice(*beats["t"].searchsorted((t, end_t)))]
         return beats[slice(*self.beat_t.searchsorted((t, end_t)))]

@@ -1,13 +1,24 @@
-"""The indices of a stretch."""
+"""The indices of a stretch, by the very steps that `analyze` takes."""
 
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from dsp.hrv.record import BeatTable, report_record
+from drivers.recording.reader import Recording
+from dsp.hrv.beat_table import Span
+from dsp.hrv.catalogue import INDICES
 from dsp.hrv.report import Report
-from monitor.review.edits import BeatRows, as_beats
-from monitor.settings.model import Settings
+from monitor.analysis.plan import Options, make_plan
+from monitor.analysis.reading import Reading
+from monitor.analysis.result import analyze_reading
+from monitor.errors import InputError
+from monitor.review.changes import Relabel
+from monitor.review.edits import edited_rows
+from monitor.review.review import MARGIN_S, Review
+from monitor.review.rows import BeatRows, as_rows, beat_table, recorded_beats
 
-_BEATS_PER_PIECE = 10_000
+_LONGEST_PROVISIONAL_S = 4 * 3600
+# A recording does not store the rhythm of its beats.
+_PROVISIONAL_KEYS = [key for key in INDICES if key not in ("af_burden_pct", "paced_pct")]
 
 
 class Stretch(NamedTuple):
@@ -16,18 +27,45 @@ class Stretch(NamedTuple):
     report: Report
 
 
-def beat_table(beats: BeatRows) -> BeatTable:
-    pieces = (beats[i : i + _BEATS_PER_PIECE] for i in range(0, len(beats), _BEATS_PER_PIECE))
-    return BeatTable.concatenate([BeatTable.from_beats(as_beats(piece)) for piece in pieces])
+class Job(NamedTuple):
+    run: Callable[[], Stretch]
+    """For any thread."""
+    is_provisional: bool
+    """It takes the beats that were seen live, as the analysis has not come so far."""
 
 
-def analyse_stretch(
-    beats: BeatRows, span: tuple[float, float] | None, settings: Settings
+def stretch_job(
+    review: Review, span: tuple[float, float] | None, keys: Sequence[str]
+) -> Job | None:
+    """None if the beats are not known yet. With no span, the stretch is the whole."""
+    beats, edits, stored = review.beats, review.edits, review.stored
+    if review.is_complete or (span and len(beats) and span[1] <= beats["t"][-1]):
+        return Job(lambda: _analyse(review, beats, span, keys), is_provisional=False)
+    if not isinstance(stored, Recording) or review.has_ended or not span:
+        return None
+    t, end_t = span[0] - MARGIN_S, span[1] + MARGIN_S
+    # Nor does it store how far a beat is trusted, which a corrected label needs.
+    is_relabelled = any(isinstance(edit, Relabel) and t <= edit.t <= end_t for edit in edits)
+    if is_relabelled or span[1] - span[0] > _LONGEST_PROVISIONAL_S:
+        return None
+
+    def run() -> Stretch:
+        seen = edited_rows(as_rows(list(recorded_beats(stored, t, end_t))), edits)
+        return _analyse(review, seen, span, _PROVISIONAL_KEYS)
+
+    return Job(run, is_provisional=True)
+
+
+def _analyse(
+    review: Review, beats: BeatRows, span: tuple[float, float] | None, keys: Sequence[str]
 ) -> Stretch:
-    if span:
-        beats = beats[slice(*beats["t"].searchsorted(span, "right"))]
     table = beat_table(beats)
-    coverage = table.coverage()
-    return Stretch(
-        coverage.n_intervals, coverage.n_nn, report_record(table, settings.indices.parameters())
-    )
+    from_times, to_times = ([f"{t:f}"] for t in span) if span else ((), ())
+    plan = make_plan(review.settings, Options(keys=keys, from_times=from_times, to_times=to_times))
+    try:
+        result = analyze_reading(None, Reading(table, 0, None), review.stored.start_time, plan)
+    except InputError:
+        # The stretch lies before the first beat or after the last.
+        return Stretch(0, 0, Report(dict.fromkeys(keys), dict.fromkeys(keys, "no beats")))
+    inside = table.within(Span(*span)) if span else table
+    return Stretch(int(inside.has_interval.sum()), result.main.n_nn, result.main.report)

@@ -8,14 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from drivers.stream import EcgChunk, Gap, SourceError, StoredStream
+from drivers.stream import EcgChunk, Gap, IntervalChunk, SourceError, StoredStream
 from dsp.beat import Beat
+from monitor.analysis.reading import read_beats
 from monitor.bed.beats import BeatFinder
 from monitor.bed.leads import keep_lead
 from monitor.errors import InputError, RunError
 from monitor.events import as_dict
 from monitor.review.alarms import FileAlarms
-from monitor.review.edits import ROW, BeatRows, as_rows
+from monitor.review.rows import ROW, BeatRows, as_rows
 from monitor.review.spool import Spool
 from monitor.settings.model import Settings
 
@@ -70,21 +71,35 @@ class Survey:
     def _follow(self) -> None:
         finder = BeatFinder()
         alarms = self._spool and FileAlarms(self._stored.name, self._settings, finder)
+        is_labelled = False
 
         def keep(beats: list[Beat]) -> None:
-            self._keep_beats(beats)
             self.events += map(as_dict, alarms.see(beats) if alarms else ())
-            self.settled_t = max(self.settled_t, finder.settled_t)
+            if not is_labelled:
+                self._keep_beats(beats)
+                self.settled_t = max(self.settled_t, finder.settled_t)
 
         for chunk in self._stored.blocks():
             if self._stopping.is_set():
                 return
+            if isinstance(chunk, IntervalChunk) and chunk.labels is not None and not is_labelled:
+                is_labelled = True
+                self._keep_labelled_beats()
             if self._spool and isinstance(chunk, EcgChunk | Gap):
                 self._spool.add(chunk)
             if self._spool and isinstance(chunk, Gap):
                 self.events.append({"type": "gap", **dataclasses.asdict(chunk)})
             keep(finder.feed(chunk if self._lead is None else keep_lead(chunk, self._lead)))
         keep(finder.finish())
+
+    def _keep_labelled_beats(self) -> None:
+        """`analyze` takes an annotator's labels over those that the monitor would give."""
+
+        def take(beats: list[Beat]) -> list[Beat]:
+            self.beats, self.settled_t = as_rows(beats), beats[-1].t
+            return []
+
+        read_beats(self._stored.blocks(), "auto", take)
 
     def _keep_beats(self, beats: Sequence[Beat]) -> None:
         count = len(self.beats)

@@ -7,10 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from drivers.stream import FloatArray
+from dsp.hrv.beat_table import BeatTable, Span
+from dsp.hrv.long_measures import History
 from dsp.hrv.parameters import IndexParameters
-from dsp.hrv.record import BeatTable, report_record
+from dsp.hrv.record import report_stretch
+from dsp.hrv.treatment import Treatment
 from monitor.bed.pipeline import WINDOW_SPANS_S
-from monitor.review.edits import BeatRows
+from monitor.review.rows import BeatRows
 
 _WINDOW = "short"
 WINDOW_S = WINDOW_SPANS_S[_WINDOW]
@@ -38,10 +41,10 @@ def index_trend(beats: BeatTable, key: str, parameters: IndexParameters, end_t: 
     step_s = min(max(end_t / _MOST_POINTS, _SHORTEST_STEP_S), WINDOW_S)
     t = np.minimum(step_s * np.arange(1, math.ceil(end_t / step_s) + 1), end_t)
     values = np.full(len(t), np.nan)
-    edges = beats.t.searchsorted(np.column_stack([t - WINDOW_S, t]), "right")
-    for i, (first, stop) in enumerate(edges.tolist()):
-        window = BeatTable(*(column[first:stop] for column in beats))
-        value = report_record(window, parameters, [key]).values[key]
+    for i, at in enumerate(t.tolist()):
+        # With the whole window for its span, a gap at either end counts against it.
+        window = Span(max(at - WINDOW_S, beats.span.start_t), at)
+        value = report_stretch(History(beats), window, parameters, [key], Treatment()).values[key]
         values[i] = math.nan if value is None else value
     return Trend(t, values)
 

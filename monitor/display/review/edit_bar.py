@@ -14,8 +14,8 @@ from monitor.display.review.view import View
 from monitor.display.text import ElidedLabel, set_plain_tooltip
 from monitor.errors import InputError, RunError
 from monitor.review.changes import Change, Noise, Note, Relabel, Verdict
-from monitor.review.edits import nearest_beat
 from monitor.review.entries import in_words
+from monitor.review.rows import nearest_beat
 
 _VERDICTS: dict[Verdict, str] = {
     "N": "sinus",

@@ -4,6 +4,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout, QTableView, QVBoxLayout, QWidget
 
 from monitor.display import theme
+from monitor.display.alarms.looks import LOOKS
 from monitor.display.keys import bind
 from monitor.display.review.controls import button, chooser
 from monitor.display.review.table import Cell, Row, Table
@@ -20,7 +21,7 @@ _FILTERS = {
     "gap": "Gaps",
     "edit": "Edits",
 }
-_SIGNS = {"high": "!!!", "medium": "!!", "low": "!", "marker": "⚑", "gap": "┄", "edit": "✎"}
+_SIGNS = {"marker": "⚑", "gap": "┄", "edit": "✎"}
 # An alarm comes some seconds after its cause, so most of the strip lies before it.
 _ALARM_LEAD_SHARE = 0.25
 
@@ -93,7 +94,7 @@ class EntryList(QWidget):
             self.kind.setItemText(i, f"{name} ({count})")
         kind = self.kind.currentData()
         self.entries = list(dict.fromkeys(e for e in every if kind in (None, e.kind)))
-        self.table.show_rows([self._row(entry) for entry in self.entries])
+        self.table.show_rows(len(self.entries), lambda i: self._row(self.entries[i]))
         self.current = self.current if self.current in self.entries else None
         self._mark_current()
 
@@ -104,9 +105,12 @@ class EntryList(QWidget):
 
     def _row(self, entry: Entry) -> Row:
         review = self._view.review
-        lasts = length_text(entry.end_t - entry.t) if entry.end_t > entry.t else ""
-        words = ", ".join(filter(None, (" ".join(entry.text.split()), lasts, entry.detail)))
+        words = ", ".join(filter(None, (" ".join(entry.text.split()), entry.detail)))
+        if entry.end_t > entry.t:
+            # An alarm outlasts its cause: one that is on for 5 s may tell of a pause of 3.
+            lasts = length_text(entry.end_t - entry.t)
+            words += f"; alarm on for {lasts}" if entry.kind == "alarm" else f"; {lasts}"
         when = review.clock.moment(entry.t, day=review.duration_s > 86_400)
-        text = f"{_SIGNS[entry.priority or entry.kind]} {words}"
+        text = f"{LOOKS[entry.priority].sign if entry.priority else _SIGNS[entry.kind]} {words}"
         colour = theme.MUTED if entry.kind == "gap" else entry_colour(entry)
         return [Cell(when, theme.MUTED), Cell(text, colour)], words

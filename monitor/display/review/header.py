@@ -7,7 +7,7 @@ from drivers.recording.reader import Recording
 from monitor.display import theme
 from monitor.display.review.view import View
 from monitor.display.text import ElidedLabel, PlainLabel
-from monitor.review.clock import length_text
+from monitor.review.clock import Clock, length_text
 from monitor.review.review import Review
 
 _ELSEWHERE = "This file's folder cannot take the edits, so they are kept in {}."
@@ -30,7 +30,7 @@ class Header(QWidget):
         self.patient.setStyleSheet(f"QLabel {{ color: {theme.CYAN}; }}")
         self.detail = ElidedLabel(role="muted")
         facts = (
-            review.clock.beginning(),
+            Clock(stored.start_time).beginning(),
             review.lead and f"Beats from lead {review.lead}",
             *(
                 (meta.get("device"), stored.path.name)

@@ -7,16 +7,16 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from dsp.hrv.catalogue import INDICES
+from dsp.hrv.long_catalogue import ALL_INDICES
 from monitor.display import theme
 from monitor.display.keys import bind
-from monitor.display.readings import figures
 from monitor.display.review.controls import button
 from monitor.display.review.latest import Latest
 from monitor.display.review.table import Cell, Table
 from monitor.display.review.view import View
 from monitor.display.text import NO_VALUE, ElidedLabel, PlainLabel, set_plain_tooltip
 from monitor.review.clock import length_text
-from monitor.review.stretch import Stretch, analyse_stretch
+from monitor.review.stretch import Job, Stretch, stretch_job
 from monitor.review.trends import WINDOW_S
 
 # Those of the live window come first, so that they show without scrolling.
@@ -42,19 +42,25 @@ class StretchPanel(QWidget):
         self.table = Table("Indices")
         five = button(f"{WINDOW_S / 60:g} min", "Select five minutes from the ECG's place on", "5")
         self.clear = button("Clear", "Select nothing, which gives the whole (Esc)")
+        self.more = button("Long-term", "Add the indices of hours and days")
+        self._job: Job | None = None
         self._rest = QTimer(self, singleShot=True, interval=_REST_MS)
 
         heading = QHBoxLayout()
         heading.addWidget(self.title, 1)
         heading.addWidget(five)
         heading.addWidget(self.clear)
+        account = QHBoxLayout()
+        account.addWidget(self.facts, 1)
+        account.addWidget(self.more)
         rows = QVBoxLayout(self)
         rows.setProperty("spacing_em", 0.25)
         rows.addLayout(heading)
         rows.addWidget(self.times)
-        rows.addWidget(self.facts)
+        rows.addLayout(account)
         rows.addWidget(self.table, 1)
 
+        self.more.clicked.connect(self._compute_all)
         five.clicked.connect(self._select_window)
         self.clear.clicked.connect(lambda: view.select(None))
         bind(self, [","], lambda: view.select((view.here_t, (view.selection or view.whole)[1])))
@@ -81,52 +87,61 @@ class StretchPanel(QWidget):
         self.times.show_text(" to ".join(review.clock.moment(at, day=True) for at in (t, end_t)))
         set_plain_tooltip(self.times, f"From {t:.10g} s to {end_t:.10g} s after the start")
         self.clear.setEnabled(selection is not None)
-        is_ready = review.has_analysed(end_t) if selection else review.is_complete
-        asked = (selection, [edit for edit in review.edits if edit.kind != "note"], is_ready)
-        if is_ready and asked == self._asked:
+        job = stretch_job(review, selection, list(INDICES))
+        corrections = [edit for edit in review.edits if edit.kind != "note"]
+        asked = (selection, corrections, job and job.is_provisional)
+        if job and asked == self._asked:
             return
-        self._asked, self.stretch = asked, None
+        self._asked, self._job, self.stretch = asked, job, None
         self._worker.ask(None)
+        self.more.setEnabled(False)
         self._fill()
-        if is_ready:
+        if job:
             self.facts.setText("Computing…")
             self._rest.start()
         else:
             self._rest.stop()
-            waiting = (
-                "The analysis did not come this far."
-                if review.has_ended
-                else "Waiting for the analysis…"
-            )
-            self.facts.setText(waiting)
+            self.facts.setText("Not analysed" if review.has_ended else "Waiting for the analysis…")
 
     def _compute(self) -> None:
-        review, selection = self._view.review, self._view.selection
-        beats = review.beats
-        self._worker.ask(lambda: analyse_stretch(beats, selection, review.settings))
+        self._worker.ask(self._job and self._job.run)
+
+    def _compute_all(self) -> None:
+        """On request only, as these take seconds for a day."""
+        self._job = stretch_job(self._view.review, self._view.selection, list(ALL_INDICES))
+        self.more.setEnabled(False)
+        self.facts.setText("Computing…")
+        self._compute()
 
     def _show(self, computed: Future[Stretch]) -> None:
         if error := computed.exception():
             self.facts.setText(f"The indices failed: {error!r}.")
             return
         self.stretch = stretch = computed.result()
-        self.facts.setText(f"{stretch.n_intervals:,} intervals, {stretch.n_nn:,} used")
+        is_provisional = bool(self._job and self._job.is_provisional)
+        counts = f"{stretch.n_nn:,} of {stretch.n_intervals:,} intervals"
+        self.facts.setText(counts + ", as seen live" * is_provisional)
+        has_all = len(stretch.report.values) > len(INDICES)
+        self.more.setEnabled(not (is_provisional or has_all))
         self._fill()
+        if has_all:
+            first = self.table.model().index(len(INDICES), 0)
+            self.table.scrollTo(first, Table.ScrollHint.PositionAtTop)
 
     def _fill(self) -> None:
         values = self.stretch.report.values if self.stretch else {}
         missing = self.stretch.report.missing if self.stretch else {}
         rows = []
-        for key in dict.fromkeys([*_FIRST_KEYS, *(values or INDICES)]):
-            index, value = INDICES[key], values.get(key)
+        for key in dict.fromkeys([*_FIRST_KEYS, *INDICES, *values]):
+            index, value = ALL_INDICES[key], values.get(key)
             if value is None:
                 shown = Cell(missing.get(key, NO_VALUE), theme.FAINT, is_right=True)
             else:
                 if key == "usable_pct" and missing:
                     # Rounded down, as in the reasons beside it.
                     value = math.floor(value)
-                text = f"{figures(key, value)} {index.unit}".rstrip()
+                text = f"{index.format(value).replace('-', '−')} {index.unit}".rstrip()
                 shown = Cell(text, theme.CYAN, is_right=True, is_bold=True)
             hint = "\n".join(filter(None, (index.explanation, missing.get(key))))
             rows.append(([Cell(index.label), shown], hint))
-        self.table.show_rows(rows)
+        self.table.show_rows(len(rows), rows.__getitem__)

@@ -19,7 +19,7 @@ from monitor.display.review.view import Span, View
 from monitor.display.text import CENTRE, draw_line, draw_wrapped
 from monitor.display.trace import Trace
 from monitor.review.changes import Relabel
-from monitor.review.edits import ROW, TOLERANCE_S, BeatRows, nearest_beat
+from monitor.review.rows import ROW, TOLERANCE_S, BeatRows, nearest_beat
 
 # The baseline filter settles in six seconds.
 _LEAD_IN_S = 12.0
@@ -219,10 +219,10 @@ class Strip(TimePane):
 
     def _draw_times(self, painter: QPainter, em: int) -> None:
         area = self.area()
-        last_x = area.right() - (10 if self._watermark and self.traces else 4.5) * em
+        last_x = area.right() - (14 if self._watermark and self.traces else 4.5) * em
         for t, text in self.view.review.clock.ticks(*self.span(), int(area.width() / (9 * em))):
             x = self.x_px(t)
-            painter.fillRect(QRectF(x, area.bottom() - em, 1, em), QColor(theme.MUTED))
             if x < last_x:
+                painter.fillRect(QRectF(x, area.bottom() - em, 1, em), QColor(theme.MUTED))
                 box = QRectF(x + em / 4, area.bottom() - 1.3 * em, 5 * em, 1.2 * em)
                 draw_line(painter, box, text, 0.86 * em, theme.MUTED)

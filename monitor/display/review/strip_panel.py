@@ -12,7 +12,7 @@ from monitor.display.review.controls import button, chooser
 from monitor.display.review.strip import Strip
 from monitor.display.review.view import View
 from monitor.display.text import ElidedLabel
-from monitor.review.edits import TOLERANCE_S
+from monitor.review.rows import TOLERANCE_S
 
 _GAINS_MM_PER_MV = (2.5, 5.0, 10.0, 20.0, 40.0)
 _SPEEDS_MM_PER_S = (6.25, 12.5, 25.0, 50.0)

@@ -1,6 +1,6 @@
 """A table of two columns of plain text, which stays quick with thousands of rows."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistentModelIndex, Qt
@@ -34,16 +34,17 @@ Row = tuple[Sequence[Cell], str]
 
 
 class _Model(QAbstractTableModel):
-    rows: Sequence[Row] = ()
+    count = 0
+    row: Callable[[int], Row]
 
     def rowCount(self, parent: Index | None = None) -> int:
-        return len(self.rows)
+        return self.count
 
     def columnCount(self, parent: Index | None = None) -> int:
         return 2
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        cells, hint = self.rows[index.row()]
+        cells, hint = self.row(index.row())
         cell = cells[index.column()]
         match role:
             case Qt.ItemDataRole.DisplayRole:
@@ -80,19 +81,14 @@ class Table(QTableView):
         columns.hide()
         columns.setSectionResizeMode(1, QHeaderView.ResizeMode.Stretch)
 
-    @property
-    def rows(self) -> Sequence[Row]:
-        return self._model.rows
-
-    def show_rows(self, rows: Sequence[Row]) -> None:
-        """The table stays scrolled as it is."""
-        if rows != self._model.rows:
-            place = self.verticalScrollBar().value()
-            self._model.beginResetModel()
-            self._model.rows = rows
-            self._model.endResetModel()
-            self._fit()
-            self.verticalScrollBar().setValue(place)
+    def show_rows(self, count: int, row: Callable[[int], Row]) -> None:
+        """A row is made when it comes into sight. The table stays scrolled as it is."""
+        place = self.verticalScrollBar().value()
+        self._model.beginResetModel()
+        self._model.count, self._model.row = count, row
+        self._model.endResetModel()
+        self._fit()
+        self.verticalScrollBar().setValue(place)
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
@@ -102,6 +98,7 @@ class Table(QTableView):
     def _fit(self) -> None:
         em, metrics = theme.em_of(self), self.fontMetrics()
         self.verticalHeader().setDefaultSectionSize(round(1.65 * em))
-        sample = self.rows[:: 1 + len(self.rows) // _ROWS_MEASURED]
+        count = self._model.count
+        sample = map(self._model.row, range(count - 1, -1, -1 - count // _ROWS_MEASURED))
         widths = [metrics.horizontalAdvance(cells[0].text) for cells, _ in sample]
         self.setColumnWidth(0, max(widths, default=0) + em)

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from drivers.stream import FloatArray
 from monitor.display import theme
+from monitor.display.alarms.looks import LOOKS
 from monitor.display.review.view import Span, View
 from monitor.review.changes import Noise
 from monitor.review.entries import Entry
@@ -15,12 +16,11 @@ from monitor.review.entries import Entry
 Times = TypeVar("Times", float, FloatArray)
 
 _DRAG_PX = 4
-_PRIORITY_COLOURS = {"high": "#ff4d4d", "medium": theme.YELLOW, "low": theme.CYAN}
 _KIND_COLOURS = {"marker": theme.VIOLET, "gap": theme.FAINT, "edit": theme.TEXT}
 
 
 def entry_colour(entry: Entry) -> str:
-    return _PRIORITY_COLOURS[entry.priority] if entry.priority else _KIND_COLOURS[entry.kind]
+    return LOOKS[entry.priority].glow if entry.priority else _KIND_COLOURS[entry.kind]
 
 
 class TimePane(QWidget):

@@ -13,13 +13,14 @@ from monitor.display.review.lanes import scaled_lane
 from monitor.display.review.time_pane import TimePane, entry_colour
 from monitor.display.review.view import Span, View
 from monitor.display.text import CENTRE, RIGHT, draw_line
-from monitor.review.edits import BeatRows, nearest_beat
+from monitor.review.rows import BeatRows, nearest_beat
 from monitor.review.trends import WINDOW_S, Trend, rate_band
 
 _SINGLE_BEATS_UP_TO_S = 2000.0
 _SHORTEST_BIN_S = 8.0
 _ZOOM_PER_NOTCH = 0.7
 _SNAP_PX = 3
+_ON_TOP = ("gap", "edit", "marker", "low", "medium", "high")
 _AS_RECORDED = "as shown live, without edits, until the analysis is done"
 
 
@@ -118,12 +119,16 @@ class TrendPane(TimePane):
         """Alarms lie in the upper half, the most urgent on top, and all else in the lower."""
         upper, lower = (box.adjusted(0, 0, 0, -0.65 * em), box.adjusted(0, 0.65 * em, 0, 0))
         t, end_t = self.span()
-        shown = [e for e in self.view.review.entries if e.t <= end_t and e.end_t >= t]
-        for priority in (None, "low", "medium", "high"):
-            for entry in shown:
-                if entry.priority == priority:
-                    mark = self.column(entry.t, entry.end_t, upper if priority else lower, em / 5)
-                    painter.fillRect(mark, QColor(entry_colour(entry)))
+        px_per_s = box.width() / (end_t - t)
+        # Of thousands of events, many fall on the same pixels.
+        shown = {
+            (e.priority or e.kind, round(e.t * px_per_s), round(e.end_t * px_per_s)): e
+            for e in self.view.review.entries
+            if e.t <= end_t and e.end_t >= t
+        }
+        for entry in sorted(shown.values(), key=lambda e: _ON_TOP.index(e.priority or e.kind)):
+            mark = self.column(entry.t, entry.end_t, upper if entry.priority else lower, em / 5)
+            painter.fillRect(mark, QColor(entry_colour(entry)))
         beside = QRectF(0, box.top(), box.left() - 0.4 * em, box.height())
         draw_line(painter, beside, "Events", 0.8 * em, theme.MUTED, RIGHT)
 

@@ -14,7 +14,7 @@ from monitor.display.review.trend_pane import TrendPane
 from monitor.display.review.view import View
 from monitor.display.text import ElidedLabel
 from monitor.review.clock import length_text
-from monitor.review.stretch import beat_table
+from monitor.review.rows import beat_table
 from monitor.review.trends import Trend, index_trend
 
 _FIRST_KEY = "rmssd_ms"

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -5,9 +6,11 @@ from hypothesis import strategies as st
 from drivers.simulator import Simulation
 from drivers.sources import open_stored
 from dsp.beat import Beat
+from dsp.hrv.beat_table import BeatTable
 from monitor.review.changes import Noise, Note, Relabel
-from monitor.review.edits import ROW, as_beats, as_rows, edited_beats, edited_rows
+from monitor.review.edits import edited_beats, edited_rows
 from monitor.review.journal import Journal
+from monitor.review.rows import ROW, as_beats, as_rows, beat_table
 from tests.monitor.review.samples import interval_file
 
 
@@ -29,6 +32,7 @@ def test_rows_hold_every_field_of_a_beat():
     assert ROW.names == Beat._fields
     found = [Beat(1.5, 2.0, "V", None, False, True, False, "paced", 0.25), *beats("NN")]
     assert as_beats(as_rows(found)) == found
+    np.testing.assert_equal(tuple(beat_table(as_rows(found))), tuple(BeatTable.from_beats(found)))
 
 
 @given(st.text("NNSVFQ", min_size=1, max_size=12), st.data())

@@ -11,8 +11,8 @@ from monitor.export.content import Content
 from monitor.export.files import export_to
 from monitor.review.changes import Noise, Relabel
 from monitor.review.review import Review
+from monitor.review.rows import beat_table
 from monitor.review.spool import Spool
-from monitor.review.stretch import beat_table
 from monitor.review.survey import Survey
 from monitor.review.trends import index_trend, rate_band
 from monitor.settings.model import Settings

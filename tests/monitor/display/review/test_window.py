@@ -58,10 +58,15 @@ class User:
         self.qtbot.keyClick(focus, getattr(Qt.Key, f"Key_{key}"), modifier)
 
     def index(self, label):
-        return {cells[0].text: cells[1].text for cells, _ in self.window.stretch.table.rows}[label]
+        return dict(rows(self.window.stretch.table))[label]
 
     def events(self):
-        return [cells[1].text for cells, _ in self.window.events.table.rows]
+        return [text for _, text in rows(self.window.events.table)]
+
+
+def rows(table):
+    model = table.model()
+    return [[model.index(i, column).data() for column in (0, 1)] for i in range(model.rowCount())]
 
 
 @pytest.fixture
@@ -84,6 +89,8 @@ def test_a_dragged_stretch_shows_its_own_indices_and_never_the_last_ones(user_of
     assert user.index("Total power") == "needs 4:00 of data"
     user.press("Escape")
     assert user.wait().index("SDNN") == f"{rr_ms.std(ddof=1):.1f} ms"
+    user.window.stretch.more.click()
+    assert user.wait().index("SDANN").startswith("needs")
 
 
 def test_a_label_and_noise_change_the_indices_and_are_undone_and_redone(user_of, tmp_path):
@@ -96,17 +103,17 @@ def test_a_label_and_noise_change_the_indices_and_are_undone_and_redone(user_of,
     user.press("Right")
     user.press("V")
     assert [(edit.t, edit.label) for edit in user.wait().review.edits] == [(t[5], "V")]
-    assert facts.text() == "600 intervals, 598 used"
+    assert facts.text() == "598 of 600 intervals"
     assert user.window.editing.beat.text().startswith("Ventricular")
     user.drag(user.strip, t[9] + 0.3, t[12] + 0.3)
     user.press("A")
     assert user.wait().events()[1].startswith("✎ Marked as noise")
-    assert facts.text() == "596 intervals, 594 used"
+    assert facts.text() == "594 of 596 intervals"
     user.press("End")
     user.press("Z", CTRL)
     user.press("Z", CTRL)
     assert user.wait().events() == []
-    assert facts.text() == "600 intervals, 600 used"
+    assert facts.text() == "600 of 600 intervals"
     assert user.view.strip[0] < t[5] < user.view.strip[1]
     user.press("Y", CTRL)
     user.window.close()
@@ -155,7 +162,7 @@ def test_the_wheel_zooms_about_the_pointer_and_stays_within_the_file(user_of, tm
 def test_a_recording_is_gone_through_by_its_events_and_ectopic_beats(user_of, tmp_path):
     user = user_of(night_recording(tmp_path)).wait()
     assert user.window.header.patient.text() == "Patient <i>P-1</i>"
-    assert {"┄ Gap, 20 s, link lost", f"⚑ {MARKER}"} <= set(user.events())
+    assert {"┄ Gap, link lost; 20 s", f"⚑ {MARKER}"} <= set(user.events())
     for entry in user.review.entries:
         user.press("Down")
         assert user.window.events.current == entry

@@ -1,0 +1,74 @@
+"""Beats as a structured array, in which a week of them is small and quick to edit."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drivers.recording.reader import Recording
+from drivers.stream import FloatArray
+from dsp.beat import Beat
+from dsp.hrv.beat_table import BeatTable
+
+TOLERANCE_S = 0.1
+"""Another release or lead times a beat a little differently. Two beats are over twice as far."""
+
+BeatRows = NDArray[np.void]
+"""Beats as a structured array, with the fields of `Beat` and NaN for None."""
+ROW = np.dtype(
+    [
+        ("t", "f8"),
+        ("seen_t", "f8"),
+        ("label", "U1"),
+        ("rr_ms", "f8"),
+        ("is_nn", "?"),
+        ("corrected", "?"),
+        ("trusted", "?"),
+        ("rhythm", "U5"),
+        ("af_chance", "f8"),
+    ]
+)
+
+
+def recorded_beats(
+    recording: Recording, t: float = -math.inf, end_t: float = math.inf
+) -> Iterator[Beat]:
+    """As they were seen live, without edits. Their trust and rhythm are not stored."""
+    for e in recording.events("beat", t, end_t):
+        yield Beat(e["t"], e["seen_t"], e["label"], e["rr_ms"], e["nn"], e["corrected"])
+
+
+def as_rows(beats: Sequence[Beat]) -> BeatRows:
+    return np.array(list(map(tuple, beats)), ROW)
+
+
+def as_beats(rows: BeatRows) -> list[Beat]:
+    columns = [rows[name].tolist() for name in Beat._fields]
+    for name in ("rr_ms", "af_chance"):
+        i = Beat._fields.index(name)
+        columns[i] = [None if math.isnan(value) else value for value in columns[i]]
+    return list(map(Beat, *columns))
+
+
+def beat_table(rows: BeatRows) -> BeatTable:
+    def column(name: str) -> NDArray[Any]:
+        return np.ascontiguousarray(rows[name])
+
+    return BeatTable(
+        t=column("t"),
+        rr_ms=column("rr_ms"),
+        is_nn=rows["is_nn"] & ~np.isnan(rows["rr_ms"]),
+        corrected=column("corrected"),
+        label=column("label"),
+        trusted=column("trusted"),
+        is_af=rows["rhythm"] == "af",
+        is_paced=rows["rhythm"] == "paced",
+    )
+
+
+def nearest_beat(t: FloatArray, at: float, within_s: float = TOLERANCE_S) -> int | None:
+    after = int(t.searchsorted(at))
+    near = [i for i in (after - 1, after) if 0 <= i < len(t) and abs(t[i] - at) <= within_s]
+    return min(near, key=lambda i: abs(t[i] - at), default=None)
