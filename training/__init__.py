@@ -1,1 +1,1 @@
-"""Trains the beat detector's three networks. See docs/beats.md."""
+"""Trains the models. See docs/beats.md."""

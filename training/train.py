@@ -1,23 +1,25 @@
 """Train the beat detector's networks, or validate that training by patient.
 
-    python -m training.train MITDB NSTDB              writes dsp/beats/networks.npy
-    python -m training.train MITDB NSTDB --folds DIR  writes one set for each held-out group
+    python -m training.train DATA              writes dsp/beats/networks.npy
+    python -m training.train DATA --folds DIR  writes, for each record, a set that never saw it
 
-Each network's features depend on the earlier decisions of all three, so training goes in rounds:
+The beat networks' features depend on their own earlier decisions, so training goes in rounds:
 the detector runs with the latest networks, and the next ones learn from what it met.
 """
 
 import argparse
 from collections import deque
+from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
 
-from kernels.beats.state import FEEDBACK_FEATURES, LABEL, LABELS, V
+from kernels.beats.state import FEEDBACK_FEATURES, LABEL, LABELS, WAVEFORM, V
 from training.examples import Examples, examples_from, joined, varied_strips
 from training.fitting import Learner, chances, height_rule
 from training.noises import read_noises
 from training.strips import Recording, read_recordings
+from training.ventricular import read_arrests, train_waveform
 
 # By patient (201 and 202 are one man), each with a paced record and a like share of ectopy.
 FOLDS = (
@@ -36,8 +38,12 @@ _CLASS_WEIGHTS = np.array([1, 1.5, 1, 1, 0.5, 0.7], np.float32)
 _NETWORKS_FILE = Path(__file__).parents[1] / "dsp" / "beats" / "networks.npy"
 
 
-def train(recordings: list[Recording], noises: list[np.ndarray], seed: int = 0) -> np.ndarray:
-    rng = np.random.default_rng(seed)
+def train(
+    recordings: list[Recording],
+    noises: list[np.ndarray],
+) -> np.ndarray:
+    """The three networks that find and label beats."""
+    rng = np.random.default_rng(0)
     networks = height_rule()
     learners = [Learner(classes, rng, jitter, decay) for classes, jitter, decay, _ in _RECIPES]
     recent: deque[list[Examples]] = deque(maxlen=_ROUNDS_REMEMBERED)
@@ -87,17 +93,27 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("mitdb", type=Path)
-    parser.add_argument("nstdb", type=Path)
+    parser.add_argument("data", type=Path, help="the folder that holds mitdb, nstdb and vfdb")
     parser.add_argument("--folds", type=Path, metavar="DIR")
     arguments = parser.parse_args()
-    recordings, noises = read_recordings(arguments.mitdb), read_noises(arguments.nstdb)
+    recordings = read_recordings(arguments.data / "mitdb")
+    noises, arrests = read_noises(arguments.data / "nstdb"), read_arrests(arguments.data / "vfdb")
+
+    def train_without(held_out: Collection[str]) -> np.ndarray:
+        patients = [recording for recording in recordings if recording.name not in held_out]
+        networks = train(patients, noises)
+        others = [arrest for arrest in arrests if arrest.name not in held_out]
+        rng = np.random.default_rng(1)
+        networks[WAVEFORM] = train_waveform(patients, others, noises, networks, rng)
+        return networks
+
     if arguments.folds is None:
-        np.save(_NETWORKS_FILE, train(recordings, noises))
+        np.save(_NETWORKS_FILE, train_without(()))
         return
     arguments.folds.mkdir(exist_ok=True)
-    for held_out in FOLDS:
-        networks = train([r for r in recordings if r.name not in held_out], noises)
+    for number, fold in enumerate(FOLDS):
+        held_out = [*fold, *(arrest.name for arrest in arrests[number :: len(FOLDS)])]
+        networks = train_without(held_out)
         for name in held_out:
             np.save(arguments.folds / f"{name}.npy", networks)
 

@@ -12,7 +12,7 @@ _OTHER_LEAD_SHARE = 0.05
 _QUIET_SHARE = 0.4
 # In a noisy lead, a deflection under this proves nothing.
 _LEAST_BEAT_MV = 0.03
-# The detector decides nothing in a lead's first seconds.
+# A lead's first second may be its settling, not the heart's silence.
 _SETTLING_S = 1
 
 

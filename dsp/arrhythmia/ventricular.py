@@ -15,7 +15,7 @@ _CALM_CHANCE = 0.3
 _STRETCH_S = 3
 
 
-def waveform_rhythm(end_t: int, leads: Sequence[LeadHistory], *, ongoing: bool) -> str | None:
+def waveform_rhythm(end_t: int, leads: Sequence[LeadHistory], ongoing: str | None) -> str | None:
     """`vf`, `vt` or None. Less is needed to keep an `ongoing` rhythm than to raise one."""
     for lead in leads:
         seconds = lead.last_seconds(_WAVEFORM_S)
@@ -26,7 +26,7 @@ def waveform_rhythm(end_t: int, leads: Sequence[LeadHistory], *, ongoing: bool) 
         if _contradicted(lead, leads, end_t - _STRETCH_S, end_t):
             continue
         beats = sum(beat.trusted for second in seconds for beat in second.beats)
-        if fibrillation > tachycardia and beats < _RUN:
+        if (fibrillation > tachycardia or ongoing == "vf") and beats < _RUN:
             return "vf"
         # Where the beats can be made out, they decide.
         if beats < _RUN - 1:

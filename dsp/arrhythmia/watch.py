@@ -40,7 +40,7 @@ class ArrhythmiaWatch:
         found: dict[str, str | None] = {}
         if second.leads:
             still_s = self._standstill.longest_s(end_t, leads, calibrated=calibrated)
-            self._waveform = waveform_rhythm(end_t, leads, ongoing=self._waveform is not None)
+            self._waveform = waveform_rhythm(end_t, leads, self._waveform)
             if self._waveform == "vf":
                 return {"vf": None}
             if still_s >= limits.asystole_s:
@@ -53,7 +53,7 @@ class ArrhythmiaWatch:
                 return {"vt": None}
             if len(self._ectopic_t) > limits.ectopy_per_min:
                 found["frequent_ectopy"] = f"over {limits.ectopy_per_min} a minute"
-        if bpm := slow_bpm(end_t, leads, limits.bradycardia_bpm):
+        if slow_bpm(end_t, leads, limits.bradycardia_bpm):
             found["bradycardia"] = f"under {limits.bradycardia_bpm:g} bpm"
         elif bpm := fast_bpm(end_t, leads, limits.tachycardia_bpm):
             found["tachycardia"] = f"{bpm:.0f} bpm"

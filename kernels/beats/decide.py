@@ -23,6 +23,7 @@ from kernels.compiled import kernel
 _HOPELESS, _CERTAIN = 0.004, 0.9995
 # A beat needs more proof where no heart has been seen lately.
 _AMONG_BEATS, _OUT_OF_SILENCE, _BEATING = 0.45, 0.9, 4 * TICK_HZ
+_SURE, _SURE_RUN, _VOUCHED_FOR = 0.99, 4, 300 * TICK_HZ
 _DOUBT_MEMORY = 1 / 12
 _CLUTTER_MEMORY = 1 / 12
 
@@ -72,6 +73,9 @@ def review(lead: Record, ending: bool, networks: Records, rows: Records, example
             this.p > _AMONG_BEATS and _expected(lead, this)
         )
         if this.accepted:
+            memory.sure_run = memory.sure_run + 1 if this.p > _SURE else 0
+            if memory.sure_run >= _SURE_RUN:
+                memory.sure_until = this.tick + _VOUCHED_FOR
             if this.seen_t < 0:
                 this.seen_t = lead.now_t
             after = candidate(lead, following).centre - this.centre if following >= 0 else waited
@@ -89,12 +93,12 @@ def review(lead: Record, ending: bool, networks: Records, rows: Records, example
 def _expected(lead: Record, this: Record) -> bool:
     """The heart has been beating, or this looks just like the beats that it had."""
     memory = lead.memory
-    if memory.beats < 2:
+    if this.tick > memory.sure_until:
         return False
     if this.centre - memory.last_centre < _BEATING:
         return True
     _, likeness, gain = align(lead, memory.templates[memory.normal], this.centre)
-    return likeness > 0.9 and abs(gain) < 0.7 and memory.calm_level > 0
+    return likeness > 0.9 and abs(gain) < 0.7
 
 
 @kernel

@@ -40,7 +40,7 @@ from kernels.compiled import kernel
 _BLIND_GAP = 6
 _LONGEST_LEARNT = 3.0 * TICK_HZ
 _LONGEST_NN_MS = 3000.0
-_SURELY_SINUS, _PUNCTUAL = 0.7, 0.03
+_SURELY_SINUS, _PUNCTUAL = 0.8, 0.03
 _MOST_DOUBT = 0.25
 _MOST_RUNNING_DOUBT = 0.06
 # An interval this much longer than usual may hold a missed beat, so it needs a spotless signal.

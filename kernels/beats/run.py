@@ -58,10 +58,10 @@ def run(
             lead.memory.seeing += not front.blind_run
             find_candidate(lead)
             if lead.sighted < lead.found or front.ticks >= lead.review_due:
-                _decide(lead, False, networks, rows, examples)
+                _decide(lead, np.bool_(False), networks, rows, examples)
             _settle(lead, networks, rows, examples)
     if ending:
-        _decide(lead, len(t) >= 0, networks, rows, examples)
+        _decide(lead, ending, networks, rows, examples)
         _settle(lead, networks, rows, examples)
     return int(lead.rows)
 

@@ -143,6 +143,8 @@ MEMORY = np.dtype(
         ("rr_change", "f8"),  # typical |log| ratio of successive intervals
         ("sinus_change", "f8"),  # the same between beats of the normal shape
         ("doubt", "f8"),
+        ("sure_run", "i8"),  # beats in a row that left no doubt
+        ("sure_until", "i8"),  # the tick until which they vouch for a heart
         ("calm_level", "f8"),  # height of sinus beats, followed slowly
         ("clutter", "f8"),  # height of rejected candidates
         ("typical_misfits", "f8", 3),  # of normal beats: QRS, P wave, ST-T

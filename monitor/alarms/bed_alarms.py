@@ -15,7 +15,7 @@ _USUAL_HOLD_S = 5
 _REPLACES = {
     "asystole": ("pause", "bradycardia"),
     "vf": ("vt", "tachycardia", "bradycardia", "pause", "af", "frequent_ectopy", "noise"),
-    "vt": ("noise",),
+    "vt": ("tachycardia", "noise"),
 }
 _BATTERY_HYSTERESIS_PCT = 5
 _AF_STALE_S = 15

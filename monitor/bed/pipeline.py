@@ -6,6 +6,7 @@ from dsp.beats.quality import Second
 from dsp.heart_rate import HeartRate
 from dsp.hrv.catalogue import INDICES
 from dsp.hrv.window import Report, SlidingWindow
+from monitor.alarms.advisories import Advisories
 from monitor.alarms.bed_alarms import BedAlarms
 from monitor.bed.beats import BeatFinder
 from monitor.bed.long_window import LongWindow, Timing
@@ -52,6 +53,7 @@ class Pipeline:
         self._long = LongWindow(bed, parameters, timing or Timing())
         limits = settings.alarms.limits_for(bed, exercise=exercise)
         self._alarms = BedAlarms(bed, limits, settings.alarms.low_battery_pct)
+        self._advisories = Advisories(bed, settings.advisories)
         self._seconds: dict[int, tuple[Second, EcgLayout | None]] = {}
         self._state: LinkState = "connecting"
         self._next_second = 1
@@ -75,17 +77,21 @@ class Pipeline:
                 events.append(GapEvent(bed, round(t, 6), round(end_t, 6), reason))
             case Motion(level_g, cadence_per_min):
                 events.append(MotionEvent(bed, now_t, level_g, cadence_per_min))
-        return Update(bed, chunk, events, self._finder.qrs_t)
+        return Update(bed, chunk, self._advised(events), self._finder.qrs_t)
 
     def finish(self, end_t: float | None = None, problem: str | None = None) -> Update:
         """End the stream, at `end_t` if it was cut short there."""
         events = self._advance(self._finder.finish(end_t), self._finder.now_t)
         self._state = "ended"
         events.append(self.notice(problem, problem=problem is not None))
-        return Update(self._bed, None, events)
+        return Update(self._bed, None, self._advised(events))
 
     def notice(self, detail: str | None, *, problem: bool) -> StatusEvent:
         return StatusEvent(self._bed, self.now_t, self._state, detail, problem=problem)
+
+    def _advised(self, events: list[Event]) -> list[Event]:
+        """The events, each followed by the advisories that it raises or clears."""
+        return [both for event in events for both in (event, *self._advisories.see(event))]
 
     def _advance(self, beats: list[Beat], settled_t: float) -> list[Event]:
         events: list[Event] = []

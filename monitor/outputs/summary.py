@@ -10,7 +10,8 @@ from rich.table import Table
 from rich.text import Text
 
 from dsp.hrv.catalogue import INDICES
-from monitor.events import Event, IndicesEvent, StatusEvent, VitalsEvent
+from monitor.alarms.catalogue import alarm_named
+from monitor.events import AlarmEvent, Event, IndicesEvent, StatusEvent, VitalsEvent
 from monitor.outputs.mailbox import Mailbox
 
 _KEYS = ("sdnn_ms", "rmssd_ms", "lf_hf", "dfa_alpha1", "dc_ms", "usable_pct")
@@ -18,6 +19,7 @@ _LOG_EVERY_S = 10
 _REDRAW_S = 0.25
 _SILENT_S = 6.0
 _NO_VALUE = "–"
+_PRIORITIES = {"high": ("!!!", "bold red"), "medium": ("!!", "yellow"), "low": ("!", "cyan")}
 
 
 @dataclass
@@ -26,6 +28,7 @@ class _Bed:
     state: str = "connecting"
     vitals: VitalsEvent | None = None
     indices: IndicesEvent | None = None
+    alarms: dict[str, AlarmEvent] = field(default_factory=dict)
     heard_at: float = field(default_factory=time.monotonic)
 
     def note(self, event: Event) -> None:
@@ -35,6 +38,10 @@ class _Bed:
             self.indices = event
         elif isinstance(event, StatusEvent):
             self.state = event.state
+        elif isinstance(event, AlarmEvent):
+            self.alarms.pop(event.name, None)
+            if event.active:
+                self.alarms[event.name] = event
 
     def cells(self) -> dict[str, str]:
         """The numbers by heading. Those of a bed that has fallen silent are left out."""
@@ -78,6 +85,10 @@ def _update_in_place(mailbox: Mailbox, console: Console, beds: dict[str, _Bed]) 
                     beds[event.bed].note(event)
                     if isinstance(event, StatusEvent) and event.detail:
                         live.console.print(_status_line(event))
+                    elif isinstance(event, AlarmEvent):
+                        live.console.print(_alarm_line(event))
+                        if event.active and event.priority == "high":
+                            live.console.bell()
             if time.monotonic() - drawn_at > _REDRAW_S:
                 live.update(_table(list(beds.values())), refresh=True)
                 drawn_at = time.monotonic()
@@ -96,6 +107,8 @@ def _log_lines(mailbox: Mailbox, console: Console, beds: dict[str, _Bed]) -> Non
             bed.note(event)
             if isinstance(event, StatusEvent):
                 console.print(_status_line(event), soft_wrap=True)
+            elif isinstance(event, AlarmEvent):
+                console.print(_alarm_line(event), soft_wrap=True)
 
 
 def _table(beds: Sequence[_Bed]) -> RenderableType:
@@ -105,7 +118,8 @@ def _table(beds: Sequence[_Bed]) -> RenderableType:
     for bed in beds:
         table.add_row(*map(Text, (bed.name, bed.clock(), bed.state, *bed.cells().values())))
     notes = (Text(f" {bed.name}: {why}", "dim") for bed in beds if (why := bed.reasons()))
-    return Group(table, *notes)
+    alarms = (_alarm_line(alarm) for bed in beds for alarm in bed.alarms.values())
+    return Group(table, *notes, *alarms)
 
 
 def _log_line(bed: _Bed) -> Text:
@@ -118,6 +132,13 @@ def _status_line(event: StatusEvent) -> Text:
     battery = None if event.battery_pct is None else f"battery {event.battery_pct}%"
     parts = (_clock(event.t), event.bed, event.state, event.device, battery, event.detail)
     return Text("  ".join(part for part in parts if part))
+
+
+def _alarm_line(event: AlarmEvent) -> Text:
+    marks, style = _PRIORITIES[event.priority] if event.active else ("Over:", "")
+    label = alarm_named(event.name).label
+    words = f"{marks} {label}" + (f": {event.detail}" if event.detail else "")
+    return Text(f"{_clock(event.t)}  {event.bed}  {words}", style)
 
 
 def _number(value: float | None, decimals: int) -> str:

@@ -1,0 +1,35 @@
+import numpy as np
+import pytest
+
+from dsp.beat import Beat
+from dsp.heart_rate import HeartRate
+
+
+def after(rr_ms, trusted=True):
+    rate, t = HeartRate(), np.cumsum(rr_ms) / 1000
+    for at, interval_ms in zip(t, rr_ms, strict=True):
+        rate.add(Beat(at, at, "N", interval_ms, True, trusted=trusted))
+    return rate, t[-1]
+
+
+@pytest.mark.parametrize(
+    ("rr_ms", "bpm"),
+    [
+        ([750] * 20, 80),
+        ([500, 1000] * 10, 80),
+        ([750] * 10 + [1500] + [750] * 3, 80),
+        ([750] * 20 + [1500] * 4, 40),
+        ([750] * 20 + [500] * 11, 120),
+    ],
+    ids=["steady", "bigeminy", "a missed beat", "step down", "step up"],
+)
+def test_the_rate(rr_ms, bpm):
+    rate, t = after(rr_ms)
+    assert rate.bpm(t) == pytest.approx(bpm)
+
+
+def test_there_is_no_rate_from_few_stale_or_doubtful_beats():
+    rate, t = after([750] * 20)
+    assert rate.bpm(t + 4.1) is None
+    assert after([750] * 2)[0].bpm(1.5) is None
+    assert after([750] * 20, trusted=False)[0].bpm(t) is None

@@ -1,0 +1,161 @@
+import numpy as np
+import pytest
+
+from drivers.stream import Gap, IntervalChunk, Status
+from monitor.bed.pipeline import Pipeline
+from monitor.settings.model import Settings
+from tests.signals import drawn, ecg_chunk, fibrillation
+
+FS = 250
+T = np.arange(90 * FS) / FS
+SINUS_T = np.arange(0.4, 89.5, 0.8)
+
+
+def follow(*chunks, exercise=False, **alarm_settings):
+    settings = Settings.model_validate({"alarms": alarm_settings})
+    pipeline = Pipeline("7", settings, 1.0, curves=False, exercise=exercise)
+    return [e for chunk in chunks for e in pipeline.feed(chunk).events] + pipeline.finish().events
+
+
+def alarms(*chunks, **options):
+    """The times at which each alarm was raised and cleared."""
+    times = {}
+    for event in follow(*chunks, **options):
+        if event.type == "alarm":
+            assert event.active == (len(times.setdefault(event.name, [])) % 2 == 0)
+            times[event.name].append(event.t)
+    return times
+
+
+def episode(rr_s, count, *, wide=False):
+    """Sinus rhythm, but for `count` intervals of `rr_s` from the beat at 30 s."""
+    before_t = SINUS_T[SINUS_T < 30.1]
+    during_t = 30 + rr_s * np.arange(1, count + 1)
+    beats_t = np.r_[before_t, during_t, np.arange(during_t[-1] + 0.9, 89.5, 0.8)]
+    return drawn(beats_t, 90, wide=range(len(before_t), len(before_t) + count * wide))
+
+
+def test_sinus_rhythm_is_quiet():
+    assert alarms(ecg_chunk(drawn(SINUS_T, 90))) == {}
+
+
+@pytest.mark.parametrize(
+    ("name", "mv"),
+    [
+        ("asystole", episode(15, 1)),
+        ("pause", episode(3.4, 1)),
+        ("bradycardia", episode(1.7, 12)),
+        ("bradycardia", episode(2.4, 9)),
+        ("tachycardia", episode(0.41, 60)),
+        ("vt", episode(0.35, 5, wide=True)),
+        ("vt", episode(0.52, 30, wide=True)),
+        ("vf", np.where((T > 30.5) & (T < 55), fibrillation(90), drawn(SINUS_T, 90))),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_an_event_is_raised_once_within_ten_seconds_and_clears(name, mv):
+    raised_t, cleared_t = alarms(ecg_chunk(mv))[name]
+    assert 30 < raised_t <= 40
+    assert cleared_t < 70
+
+
+@pytest.mark.parametrize(
+    "mv",
+    [
+        episode(2.5, 1),
+        episode(1.4, 15),
+        episode(0.45, 60),
+        episode(0.38, 9),
+        episode(0.4, 4, wide=True),
+        episode(0.75, 8, wide=True),
+    ],
+    ids=["short pause", "43 bpm", "133 bpm", "brief burst", "four beats", "slow ventricular"],
+)
+def test_an_event_short_of_its_limit_is_quiet(mv):
+    assert alarms(ecg_chunk(mv)) == {}
+
+
+def test_a_stream_may_begin_in_ventricular_tachycardia():
+    beats_t = np.arange(0.2, 29.5, 0.34)
+    [raised_t] = alarms(ecg_chunk(drawn(beats_t, 30, wide=range(len(beats_t)))))["vt"]
+    assert raised_t < 10
+
+
+def test_frequent_ventricular_beats_are_raised_within_a_minute():
+    wide = range(30, len(SINUS_T), 4)
+    beats_t = SINUS_T - 0.3 * np.isin(np.arange(len(SINUS_T)), wide)
+    found = alarms(ecg_chunk(drawn(beats_t, 90, wide=wide)))
+    assert list(found) == ["frequent_ectopy"]
+    assert 55 < found["frequent_ectopy"][0] < 60
+
+
+@pytest.mark.parametrize(
+    "fault", [fibrillation(90), episode(40, 1), episode(0.35, 60, wide=True), np.nan], ids="fatn"
+)
+def test_a_clear_lead_overrules_an_artefact_on_another(fault):
+    sinus = drawn(SINUS_T, 90)
+    assert alarms(ecg_chunk(np.c_[np.where(T > 30.5, fault, sinus), sinus])) == {}
+
+
+@pytest.mark.parametrize("value", [np.nan, 0.0, 5.0], ids=["no samples", "stuck", "rail"])
+def test_a_lost_lead_is_never_asystole(value):
+    found = alarms(ecg_chunk(np.where((T > 30.5) & (T < 60), value, drawn(SINUS_T, 90))))
+    assert list(found) == ["lead_off"]
+    raised_t, cleared_t = found["lead_off"]
+    assert raised_t < 40
+    assert 60 < cleared_t < 66
+
+
+def test_a_lost_link_is_a_lost_signal_and_takes_the_numbers_away():
+    mv = drawn(SINUS_T, 90)
+    gaps = [Gap(t, t + 1, "link lost") for t in range(70, 80)]
+    chunks = ecg_chunk(mv[T < 70]), *gaps, ecg_chunk(mv[T >= 80], start_t=80)
+    assert list(alarms(*chunks)) == ["signal_lost"]
+    at = {(e.type, e.t): e for e in follow(*chunks) if getattr(e, "window", "short") == "short"}
+    assert at["vitals", 69].hr_bpm == pytest.approx(75, abs=0.1)
+    assert at["indices", 69].values["mean_nn_ms"] == pytest.approx(800, abs=1)
+    assert at["vitals", 76].hr_bpm is None
+    assert at["indices", 76].values["mean_nn_ms"] is None
+
+
+def test_noise_that_hides_the_heart_is_a_technical_alarm():
+    noise = np.convolve(np.random.default_rng(1).normal(size=len(T)), np.hanning(7), "same")
+    found = alarms(ecg_chunk(drawn(SINUS_T, 90) + 2 * noise * ((T > 30) & (T < 60))))
+    assert list(found) == ["noise"]
+
+
+def test_fibrillation_withholds_the_rate_and_the_indices():
+    events = follow(ecg_chunk(np.where(T > 75, fibrillation(90), drawn(SINUS_T, 90))))
+    [raised] = [e for e in events if e.type == "alarm" and e.name == "vf"]
+    later = events[events.index(raised) :]
+    assert {e.hr_bpm for e in later if e.type == "vitals"} == {None}
+    assert {e.missing["rmssd_ms"] for e in later if e.type == "indices"} == {"no organised rhythm"}
+
+
+def intervals(*stretches):
+    rr_ms = np.concatenate([np.linspace(*stretch) for stretch in stretches])
+    return IntervalChunk(np.cumsum(rr_ms) / 1000, rr_ms)
+
+
+def test_intervals_alone_give_the_rate_alarms():
+    assert list(alarms(intervals((800, 800, 40), (800, 1700, 15), (1700, 1700, 15)))) == [
+        "bradycardia"
+    ]
+
+
+def test_limits_follow_the_bed_and_the_exercise():
+    running = intervals((800, 380, 80), (380, 380, 60))
+    assert list(alarms(running)) == ["tachycardia"]
+    assert alarms(running, exercise=True) == {}
+    assert alarms(running, beds={7: {"tachycardia_bpm": 170}}) == {}
+    assert list(alarms(running, beds={8: {"tachycardia_bpm": 170}})) == ["tachycardia"]
+    assert alarms(running, exercise=True, beds={7: {"bradycardia_bpm": 35}}) == {}
+    assert list(alarms(running, exercise=True, beds={7: {"tachycardia_bpm": 150}})) == [
+        "tachycardia"
+    ]
+
+
+def test_a_battery_near_its_limit_alarms_once():
+    reports = [Status("connected", battery_pct=pct) for pct in (16, 15, 17, 14, 19, 100)]
+    changes = [(e.active, e.detail) for e in follow(*reports) if e.type == "alarm"]
+    assert changes == [(True, "15%"), (False, None)]
