@@ -1,4 +1,4 @@
-"""Every index, declared once. The display, the events, the exports and the docs all read this."""
+"""The indices of a few minutes, declared once. Display, events, exports and docs all read this."""
 
 import math
 from collections.abc import Callable
@@ -80,8 +80,14 @@ def _corrected(measures: Measures) -> float:
     return measures.coverage.corrected_pct
 
 
+def _share_pct(seconds: float, measures: Measures) -> float:
+    if not measures.coverage.beating_s:
+        raise NotMeasurableError("no beats")
+    return min(round(100 * seconds / measures.coverage.beating_s, 6), 100.0)
+
+
 # fmt: off
-_DECLARED = (
+_LINEAR = (
     Index("mean_hr_bpm", "Mean rate", "bpm", 0,
           "The average heart rate over the normal beats.",
           _RATE, lambda m: 60000 / m.spread.mean_nn_ms),
@@ -139,6 +145,8 @@ _DECLARED = (
     Index("lf_hf", "LF/HF", "", 2,
           "Slow waves against breathing waves; slow breathing alone raises it.",
           _BANDS, lambda m: _ratio(m.spectrum.lf_ms2, m.spectrum.hf_ms2)),
+)
+_OTHERS = (
     Index("dfa_alpha1", "DFA α1", "", 2,
           "How orderly the rhythm is over a few beats: 0.5 is random, about 1 is usual at rest.",
           _SHORT_SCALES, lambda m: m.dfa(m.parameters.dfa_short_beats).alpha),
@@ -166,7 +174,15 @@ _DECLARED = (
     Index("corrected_pct", "Corrected beats", "%", 1,
           "The share of intervals that cleaning inserted, merged or set aside.",
           None, _corrected),
+    Index("af_burden_pct", "AF burden", "%", 1,
+          "The share of the time with beats that was judged to be atrial fibrillation.",
+          None, lambda m: _share_pct(m.coverage.af_s, m)),
+    Index("paced_pct", "Paced", "%", 1,
+          "The share of the time with beats that was judged to be a paced rhythm.",
+          None, lambda m: _share_pct(m.coverage.paced_s, m)),
 )
 # fmt: on
 
-INDICES: dict[str, Index] = {index.key: index for index in _DECLARED}
+INDICES: dict[str, Index] = {index.key: index for index in _LINEAR + _OTHERS}
+LINEAR_KEYS = frozenset(index.key for index in _LINEAR)
+"""The time domain and the spectrum."""

@@ -38,6 +38,9 @@ class Curves:
     dfa: DfaCurve | None = None
     deceleration: AveragedCurve | None = None
     acceleration: AveragedCurve | None = None
+    mse: FloatArray | None = None
+    """Of the long window, like `mti`. Item 0 is scale 1."""
+    mti: FloatArray | None = None
 
 
 def make_curves(measures: Measures, given: Container[str]) -> Curves:

@@ -8,9 +8,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from dsp.hrv.series import NO_VARIATION, NotMeasurableError, as_values
 from kernels.hrv.entropy import count_matches
+from kernels.long_series.entropy import count_in_boxes
 
 # Of the largest value. A distance of exactly r stays a match after a change of unit has rounded it.
 _TIE = 1e-9
+
+LONG_SERIES = 40_000
+"""From this length on, counting in boxes repays its compilation. No live window is as long."""
 
 
 class Matches(NamedTuple):
@@ -36,8 +40,13 @@ class Matches(NamedTuple):
         return math.log((int(self.short.sum()) - 2 * int(self.short[self.final])) / long)
 
 
-def match_templates(series: ArrayLike, m: int = 2, r: float | None = None) -> Matches:
-    """Count exactly the templates at a Chebyshev distance of at most `r` (by default 0.2 SD)."""
+def match_templates(
+    series: ArrayLike, m: int = 2, r: float | None = None, *, in_boxes: bool | None = None
+) -> Matches:
+    """Count exactly the templates at a Chebyshev distance of at most `r` (by default 0.2 SD).
+
+    `in_boxes` chooses, for m = 2, between two routes to the same counts; by default the length.
+    """
     if m < 1 or not (r is None or r >= 0):
         raise ValueError("Entropy needs m of at least 1, and r of at least 0.")
     x = as_values(series, at_least=m + 2)
@@ -47,6 +56,8 @@ def match_templates(series: ArrayLike, m: int = 2, r: float | None = None) -> Ma
         raise NotMeasurableError(NO_VARIATION)
     if r is None:
         r = 0.2 * float(x.std(ddof=1))
+    if m == 2 and (len(x) >= LONG_SERIES if in_boxes is None else in_boxes):
+        return Matches(*count_in_boxes(x, np.argsort(x), r + tie, math.isqrt(len(x))), len(x) - 2)
     order = np.argsort(x[: len(x) - m + 1])
     return Matches(*count_matches(x, order, m, r + tie), int(order.argmax()))
 

@@ -8,8 +8,9 @@ from dsp.hrv.capacity import Direction, capacity
 from dsp.hrv.coverage import Coverage
 from dsp.hrv.dfa import DfaFit, fit_exponent, fluctuations
 from dsp.hrv.entropy import Matches, match_templates
+from dsp.hrv.long_measures import LongMeasures
 from dsp.hrv.parameters import IndexParameters
-from dsp.hrv.series import FloatArray, NnSeries
+from dsp.hrv.series import FloatArray, NnSeries, NotMeasurableError
 from dsp.hrv.spectrum import Spectrum, spectrum
 from dsp.hrv.time_domain import Spread, Successive, spread, successive
 
@@ -17,10 +18,27 @@ from dsp.hrv.time_domain import Spread, Successive, spread, successive
 class Measures:
     """Of one series, in batch form. A member raises `NotMeasurableError` where it has no value."""
 
-    def __init__(self, series: NnSeries, coverage: Coverage, parameters: IndexParameters) -> None:
+    def __init__(
+        self,
+        series: NnSeries,
+        coverage: Coverage,
+        parameters: IndexParameters,
+        long: LongMeasures | None = None,
+    ) -> None:
         self.series = series
         self.coverage = coverage
         self.parameters = parameters
+        self._long = long
+
+    @property
+    def long(self) -> LongMeasures:
+        if self._long is None:
+            raise NotMeasurableError("needs the long window")
+        return self._long
+
+    @property
+    def long_curves(self) -> dict[str, FloatArray]:
+        return self._long.curves if self._long else {}
 
     @cached_property
     def spread(self) -> Spread:

@@ -6,6 +6,8 @@ from typing import NamedTuple
 from dsp.hrv.coverage import SILENCE_S, Coverage
 from dsp.hrv.parameters import IndexParameters
 
+RHYTHM_REASONS = {"af": "atrial fibrillation", "paced": "paced rhythm"}
+
 
 class Needs(NamedTuple):
     seconds: float
@@ -16,8 +18,10 @@ class Needs(NamedTuple):
 
 
 def clock(seconds: float) -> str:
-    """Minutes and seconds, as in 1:40."""
+    """Minutes and seconds, as in 1:40; from an hour on, as in 1:01:40."""
     minutes, rest = divmod(math.ceil(seconds - 1e-6), 60)
+    if minutes >= 60:
+        return f"{minutes // 60}:{minutes % 60:02d}:{rest:02d}"
     return f"{minutes}:{rest:02d}"
 
 
@@ -30,6 +34,8 @@ def shortfall(
             return f"needs a window of {clock(needs.seconds)}"
         if coverage.silent_s > SILENCE_S:
             return "no recent beats"
+        if coverage.present != "sinus":
+            return RHYTHM_REASONS[coverage.present]
     elif not coverage.n_intervals:
         return "no beats"
     doubt = _doubt(needs, coverage, parameters)
@@ -54,11 +60,16 @@ def shortfall(
 
 
 def _doubt(needs: Needs, coverage: Coverage, parameters: IndexParameters) -> str | None:
+    doubt = _too_many_lost(needs, coverage, parameters)
+    if doubt is None or (rhythm := coverage.rhythm_of_most_loss) == "sinus":
+        return doubt
+    return None if coverage.any_rhythm else RHYTHM_REASONS[rhythm]
+
+
+def _too_many_lost(needs: Needs, coverage: Coverage, parameters: IndexParameters) -> str | None:
     if coverage.corrected_pct > parameters.max_corrected_pct:
         return f"{math.ceil(coverage.corrected_pct)}% of beats corrected"
-    least_pct = parameters.min_usable_pct
-    if needs.strict:
-        least_pct = max(least_pct, parameters.min_usable_strict_pct)
+    least_pct = parameters.strict_pct if needs.strict else parameters.min_usable_pct
     if coverage.usable_pct >= least_pct:
         return None
     if not coverage.n_nn:

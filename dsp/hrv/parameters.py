@@ -27,6 +27,11 @@ class IndexParameters:
     max_corrected_pct: float = 20.0
 
     @property
+    def strict_pct(self) -> float:
+        """The share of usable beats that a strict index needs."""
+        return max(self.min_usable_pct, self.min_usable_strict_pct)
+
+    @property
     def band_edges_hz(self) -> tuple[float, float, float, float]:
         """Where VLF, LF and HF begin, and where HF ends."""
         return self.vlf_from_hz, self.lf_from_hz, self.hf_from_hz, self.hf_to_hz

@@ -1,64 +1,18 @@
-"""The indices of a whole record."""
+"""The indices of a record, or of a stretch of one."""
 
 import math
+import statistics
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple, Self
 
-import numpy as np
-
-from dsp.beat import Beat
-from dsp.hrv.catalogue import INDICES
-from dsp.hrv.coverage import Coverage
+from dsp.hrv.beat_table import BeatTable, Span
+from dsp.hrv.catalogue import INDICES, LINEAR_KEYS
+from dsp.hrv.long_measures import History, LongMeasures
 from dsp.hrv.measures import Measures
 from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.report import Report, make_report
-from dsp.hrv.series import BoolArray, FloatArray, NnSeries
+from dsp.hrv.treatment import Treatment
 
-
-class BeatTable(NamedTuple):
-    """Beats as columns, with the meanings of `Beat`."""
-
-    t: FloatArray
-    rr_ms: FloatArray
-    """NaN for the first beat and after a gap."""
-    is_nn: BoolArray
-    corrected: BoolArray
-
-    @classmethod
-    def from_beats(cls, beats: Sequence[Beat]) -> Self:
-        return cls(
-            np.array([beat.t for beat in beats], np.float64),
-            np.array([math.nan if b.rr_ms is None else b.rr_ms for b in beats], np.float64),
-            np.array([beat.is_nn and beat.rr_ms is not None for beat in beats], np.bool_),
-            np.array([beat.corrected for beat in beats], np.bool_),
-        )
-
-    @classmethod
-    def concatenate(cls, parts: Sequence[Self]) -> Self:
-        columns = zip(*parts, cls.from_beats([]), strict=True)
-        return cls(*(np.concatenate(column) for column in columns))
-
-    @property
-    def has_interval(self) -> BoolArray:
-        return ~np.isnan(self.rr_ms)
-
-    def series(self) -> NnSeries:
-        rows = np.flatnonzero(self.is_nn)
-        return NnSeries(self.t[rows], self.rr_ms[rows], np.diff(rows, prepend=-2) == 1)
-
-    def coverage(self) -> Coverage:
-        """From the first beat to the last."""
-        if not len(self.t):
-            return Coverage(0.0, 0.0, 0, 0, 0, 0.0)
-        start_t = self.t[0] - np.nan_to_num(self.rr_ms[0]) / 1000
-        return Coverage(
-            observed_s=float(self.t[-1] - start_t),
-            nn_s=float(self.rr_ms[self.is_nn].sum()) / 1000,
-            n_nn=int(self.is_nn.sum()),
-            n_excluded=int((self.has_interval & ~self.is_nn).sum()),
-            n_corrected=int((self.has_interval & self.corrected).sum()),
-            silent_s=0.0,
-        )
+__all__ = ["BeatTable", "report_record", "report_stretch"]
 
 
 def report_record(
@@ -69,5 +23,54 @@ def report_record(
     curves: bool = False,
 ) -> Report:
     """The indices named by `keys`, withheld by the same rules as in a live window."""
-    measures = Measures(beats.series(), beats.coverage(), parameters)
+    measures = _measures(History(beats), beats.span, parameters, Treatment(), any_rhythm=False)
     return make_report(measures, keys, span_s=None, curves=curves)
+
+
+def report_stretch(
+    history: History,
+    span: Span,
+    parameters: IndexParameters,
+    keys: Sequence[str],
+    treatment: Treatment,
+    *,
+    any_rhythm: bool = False,
+) -> Report:
+    """The same for the beats within `span`, after a treatment.
+
+    With `any_rhythm`, beats that were lost to a rhythm other than sinus withhold nothing.
+    """
+
+    def report(of: Span, wanted: Iterable[str]) -> Report:
+        held = history._replace(beats=history.beats.within(of))
+        measures = _measures(held, of, parameters, treatment, any_rhythm=any_rhythm)
+        return make_report(measures, wanted, span_s=None, curves=False)
+
+    whole = report(span, keys)
+    length_s = treatment.average_over_s
+    linear = [key for key in keys if key in LINEAR_KEYS and key not in whole.missing]
+    if not length_s or not linear:
+        return whole
+    count = math.floor((span.end_t - span.start_t) / length_s + 1e-6)
+    starts_t = (span.start_t + i * length_s for i in range(count))
+    segments = [report(Span(t, t + length_s), linear) for t in starts_t]
+    for key in linear:
+        given = [value for segment in segments if (value := segment.values[key]) is not None]
+        whole.values[key] = statistics.fmean(given) if 2 * len(given) > count else None
+        if whole.values[key] is None:
+            whole.missing[key] = f"only {len(given)} of {count} segments have a value"
+    return whole
+
+
+def _measures(
+    history: History,
+    span: Span,
+    parameters: IndexParameters,
+    treatment: Treatment,
+    *,
+    any_rhythm: bool,
+) -> Measures:
+    series = treatment.series(history.beats)
+    coverage = history.beats.coverage(span)._replace(any_rhythm=any_rhythm)
+    long = LongMeasures(series, parameters, history, treatment.emd_slower_than_s)
+    return Measures(series, coverage, parameters, long)

@@ -1,13 +1,13 @@
 """From measures to a value, or a reason, for each index."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from dsp.hrv.catalogue import INDICES
 from dsp.hrv.curves import Curves, make_curves
+from dsp.hrv.long_catalogue import ALL_INDICES
 from dsp.hrv.measures import Measures
 from dsp.hrv.needs import Needs, shortfall
-from dsp.hrv.series import NotMeasurableError
+from dsp.hrv.series import FloatArray, NotMeasurableError
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,6 +16,8 @@ class Report:
     missing: dict[str, str]
     """The reason for each value that is None."""
     curves: Curves | None = None
+    series: dict[str, FloatArray] = field(default_factory=dict, compare=False)
+    """By name, the curves from which the long-term indices were read."""
 
 
 def make_report(
@@ -26,7 +28,7 @@ def make_report(
     missing: dict[str, str] = {}
     reasons: dict[Needs | None, str | None] = {None: None}
     for key in keys:
-        index = INDICES[key]
+        index = ALL_INDICES[key]
         needs = index.needs
         if needs is not None and needs not in reasons:
             reasons[needs] = shortfall(needs, measures.coverage, measures.parameters, span_s)
@@ -39,4 +41,4 @@ def make_report(
         except NotMeasurableError as error:
             missing[key] = str(error)
     plots = make_curves(measures, values.keys() - missing.keys()) if curves else None
-    return Report(values, missing, plots)
+    return Report(values, missing, plots, measures.long_curves)

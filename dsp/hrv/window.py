@@ -3,15 +3,42 @@
 import math
 from collections import deque
 
-from dsp.beat import Beat
+from dsp.beat import Beat, Rhythm
 from dsp.hrv.catalogue import INDICES
-from dsp.hrv.coverage import Coverage
+from dsp.hrv.coverage import SILENCE_S, Coverage
 from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.report import Report, make_report
 from dsp.hrv.running import RunningMeasures, RunningSums
 from dsp.hrv.series import NnSeries
 
 __all__ = ["Report", "SlidingWindow"]
+
+
+class _Tally:
+    """Some of a window's intervals: how many, and how long in all."""
+
+    def __init__(self, span_s: float) -> None:
+        self._span_s = span_s
+        self._items: deque[tuple[float, int]] = deque()
+        # Whole nanoseconds, so that the sum never drifts.
+        self._total_ns = 0
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    @property
+    def seconds(self) -> float:
+        return self._total_ns / 1e9
+
+    def add(self, t: float, rr_ms: float) -> None:
+        length_ns = round(1e6 * min(rr_ms, 1000 * SILENCE_S)) if rr_ms > 0 else 0
+        self._items.append((t, length_ns))
+        self._total_ns += length_ns
+        self.move_to(t)
+
+    def move_to(self, t: float) -> None:
+        while self._items and self._items[0][0] <= t - self._span_s:
+            self._total_ns -= self._items.popleft()[1]
 
 
 class SlidingWindow:
@@ -21,8 +48,10 @@ class SlidingWindow:
         self._span_s = float(span_s)
         self._parameters = parameters
         self._sums = RunningSums(span_s, parameters)
-        self._excluded_t: deque[float] = deque()
-        self._corrected_t: deque[float] = deque()
+        self._excluded = _Tally(span_s)
+        self._corrected = _Tally(span_s)
+        self._by_rhythm = {"af": _Tally(span_s), "paced": _Tally(span_s)}
+        self._rhythm: Rhythm = "sinus"
         self._first_t = math.inf
         self._last_t = -math.inf
         self._last_was_nn = False
@@ -39,9 +68,12 @@ class SlidingWindow:
             if is_nn:
                 self._sums.push(t, float(rr_ms), self._last_was_nn)
             else:
-                self._note(self._excluded_t, t)
+                self._excluded.add(t, rr_ms)
             if beat.corrected:
-                self._note(self._corrected_t, t)
+                self._corrected.add(t, rr_ms)
+            if beat.rhythm != "sinus":
+                self._by_rhythm[beat.rhythm].add(t, rr_ms)
+        self._rhythm = beat.rhythm
         self._last_t = max(t, self._last_t)
         self._last_was_nn = is_nn
 
@@ -49,15 +81,11 @@ class SlidingWindow:
         """The indices at `t`, once every beat up to `t` has been added. `t` never goes back."""
         start_t = t - self._span_s
         self._sums.drop_until(start_t)
-        _forget(self._excluded_t, start_t)
-        _forget(self._corrected_t, start_t)
+        for tally in self._excluded, self._corrected, *self._by_rhythm.values():
+            tally.move_to(t)
         series = self._sums.series()
         measures = RunningMeasures(self._sums, series, self._coverage(series, t), self._parameters)
         return make_report(measures, INDICES, self._span_s, curves=curves)
-
-    def _note(self, times: deque[float], t: float) -> None:
-        times.append(t)
-        _forget(times, t - self._span_s)
 
     def _coverage(self, series: NnSeries, t: float) -> Coverage:
         # With no beat so far, the silence has lasted since the stream began.
@@ -65,12 +93,18 @@ class SlidingWindow:
             return Coverage(0.0, 0.0, 0, 0, 0, silent_s=t)
         start_t = max(t - self._span_s, self._first_t)
         nn_s = float(series.nn_ms.sum()) / 1000
+        beating_s = nn_s + self._excluded.seconds
         if len(series.t):
             nn_s -= max(start_t - float(series.t[0] - series.nn_ms[0] / 1000), 0.0)
-        counts = len(series.t), len(self._excluded_t), len(self._corrected_t)
-        return Coverage(max(t - start_t, 0.0), nn_s, *counts, silent_s=t - self._last_t)
-
-
-def _forget(times: deque[float], until_t: float) -> None:
-    while times and times[0] <= until_t:
-        times.popleft()
+        return Coverage(
+            observed_s=max(t - start_t, 0.0),
+            nn_s=nn_s,
+            n_nn=len(series.t),
+            n_excluded=len(self._excluded),
+            n_corrected=len(self._corrected),
+            silent_s=t - self._last_t,
+            beating_s=beating_s,
+            af_s=self._by_rhythm["af"].seconds,
+            paced_s=self._by_rhythm["paced"].seconds,
+            present=self._rhythm,
+        )

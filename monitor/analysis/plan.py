@@ -1,59 +1,119 @@
 """What is to be computed and how, checked once for all files."""
 
-from collections.abc import Collection
+import dataclasses
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, cast, get_args
+from datetime import datetime, time
+from itertools import zip_longest
+from typing import Any, get_args
+from zoneinfo import ZoneInfo
 
-from drivers.address import suggestion
-from dsp.hrv.catalogue import INDICES
-from monitor.analysis.presets import PRESETS, Cleaning
+from pydantic import ValidationError
+
+from dsp.hrv.long_catalogue import ALL_INDICES
+from dsp.hrv.treatment import Ectopic, Treatment
+from monitor.analysis.presets import find_preset, one_of
+from monitor.analysis.times import Moment, parse_moment, parse_start, parse_zone
 from monitor.errors import InputError
-from monitor.settings.indices import IndicesSettings
+from monitor.settings.model import Settings
+from monitor.settings.presets import Cleaning, Preset
+
+_ACCOUNT_KEYS = ("usable_pct", "corrected_pct", "af_burden_pct", "paced_pct")
+# These decide whether a value is given, not what it is.
+_LIMITS = {"min_usable_pct", "min_usable_strict_pct", "max_corrected_pct"}
+
+Bounds = tuple[Moment | None, Moment | None]
+
+
+@dataclass(frozen=True, slots=True)
+class Options:
+    """As the command line has them. Each overrides the preset, which overrides the settings."""
+
+    preset: str = "standard"
+    clean: str | None = None
+    ectopic: str | None = None
+    smoothness_priors: float | None = None
+    keys: Sequence[str] | None = None
+    lead: str | None = None
+    start: str | None = None
+    time_zone: str | None = None
+    from_times: Sequence[str] = ()
+    to_times: Sequence[str] = ()
 
 
 @dataclass(frozen=True, slots=True)
 class Plan:
     preset: str
-    clean: Cleaning
-    lead: str | None
+    method: Preset
     keys: tuple[str, ...]
-    indices: IndicesSettings
+    part_keys: tuple[str, ...]
+    as_published: bool
+    """Nothing that would change a value departs from the preset."""
+    lead: str | None
+    start: time | datetime | None
+    zone: ZoneInfo | None
+    bounds: tuple[Bounds, ...]
+
+    @property
+    def treatment(self) -> Treatment:
+        names = (field.name for field in dataclasses.fields(Treatment))
+        return Treatment(**{name: getattr(self.method, name) for name in names})
 
     def settings(self) -> dict[str, Any]:
         """Everything that the results depend on, as it goes out with them."""
-        chosen = {"preset": self.preset, "clean": self.clean, "lead": self.lead}
-        return chosen | {"indices": self.indices.model_dump(mode="json")}
+        method = self.method.model_dump(mode="json", exclude={"based_on", "keys", "part_keys"})
+        return {"preset": self.preset, "lead": self.lead} | method
 
 
-def make_plan(
-    settings: IndicesSettings,
-    preset: str = "standard",
-    clean: str | None = None,
-    keys: str | None = None,
-    lead: str | None = None,
-) -> Plan:
-    """`clean` overrides the preset, which overrides `settings`. Commas separate the `keys`."""
-    preset = _one_of(PRESETS, preset, "preset")
-    fixed = PRESETS[preset]
-    clean = fixed.clean if clean is None else _one_of(get_args(Cleaning), clean, "cleaning")
-    indices = IndicesSettings.model_validate({**dict(settings), **fixed.indices})
-    return Plan(preset, cast(Cleaning, clean), lead, _parse_keys(keys), indices)
+def make_plan(settings: Settings, options: Options) -> Plan:
+    name, fixed = find_preset(options.preset, settings.presets)
+    fields = fixed | {"indices": dict(settings.indices) | fixed["indices"]}
+    if options.clean is not None:
+        fields["clean"] = one_of(get_args(Cleaning), options.clean, "cleaning")
+    if options.ectopic is not None:
+        fields["ectopic"] = one_of(get_args(Ectopic), options.ectopic, "treatment of ectopic beats")
+    if options.smoothness_priors is not None:
+        if not (options.smoothness_priors == 0 or 1 <= options.smoothness_priors <= 1e6):
+            raise InputError("--detrend must be from 1 to 1000000, such as 500, or 0 for none.")
+        fields["smoothness_priors"] = options.smoothness_priors or None
+    try:
+        method = Preset(**fields)
+    except ValidationError as error:
+        why = error.errors()[0]["msg"].removeprefix("Value error, ")
+        raise InputError(f"The preset {name} does not fit your settings: {why}.") from None
+    if options.keys is None:
+        keys = _known([*(method.keys or ALL_INDICES), *_ACCOUNT_KEYS])
+        part_keys = _known([*method.part_keys, *_ACCOUNT_KEYS]) if method.part_keys else keys
+    else:
+        keys = part_keys = _known(options.keys)
+    values = {"indices": _LIMITS}
+    return Plan(
+        name,
+        method,
+        keys,
+        part_keys,
+        method.model_dump(exclude=values) == Preset(**fixed).model_dump(exclude=values),
+        options.lead,
+        None if options.start is None else parse_start(options.start),
+        None if options.time_zone is None else parse_zone(options.time_zone),
+        _bounds(options, method),
+    )
 
 
-def _parse_keys(text: str | None) -> tuple[str, ...]:
-    if text is None:
-        return tuple(INDICES)
-    keys = [_one_of(INDICES, key, "index") for key in text.split(",") if key.strip()]
+def _known(texts: Iterable[str]) -> tuple[str, ...]:
+    keys = [one_of(ALL_INDICES, key, "index") for key in texts if key.strip()]
     if not keys:
         raise InputError("--indices needs at least one key, as in --indices sdnn_ms,rmssd_ms.")
     return tuple(dict.fromkeys(keys))
 
 
-def _one_of(choices: Collection[str], text: str, kind: str) -> str:
-    name = text.strip().lower()
-    if name not in choices:
-        # A key that only lacks its unit, such as lf, is too short for a fuzzy match to find.
-        longer = [choice for choice in choices if choice.startswith(f"{name}_")]
-        advice = f"did you mean {longer[0]!r}?" if longer else suggestion(name, choices)
-        raise InputError(f"There is no {kind} {text!r}; {advice}")
-    return name
+def _bounds(options: Options, method: Preset) -> tuple[Bounds, ...]:
+    starts = [parse_moment(text, "--from") for text in options.from_times]
+    ends = [parse_moment(text, "--to") for text in options.to_times]
+    takes_two = method.select in ("walk", "day_night")
+    if max(len(starts), len(ends)) > 1 and not (takes_two and len(starts) == len(ends) == 2):
+        raise InputError(
+            "Give --from and --to once; or both twice, for the rest and the walk of the preset "
+            "walk, or the day and the night of circadian."
+        )
+    return tuple(zip_longest(starts, ends))

@@ -1,14 +1,17 @@
-"""Prints the table of docs/indices.md from the declarations."""
+"""Prints the tables of docs/indices.md and docs/long-term.md from the declarations."""
 
-from dsp.hrv.catalogue import INDICES
+from collections.abc import Mapping
+
+from dsp.hrv.catalogue import INDICES, Index
+from dsp.hrv.long_catalogue import LONG_INDICES
 from dsp.hrv.needs import Needs, clock
 
 
-def reference_table() -> str:
+def reference_table(indices: Mapping[str, Index]) -> str:
     rows = [("Key", "Label", "Unit", "Least data", "Meaning"), ("---",) * 5]
     rows += [
         (f"`{index.key}`", index.label, index.unit, _least(index.needs), index.explanation)
-        for index in INDICES.values()
+        for index in indices.values()
     ]
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
@@ -20,4 +23,4 @@ def _least(needs: Needs | None) -> str:
 
 
 if __name__ == "__main__":
-    print(reference_table())
+    print(reference_table(INDICES), reference_table(LONG_INDICES), sep="\n\n")

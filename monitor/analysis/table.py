@@ -1,34 +1,144 @@
-"""A result as a table for a terminal."""
+"""A result as tables for a terminal."""
+
+from collections.abc import Iterator, Mapping, Sequence
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from dsp.hrv.catalogue import INDICES
-from monitor.analysis.result import Result
+from dsp.hrv.long_catalogue import ALL_INDICES, LONG_INDICES
+from monitor.analysis.published import Comparison
+from monitor.analysis.result import Part, Result
+from monitor.analysis.times import clock_text, elapsed_text
+
+_NO_VALUE = "–"
+# Under this, no long-term index but turbulence can have a value.
+_SHORT_RECORD_S = 600.0
 
 
 def print_table(console: Console, result: Result) -> None:
-    report, plan = result.report, result.plan
-    minutes, seconds = divmod(round(result.coverage.observed_s), 60)
-    lead = "" if plan.lead is None else f", lead {plan.lead}"
-    facts = (
-        f"{minutes // 60}:{minutes % 60:02d}:{seconds:02d}, {result.n_intervals:,} intervals, "
-        f"{result.coverage.n_nn:,} used; preset {plan.preset}, cleaning {plan.clean}, "
-        f"{plan.indices.spectrum} spectrum{lead}"
+    def say(line: str, style: str = "") -> None:
+        console.print(Text(line, style), soft_wrap=True)
+
+    say(result.source or "", "bold")
+    for line in _facts(result):
+        say(line)
+    if not isinstance(result.main.stretch.span, str):
+        if not _main_is_a_part(result):
+            keys, left_out = _shown_keys(result)
+            console.print(_indices(result.main, keys))
+            if left_out:
+                say(f"Too short for the long-term indices ({left_out}).\n", "dim")
+        if result.parts:
+            console.print(_side_by_side(result.parts, result.plan.part_keys))
+            for line in _reasons(result.parts):
+                say(line)
+    if published := result.published:
+        say("Beside the study's groups: mean ± SD, or median and quartiles. No diagnosis.")
+        console.print(_published(published))
+    console.print()
+
+
+def _main_is_a_part(result: Result) -> bool:
+    return result.plan.method.select == "walk"
+
+
+def _facts(result: Result) -> Iterator[str]:
+    plan, method = result.plan, result.plan.method
+    if result.detail:
+        yield result.detail
+    choices = (
+        f"preset {plan.preset}",
+        f"cleaning {method.clean}",
+        method.ectopic == "interpolate" and "ectopic beats interpolated",
+        method.smoothness_priors and f"detrended (λ {method.smoothness_priors:g})",
+        f"{method.indices.spectrum} spectrum",
+        plan.lead is not None and f"lead {plan.lead}",
     )
-    console.print(Text(result.source, style="bold"), Text(facts), sep="\n", soft_wrap=True)
-    table = Table("Index", box=box.SIMPLE_HEAD, pad_edge=False)
-    table.add_column("Value", justify="right", no_wrap=True)
+    made = ", ".join(choice for choice in choices if choice)
+    size = f"{elapsed_text(result.duration_s)}, {result.n_intervals:,} intervals"
+    yield f"{size}, {result.main.n_nn:,} used; {made}"
+    named = dict(result.parts)
+    if not _main_is_a_part(result) and (plan.bounds or method.select in ("stable", "daytime")):
+        named = {"stretch": result.main} | named
+    for name, part in named.items():
+        rule, span = part.stretch
+        if isinstance(span, str):
+            yield f"{name.capitalize()} ({rule}): none, {span}"
+            continue
+        line = f"{name.capitalize()} ({rule}): {' to '.join(map(elapsed_text, span))}"
+        if result.start:
+            line += ", by the clock " + " to ".join(clock_text(result.start, t) or "" for t in span)
+        yield line
+
+
+def _shown_keys(result: Result) -> tuple[Sequence[str], int]:
+    """Unless they were asked for by name, a short record is spared its many blank rows."""
+    keys, missing = result.plan.keys, result.main.report.missing
+    if len(keys) < len(ALL_INDICES) or result.duration_s >= _SHORT_RECORD_S:
+        return keys, 0
+    shown = [key for key in keys if key not in LONG_INDICES or key not in missing]
+    return shown, len(keys) - len(shown)
+
+
+def _table(*headings: str) -> Table:
+    table = Table("Index", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for heading in headings:
+        table.add_column(heading, justify="right", overflow="fold")
+    return table
+
+
+def _figures(key: str, part: Part) -> str:
+    value = part.report.values[key]
+    return _NO_VALUE if value is None else ALL_INDICES[key].format(value)
+
+
+def _indices(part: Part, keys: Sequence[str]) -> Table:
+    table = _table("Value")
     table.add_column("Unit")
-    table.add_column("Key", style="dim")
-    if report.missing:
+    table.add_column("Key", style="dim", no_wrap=True)
+    missing = part.report.missing
+    if missing.keys() & set(keys):
         table.add_column("Withheld")
-    for key, value in report.values.items():
-        index = INDICES[key]
-        if value is None:
-            table.add_row(index.label, "–", index.unit, key, report.missing[key])
-        else:
-            table.add_row(index.label, index.format(value), index.unit, key)
-    console.print(table)
+    for key in keys:
+        index, reason = ALL_INDICES[key], [missing[key]] if key in missing else []
+        table.add_row(index.label, _figures(key, part), index.unit, key, *reason)
+    return table
+
+
+def _side_by_side(parts: Mapping[str, Part], keys: Sequence[str]) -> Table:
+    table = _table(*(name.capitalize() for name in parts))
+    table.add_column("Unit")
+    for key in keys:
+        index = ALL_INDICES[key]
+        table.add_row(index.label, *(_figures(key, part) for part in parts.values()), index.unit)
+    return table
+
+
+def _reasons(parts: Mapping[str, Part]) -> Iterator[str]:
+    for name, part in parts.items():
+        if not isinstance(part.stretch.span, str):
+            labels: dict[str, list[str]] = {}
+            for key, reason in part.report.missing.items():
+                labels.setdefault(reason, []).append(ALL_INDICES[key].label)
+            for reason, names in labels.items():
+                yield f"{name.capitalize()}, {', '.join(names)}: {reason}"
+
+
+def _published(rows: Sequence[Comparison]) -> Table:
+    groups = list(max(rows, key=lambda row: len(row.groups)).groups)
+    table = _table("Here", *groups)
+    table.columns[0].no_wrap = True
+    for row in rows:
+        label = f"{row.label}, {row.part}" if row.part else row.label
+        cells = (_group(row.groups.get(group)) for group in groups)
+        table.add_row(label, f"{row.value:z.{row.decimals}f}", *cells)
+    return table
+
+
+def _group(values: Mapping[str, float] | None) -> str:
+    if values is None:
+        return _NO_VALUE
+    form = "{mean}\n± {sd}" if "mean" in values else "{median}\n{q1}…{q3}"
+    return form.format_map({name: f"{value:g}" for name, value in values.items()})

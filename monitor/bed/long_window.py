@@ -10,10 +10,11 @@ from typing import NamedTuple
 from drivers.replay import Replay
 from drivers.stream import Source
 from dsp.beat import Beat
+from dsp.hrv.beat_table import BeatTable
 from dsp.hrv.long_term import KEYS, MEMORY_S, report_long
 from dsp.hrv.parameters import IndexParameters
-from dsp.hrv.record import BeatTable
 from dsp.hrv.report import Report
+from monitor.analysis.times import zoned
 from monitor.events import IndicesEvent
 
 logger = logging.getLogger(__name__)
@@ -34,7 +35,7 @@ class Timing(NamedTuple):
 
 
 def timing_of(source: Source) -> Timing:
-    start_time = source.stored.start_time if isinstance(source, Replay) else None
+    start_time = zoned(source.stored.start_time) if isinstance(source, Replay) else None
     return Timing(source.is_device, start_time)
 
 
@@ -68,7 +69,7 @@ class LongWindow:
         parts = self._snapshot(t)
         if not self._timing.is_device:
             return [self._refresh(parts, t, self._timing.start_time)]
-        start_time = datetime.now().astimezone() - timedelta(seconds=t)
+        start_time = zoned(datetime.now().astimezone() - timedelta(seconds=t))
         self._pending = _WORKER.submit(self._refresh, parts, t, start_time)
         return ready
 

@@ -1,65 +1,91 @@
 """`hrvmon analyze`."""
 
-from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from monitor.analysis.presets import PRESETS
 from monitor.cli.options import ConfigOption, LeadOption
-from monitor.errors import InputError, RunError
+from monitor.errors import InputError
+
+
+def _option(name: str, metavar: str, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text)
+
+
+_PRESET = _option(
+    "--preset",
+    "NAME",
+    "One of standard, kubios, supine, walk, daytime-4h, circadian, multiday, or one of your own.",
+)
+_CLEAN = _option(
+    "--clean",
+    "auto|none|percent20",
+    "Which intervals count: those between sinus beats, all of them, or those within 20% of the "
+    "one before. By default the preset decides.",
+)
+_ECTOPIC = _option("--ectopic", "remove|interpolate", "What becomes of the other intervals.")
+_DETREND = _option("--detrend", "LAMBDA", "Detrend by smoothness priors; 500 is usual.")
+_INDICES = _option("--indices", "KEY,...", "Compute only these.")
+_FROM = _option(
+    "--from",
+    "TIME",
+    "Begin here, in place of the preset's choice: 600, 10m, 2h, or 14:30 by the clock.",
+)
+_TO = _option("--to", "TIME", "End here.")
+_START = _option("--start", "TIME", "When the record began: 08:30 or 2026-03-28T08:30.")
+_ZONE = _option("--time-zone", "NAME", "Where it was made, if not here: Europe/Madrid.")
+_JOBS = typer.Option("--jobs", metavar="N", help="Files at once; by default up to one a core.")
 
 
 def analyze(
     files: Annotated[
         list[str], typer.Argument(metavar="FILE", help="ECG files, interval files, recordings.")
     ],
-    preset: Annotated[
-        str, typer.Option("--preset", metavar="NAME", help=f"One of {', '.join(PRESETS)}.")
-    ] = "standard",
-    clean: Annotated[
-        str | None,
-        typer.Option(
-            "--clean",
-            metavar="auto|none|percent20",
-            help="Which intervals count: as in the monitor, all of them, or those within 20% of "
-            "the one before. By default the preset decides.",
-        ),
-    ] = None,
-    indices: Annotated[
-        str | None, typer.Option("--indices", metavar="KEY,...", help="Compute only these.")
-    ] = None,
+    preset: Annotated[str, _PRESET] = "standard",
+    clean: Annotated[str | None, _CLEAN] = None,
+    ectopic: Annotated[str | None, _ECTOPIC] = None,
+    detrend: Annotated[float | None, _DETREND] = None,
+    indices: Annotated[str | None, _INDICES] = None,
+    from_times: Annotated[list[str] | None, _FROM] = None,
+    to_times: Annotated[list[str] | None, _TO] = None,
+    start: Annotated[str | None, _START] = None,
+    time_zone: Annotated[str | None, _ZONE] = None,
     lead: LeadOption = None,
+    jobs: Annotated[int | None, _JOBS] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a file.")] = False,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print one CSV row a stretch.")] = False,
     config: ConfigOption = None,
 ) -> None:
-    """Print the indices of whole files."""
+    """Print the indices of files, or perform a published study on them."""
+    if as_json and as_csv:
+        raise InputError("Choose one of --json and --csv.")
+    if jobs is not None and jobs < 1:
+        raise InputError(f"--jobs must be at least 1, not {jobs}.")
     import json
+    import sys
 
     from rich.console import Console
 
-    from drivers.stream import SourceError
-    from monitor.analysis.plan import make_plan
-    from monitor.analysis.result import analyze_source
+    from monitor.analysis.batch import analyze_all
+    from monitor.analysis.plan import Options, make_plan
+    from monitor.analysis.sheet import Sheet
     from monitor.analysis.table import print_table
     from monitor.settings.load import load_settings
 
-    plan = make_plan(load_settings(config).indices, preset, clean, indices, lead)
+    keys = None if indices is None else indices.split(",")
+    times = start, time_zone, from_times or (), to_times or ()
+    options = Options(preset, clean, ectopic, detrend, keys, lead, *times)
+    plan = make_plan(load_settings(config), options)
+    sheet = Sheet(sys.stdout, plan) if as_csv else None
     failures: list[Exception] = []
-    for source in files:
-        try:
-            result = analyze_source(source, plan)
-        except (SourceError, InputError) as error:
-            is_named = Path(source).name in str(error)
-            failures.append(error if is_named else InputError(f"{source}: {error}"))
-        except Exception as error:
-            # Not even a fault of ours on one file may cost the results of the others.
-            failures.append(RunError(f"{source} could not be analysed: {error!r}."))
-            failures[-1].__cause__ = error
+    for outcome in analyze_all(files, plan, jobs):
+        if isinstance(outcome, Exception):
+            failures.append(outcome)
+        elif sheet:
+            sheet.add(outcome)
+        elif as_json:
+            typer.echo(json.dumps(outcome.as_dict(), allow_nan=False))
         else:
-            if as_json:
-                typer.echo(json.dumps(result.as_dict(), allow_nan=False))
-            else:
-                print_table(Console(), result)
+            print_table(Console(), outcome)
     if failures:
         raise ExceptionGroup("Some files were not analysed.", failures)

@@ -19,31 +19,31 @@ class IndicesSettings(Section):
     """Take the mean difference out of RMSSD, as Kubios 3.1 does; only a steep trend shows it."""
     spectrum: Literal["welch", "burg", "lomb"] = "welch"
     """The spectrum: welch, burg (autoregressive) or lomb (Lomb-Scargle)."""
-    ar_order: int = Field(16, ge=2, le=40)
+    ar_order: int = Field(default=16, ge=2, le=40)
     """The order of the autoregressive model."""
-    vlf_from_hz: float = Field(0.003, ge=0, le=1)
+    vlf_from_hz: float = Field(default=0.003, ge=0, le=1)
     """Where the VLF band begins."""
-    lf_from_hz: float = Field(0.04, gt=0, le=1)
+    lf_from_hz: float = Field(default=0.04, gt=0, le=1)
     """Where VLF ends and LF begins."""
-    hf_from_hz: float = Field(0.15, gt=0, le=1)
+    hf_from_hz: float = Field(default=0.15, gt=0, le=1)
     """Where LF ends and HF begins."""
-    hf_to_hz: float = Field(0.4, gt=0, le=1.5)
+    hf_to_hz: float = Field(default=0.4, gt=0, le=1.5)
     """Where HF ends. Raise it for exercise, when breathing passes 24 a minute."""
     dfa_short_beats: tuple[BoxSize, BoxSize] = (4, 11)
     """The smallest and the largest box of DFA α1."""
     dfa_long_beats: tuple[BoxSize, BoxSize] = (11, 64)
     """The smallest and the largest box of DFA α2."""
-    anchor_limit_pct: float = Field(5.0, gt=0, le=100)
+    anchor_limit_pct: float = Field(default=5.0, gt=0, le=100)
     """AC and DC leave out anchors that differ from the interval before by more than this."""
-    entropy_m: int = Field(2, ge=1, le=5)
+    entropy_m: int = Field(default=2, ge=1, le=5)
     """The length of the patterns that ApEn and SampEn compare."""
-    entropy_r_sd: float = Field(0.2, gt=0, le=1)
+    entropy_r_sd: float = Field(default=0.2, gt=0, le=1)
     """Their tolerance, as a fraction of SDNN."""
-    min_usable_pct: float = Field(70.0, ge=0, le=100)
+    min_usable_pct: float = Field(default=70.0, ge=0, le=100)
     """With a smaller share of usable beats, all indices are withheld."""
-    min_usable_strict_pct: float = Field(85.0, ge=0, le=100)
+    min_usable_strict_pct: float = Field(default=85.0, ge=0, le=100)
     """With a smaller share, the spectrum, DFA and entropy are withheld."""
-    max_corrected_pct: float = Field(20.0, ge=0, le=100)
+    max_corrected_pct: float = Field(default=20.0, ge=0, le=100)
     """When cleaning corrected a larger share of the intervals, all indices are withheld."""
 
     @model_validator(mode="after")

@@ -1,10 +1,13 @@
 """All settings, by section."""
 
+from pydantic import Field
+
 from monitor.settings.advisories import AdvisorySettings
 from monitor.settings.alarms import AlarmSettings
 from monitor.settings.devices import DeviceSettings
 from monitor.settings.display import DisplaySettings
 from monitor.settings.indices import IndicesSettings
+from monitor.settings.presets import Preset
 from monitor.settings.recording import RecordingSettings
 from monitor.settings.section import Section
 
@@ -16,3 +19,9 @@ class Settings(Section):
     display: DisplaySettings = DisplaySettings()
     devices: DeviceSettings = DeviceSettings()
     recording: RecordingSettings = RecordingSettings()
+    presets: dict[str, Preset] = Field(default_factory=dict)
+    """Your own presets for `hrvmon analyze`, by name. docs/analyze.md lists what one can fix.
+
+    presets:
+      my-lab: {based_on: supine, smoothness_priors: 500, indices: {hf_to_hz: 0.5}}
+    """

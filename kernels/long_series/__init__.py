@@ -1,0 +1,1 @@
+"""Kernels for records of many hours. The live windows never compile them."""

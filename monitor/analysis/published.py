@@ -1,0 +1,56 @@
+"""The group values of a preset's study, beside a result."""
+
+import contextlib
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from dsp.hrv.long_catalogue import ALL_INDICES
+from dsp.hrv.multiscale import area
+from dsp.hrv.report import Report
+from dsp.hrv.series import NotMeasurableError
+from monitor.analysis.presets import packaged
+
+_STATISTICS = {2: ("mean", "sd"), 3: ("median", "q1", "q3")}
+
+
+class Comparison(NamedTuple):
+    part: str | None
+    key: str
+    """Of an index; or of an area over other scales than any index has, in the same form."""
+    label: str
+    decimals: int
+    value: float
+    groups: dict[str, dict[str, float]]
+    """By population: `mean` and `sd`, or `median`, `q1` and `q3`."""
+
+    def as_dict(self) -> dict[str, Any]:
+        return {"part": self.part, "index": self.key, "value": self.value, "groups": self.groups}
+
+
+def compare(preset: str, whole: Report, parts: Mapping[str, Report]) -> list[Comparison]:
+    """A row for each published value that the reports have a number for."""
+    study = packaged("published.yaml").get(preset, {"rows": {}})
+    comparisons = []
+    for row, cells in study["rows"].items():
+        part, _, name = row.rpartition(".")
+        if (own := _own(name, parts[part] if part else whole)) is not None:
+            groups = {
+                group: dict(zip(_STATISTICS[len(cell)], cell, strict=True))
+                for group, cell in zip(study["groups"], cells, strict=True)
+                if cell
+            }
+            comparisons.append(Comparison(part or None, *own, groups))
+    return comparisons
+
+
+def _own(name: str, report: Report) -> tuple[str, str, int, float] | None:
+    if index := ALL_INDICES.get(name):
+        value = report.values.get(name)
+        return None if value is None else (name, index.label, index.decimals, value)
+    curve, scales = name.split()
+    first, last = map(int, scales.split("-"))
+    if len(report.series.get(curve, ())) >= last:
+        with contextlib.suppress(NotMeasurableError):
+            value = area(report.series[curve], first, last)
+            return f"{curve}_area_{first}_{last}", f"{curve.upper()} area {first}–{last}", 2, value
+    return None
