@@ -65,7 +65,7 @@ _DECLARED = (
           "The area under the multifractal spectrum: larger when many kinds of roughness mix.",
           _MULTIFRACTAL, lambda m: m.long.mfs.area),
     Index("mfs_width", "MFS width", "", 2,
-          "The range of the spectrum's exponents: near zero when one describes the whole record.",
+          "The range of the spectrum's exponents: small when one describes the whole record.",
           _MULTIFRACTAL, lambda m: m.long.mfs.width),
     Index("mfs_peak_h", "MFS peak", "", 2,
           "The commonest exponent: 0 for 1/f noise, 0.5 for a random walk.",

@@ -174,7 +174,9 @@ def _usable(
         raise NotMeasurableError(f"needs {words}")
     t, nn_ms, _ = beats.series()
     n_nn, sums_ms = _between(t, nn_ms, start_t, start_t + length_s)
-    _, n_intervals = _between(beats.t, 1.0 * beats.has_interval, start_t, start_t + length_s)
+    _, n_intervals = _between(
+        beats.t, beats.has_interval.astype(float), start_t, start_t + length_s
+    )
     usable_pct = np.minimum(sums_ms / (10 * length_s), 100 * n_nn / np.maximum(n_intervals, 1))
     usable = (usable_pct >= min_pct) & (n_nn > 0)
     if not usable.any():

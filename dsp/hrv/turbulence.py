@@ -35,13 +35,13 @@ def turbulence(rr_ms: ArrayLike, labels: ArrayLike) -> Turbulence:
         raise ValueError("Each interval needs one label.")
     at = np.flatnonzero(label == "V")
     if not len(at):
-        raise NotMeasurableError("no beats labelled ventricular")
+        raise NotMeasurableError("no beats labelled V")
     at = at[(at > _BEFORE) & (at + 1 + _AFTER < len(x))]
     around = at[:, None] + np.arange(-_BEFORE - 1, _AFTER + 2)
     events = x[around[(label[around] != "N").sum(axis=1) == 1, 1:]]
     events = events[_is_sound(events)]
     if len(events) < MIN_EVENTS:
-        raise NotMeasurableError(f"too few lone ventricular beats ({len(events)} of {MIN_EVENTS})")
+        raise NotMeasurableError(f"too few lone V beats ({len(events)} of {MIN_EVENTS})")
     before = events[:, _BEFORE - 2 : _BEFORE].sum(axis=1)
     after = events[:, -_AFTER : 2 - _AFTER].sum(axis=1)
     mean_ms = events.mean(axis=0)

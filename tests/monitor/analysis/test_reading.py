@@ -5,7 +5,7 @@ from drivers.sources import open_stored
 from drivers.stream import Gap, IntervalChunk
 from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.record import report_record
-from monitor.analysis.plan import make_plan
+from monitor.analysis.plan import Options, make_plan
 from monitor.analysis.reading import read_beats
 from monitor.analysis.result import analyze_source
 from monitor.bed.pipeline import Pipeline
@@ -32,7 +32,7 @@ def test_each_cleaning_of_intervals_with_a_gap(clean, nn_ms, joined):
         Gap(5.6, 20, "lost"),
         intervals(20, [1200, 1210]),
     ]
-    beats, n_intervals = read_beats(chunks, clean)
+    beats, n_intervals, _ = read_beats(chunks, clean)
     assert n_intervals == 8
     assert beats.series().nn_ms.tolist() == nn_ms
     assert beats.series().joined.tolist() == joined
@@ -59,17 +59,25 @@ def test_an_ecg_gives_what_the_monitor_shows_for_the_same_five_minutes():
     events = [e for chunk in open_stored(source).blocks() for e in pipeline.feed(chunk).events]
     events += pipeline.finish().events
     [live] = [event for event in events if event.type == "indices" and event.window == "short"]
-    result = analyze_source(source, make_plan(settings.indices))
+    result = analyze_source(source, make_plan(settings, Options(keys=list(live.values))))
     assert not live.missing
-    assert result.report.values == pytest.approx(live.values)
+    assert result.main.report.values == pytest.approx(live.values)
 
 
 def test_no_cleaning_takes_ectopic_beats_too():
-    source, settings = "sim:arrhythmia?duration=120&fs=250", Settings().indices
-    raw, auto = (analyze_source(source, make_plan(settings, clean=c)) for c in ("none", "auto"))
-    assert raw.coverage.n_nn == raw.n_intervals == auto.n_intervals > auto.coverage.n_nn
+    source, settings = "sim:arrhythmia?duration=120&fs=250", Settings()
+    raw, auto = (
+        analyze_source(source, make_plan(settings, Options(clean=c))) for c in ("none", "auto")
+    )
+    assert raw.main.n_nn == raw.n_intervals == auto.n_intervals > auto.main.n_nn
 
 
 def test_a_wrong_lead_is_refused():
     with pytest.raises(InputError, match="no lead 'V9'"):
-        analyze_source("sim:rest?duration=5", make_plan(Settings().indices, lead="V9"))
+        analyze_source("sim:rest?duration=5", make_plan(Settings(), Options(lead="V9")))
+
+
+def test_the_labels_of_a_file_decide_which_intervals_count():
+    labelled = intervals(0, [800, 810, 790, 805, 815, 1600, 820, 825])
+    labelled = IntervalChunk(labelled.t, labelled.rr_ms, np.array(list("NNVNNNNN")))
+    assert read_beats([labelled], "auto").beats.series().nn_ms.tolist() == [800, 810, 815, 820, 825]
