@@ -6,7 +6,7 @@ from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout
 
 from dsp.hrv.long_catalogue import ALL_INDICES
-from dsp.hrv.long_term import SPAN_S
+from dsp.hrv.long_term import KEYS, SPAN_S
 from monitor.bed.long_window import REFRESH_S, WINDOW
 from monitor.display import theme
 from monitor.display.panel import Panel
@@ -15,20 +15,14 @@ from monitor.display.state import BedState, Phase
 from monitor.display.text import LEFT, NO_VALUE, RIGHT, clock_text, draw_line, set_plain_tooltip
 from monitor.events import IndicesEvent
 
-_KEYS = (
-    "mse_slope_1_5",
-    "mse_area_1_5",
-    "mse_area_6_20",
-    "mti_area_1_5",
-    "mti_area_6_20",
-    "lambda_100",
-    "lambda_ratio",
-    "dfa_alpha2",
-    "dc_ms",
-    "hrt_onset_pct",
-    "hrt_slope_ms",
-    "usable_pct",
-)
+_NO_ROOM = {
+    "lambda_25s",
+    "lambda_day",
+    "lambda_night",
+    "corrected_pct",
+    "af_burden_pct",
+    "paced_pct",
+}
 _LAST_SCALE = 20
 
 
@@ -85,12 +79,13 @@ class LongView(QFrame):
             )
         }
         self.heading = _Heading("")
-        self.rows = {key: _Row(key) for key in _KEYS}
+        self.rows = {key: _Row(key) for key in KEYS if key not in _NO_ROOM}
         self._shown: tuple[int, str, bool] | None = None
         self._event: IndicesEvent | None = None
         side = QVBoxLayout()
         side.setProperty("spacing_em", 0.01)
-        for row in self.heading, *self.rows.values():
+        side.addWidget(self.heading, 1)
+        for row in self.rows.values():
             side.addWidget(row, 1)
         columns = QHBoxLayout(self)
         columns.setProperty("margin_em", 0.4)
