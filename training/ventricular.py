@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import wfdb
-from scipy.signal import resample_poly
+from scipy.signal import butter, resample_poly, sosfilt
 
 from benchmarks.annotations import read_episodes
 from kernels.beats.state import FIBRILLATION, ORDINARY, STRETCH, TACHYCARDIA, TICK_HZ, WAVEFORM
@@ -58,6 +58,10 @@ def train_waveform(
             for strip in varied_strips(recordings, noises, _ORDINARY_STRIPS, rng)
         ),
         *_from_arrests(arrests, noises, networks, rng),
+        *(
+            _from_made_up_fibrillation(strip, networks, rng)
+            for strip in varied_strips(recordings, noises, _ARREST_STRIPS // 3, rng)
+        ),
     ]
     learner = Learner(3, rng, jitter=0.25, decay=0.2)
     return learner.learn(joined(parts), np.linspace(3e-3, 0, _STEPS))
@@ -72,6 +76,23 @@ def _from_beats(strip: Strip, networks: np.ndarray, rng: np.random.Generator) ->
     count = np.searchsorted(in_run_t, seen["t"]) - np.searchsorted(in_run_t, seen["t"] - _STRETCH_S)
     answers = np.select([count >= 4, count <= 2], [TACHYCARDIA, ORDINARY], _UNCLEAR)
     return answered(seen, answers)[answers != _UNCLEAR]
+
+
+def _from_made_up_fibrillation(
+    strip: Strip, networks: np.ndarray, rng: np.random.Generator
+) -> Examples:
+    """Eight patients show few forms of it, and teaching simulators show smoother ones."""
+    count, centre_hz = 15 * FS_HZ, rng.uniform(3.7, 7.5)
+    width = rng.choice([0.01, rng.uniform(0.05, 0.4)], p=[0.2, 0.8])
+    band = butter(2, centre_hz * np.array([1 - width, 1 + width]), "band", fs=FS_HZ, output="sos")
+    wave = sosfilt(band, rng.normal(size=2 * count))[count:]
+    wave /= wave.std()
+    wave += rng.uniform(0, 0.15) * wave**2 + rng.normal(0, rng.uniform(0.003, 0.06), count)
+    before = np.nan_to_num(strip.mv[: rng.choice([1, 10, 20]) * FS_HZ])
+    wave *= (np.ptp(before) or 1) * np.exp(rng.uniform(-3, -0.7))
+    seen = seen_in(np.r_[before, wave - wave[0] + before[-1]], 1.0, networks)
+    seen = seen[(seen["network"] == WAVEFORM) & (seen["t"] >= len(before) / FS_HZ + _STRETCH_S)]
+    return answered(seen, np.full(len(seen), FIBRILLATION))
 
 
 def _from_arrests(

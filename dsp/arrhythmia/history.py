@@ -2,11 +2,13 @@
 
 import math
 from collections import deque
+from collections.abc import Sequence
 
 from dsp.beats.quality import LeadBeat, LeadSecond
 
 _SECONDS, _BEATS = 30, 40
 _SAME_BEAT_S = 0.12
+_CALM_CHANCE, _CALM_SPAN_S = 0.3, 1.8
 _SIZE_MEMORY = 1 / 12
 
 
@@ -40,3 +42,25 @@ class LeadHistory:
     def beats_near(self, t: float) -> list[LeadBeat]:
         """This lead's view of a beat that another lead shows at `t`."""
         return self.beats_between(t - _SAME_BEAT_S, t + _SAME_BEAT_S)
+
+
+def contradicted(
+    lead: LeadHistory,
+    leads: Sequence[LeadHistory],
+    start_t: float,
+    end_t: float,
+    most_beats: float = math.inf,
+) -> bool:
+    """Another lead shows ordinary beats going on meanwhile, so this one shows an artefact."""
+    for other in leads:
+        beats = other.beats_between(min(start_t - 0.1, end_t - _CALM_SPAN_S), end_t + 0.1)
+        if (
+            other is not lead
+            and 2 <= len(beats) <= most_beats
+            and beats[-1].t > start_t
+            and all(beat.trusted for beat in beats)
+            and sum(beat.ventricular for beat in beats) / len(beats) < _CALM_CHANCE
+            and sum(beat.label in "NQ" for beat in beats) / len(beats) > 0.5
+        ):
+            return True
+    return False

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from dsp.arrhythmia.history import LeadHistory
+from dsp.arrhythmia.history import LeadHistory, contradicted
 
 SLOW_BEATS, FAST_BEATS = 5, 17
 _TRUSTED_SHARE = 0.7
@@ -30,6 +30,9 @@ def _slow_span(end_t: int, lead: LeadHistory) -> tuple[float, float] | None:
         return None
     if sum(not beat.trusted for beat in beats[-SLOW_BEATS + 2 :]) > 1:
         return None
+    during = lead.last_seconds(end_t - int(beats[1 - SLOW_BEATS].t))
+    if sum(second.quality == "noisy" for second in during) > len(during) / 2:
+        return None
     span = beats[0].t, beats[-1].t
     waiting = beats[1 - SLOW_BEATS].t, float(end_t)
     since = lead.last_seconds(end_t - int(beats[-1].t))
@@ -52,6 +55,10 @@ def fast_bpm(end_t: int, leads: Sequence[LeadHistory], limit_bpm: float) -> floa
         # Without the longest interval, one missed beat cannot hide the rate.
         span_s -= max(beat.rr_ms or 0 for beat in beats) / 1000
         bpm = 60 * (len(beats) - 1) / span_s
-        if bpm > limit_bpm and sum(beat.trusted for beat in beats) >= _TRUSTED_SHARE * len(beats):
+        if (
+            bpm > limit_bpm
+            and sum(beat.trusted for beat in beats) >= _TRUSTED_SHARE * len(beats)
+            and not contradicted(lead, leads, beats[0].t, beats[-1].t, 0.6 * FAST_BEATS)
+        ):
             return bpm
     return None

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from dsp.arrhythmia.history import LeadHistory
+from dsp.arrhythmia.history import LeadHistory, contradicted
 from dsp.beats.quality import LeadBeat
 
 _RUN = 5
@@ -10,7 +10,6 @@ _RUN = 5
 _RUN_CHANCE, _BEAT_CHANCE = 0.65, 0.25
 _SUPPORT_CHANCE = 0.3
 _WAVEFORM_S, _WAVEFORM_CHANCE, _LASTING_CHANCE = 3, 0.75, 0.35
-_CALM_CHANCE = 0.3
 # The waveform's verdict covers this long.
 _STRETCH_S = 3
 
@@ -23,7 +22,7 @@ def waveform_rhythm(end_t: int, leads: Sequence[LeadHistory], ongoing: str | Non
         tachycardia = sum(second.tachycardia for second in seconds) / _WAVEFORM_S
         if fibrillation + tachycardia < (_LASTING_CHANCE if ongoing else _WAVEFORM_CHANCE):
             continue
-        if _contradicted(lead, leads, end_t - _STRETCH_S, end_t):
+        if contradicted(lead, leads, end_t - _STRETCH_S, end_t):
             continue
         beats = sum(beat.trusted for second in seconds for beat in second.beats)
         if (fibrillation > tachycardia or ongoing == "vf") and beats < _RUN:
@@ -46,7 +45,7 @@ def racing_bpm(end_t: int, leads: Sequence[LeadHistory], limit_bpm: float) -> fl
             if (
                 bpm > limit_bpm
                 and _ventricular(run, lead, leads)
-                and not _contradicted(lead, leads, run[0].t, run[-1].t)
+                and not contradicted(lead, leads, run[0].t, run[-1].t)
             ):
                 return bpm
     return None
@@ -63,20 +62,3 @@ def _ventricular(run: Sequence[LeadBeat], lead: LeadHistory, leads: Sequence[Lea
         return False
     support = max(second.tachycardia + second.fibrillation for second in lead.last_seconds(2))
     return support > _SUPPORT_CHANCE or sum(beat.trusted for beat in run) >= _RUN - 1
-
-
-def _contradicted(
-    lead: LeadHistory, leads: Sequence[LeadHistory], start_t: float, end_t: float
-) -> bool:
-    """Another lead shows ordinary beats going on meanwhile, so this one shows an artefact."""
-    for other in leads:
-        beats = other.beats_between(start_t - 0.1, end_t + 0.1)
-        if (
-            other is not lead
-            and len(beats) >= 2
-            and all(beat.trusted for beat in beats)
-            and sum(beat.ventricular for beat in beats) / len(beats) < _CALM_CHANCE
-            and sum(beat.label in "NQ" for beat in beats) / len(beats) > 0.5
-        ):
-            return True
-    return False

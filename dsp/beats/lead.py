@@ -71,8 +71,8 @@ class LeadDetector:
             self._rows = np.zeros(2 * room, ROW)
         count = run(
             self._state,
-            np.require(t, np.float64, "CW"),
-            np.require(samples_mv, np.float64, "CW"),
+            np.require(t, np.float64, ["C", "W"]),
+            np.require(samples_mv, np.float64, ["C", "W"]),
             self._fs_hz,
             self._low_pass,
             self._networks,

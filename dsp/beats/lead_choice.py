@@ -4,11 +4,12 @@ import math
 from collections import deque
 
 from dsp.beat import Beat
-from dsp.beats.quality import LeadSecond, Quality, Second
+from dsp.beats.quality import LeadSecond, Second
 
 _MEMORY = 0.15
 # Each change of lead costs an interval, so another lead must be clearly better.
 _BETTER_SHARE, _BETTER_BY = 0.5, 0.05
+_CLEAR = 0.1
 _SAME_BEAT_S = 0.2
 
 
@@ -42,7 +43,7 @@ class LeadChoice:
             ends_t, seen_t, leads = zip(*(queue.popleft() for queue in self._seconds), strict=True)
             end_t = ends_t[0]
             self._give(beats, end_t, trusted_only=True)
-            self._choose([lead.quality for lead in leads], [lead.noise for lead in leads])
+            self._choose(end_t, leads)
             self._give(beats, end_t, trusted_only=False)
             for queue in self._beats:
                 while queue and queue[0].t <= end_t:
@@ -55,7 +56,16 @@ class LeadChoice:
                 queue.clear()
         return beats, seconds
 
-    def _choose(self, qualities: list[Quality], noises: list[float]) -> None:
+    def _choose(self, end_t: int, leads: tuple[LeadSecond, ...]) -> None:
+        # A lead that falls silent has no doubts, so only another lead can show it up.
+        beating = any(
+            beat.trusted and abs(beat.t - end_t + 0.5) < 0.5 - _SAME_BEAT_S / 2
+            for lead in leads
+            if lead.noise < _CLEAR
+            for beat in lead.beats
+        )
+        qualities = [lead.quality for lead in leads]
+        noises = [lead.noise + (beating and not lead.beats) for lead in leads]
         for lead, noise in enumerate(noises):
             self._noise[lead] += _MEMORY * (min(noise, 1.0) - self._noise[lead])
         costs = [past + now for past, now in zip(self._noise, noises, strict=True)]

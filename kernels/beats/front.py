@@ -23,7 +23,8 @@ _MEAN_S = 4.0
 # A hole this short is bridged; after a longer one the new level is not taken for a step.
 _BRIDGED_S = 0.02
 _RAIL_S, _RAIL_SPREADS = 0.12, 2.5
-_DEAD_S = 2.5
+# A lead that stands still is dead: soon if it never did before, later if it is coarse or noiseless.
+_DEAD_S, _SURELY_DEAD_S, _STILL_MEMORY_S = 0.5, 2.5, 60.0
 # Far beyond any gain, yet its square fits a float32.
 _LARGEST_MV = 1e12
 _SLOPE_SPAN = 4
@@ -47,10 +48,14 @@ def take_sample(front: Record, t: float, mv: float, fs_hz: float) -> None:
         away = abs(mv - front.mean_mv)
         if step != 0:
             front.least_step_mv = min(abs(step), front.least_step_mv or math.inf)
+            front.longest_still_s *= 1 - 1 / (_STILL_MEMORY_S * fs_hz)
+            if front.still < _SURELY_DEAD_S * fs_hz and not front.at_rail:
+                front.longest_still_s = max(front.longest_still_s, front.still / fs_hz)
             front.still, front.at_rail = 0, away > _RAIL_SPREADS * front.spread_mv
         else:
             front.still += 1
-            blind = front.still > (_RAIL_S if front.at_rail else _DEAD_S) * fs_hz
+            dead_s = min(max(_DEAD_S, 3 * front.longest_still_s), _SURELY_DEAD_S)
+            blind = front.still > (_RAIL_S if front.at_rail else dead_s) * fs_hz
         share = 1 / (_MEAN_S * fs_hz)
         front.mean_mv += share * (mv - front.mean_mv)
         front.spread_mv += share * (away - front.spread_mv)

@@ -9,7 +9,7 @@ from kernels.beats.arrays import blend, log_ratio, median
 from kernels.beats.candidates import candidate
 from kernels.beats.front import blind_between, time_at
 from kernels.beats.network import consult
-from kernels.beats.quality import deflection_mv, doubt_between
+from kernels.beats.quality import deflection_mv, doubt_between, unsettled
 from kernels.beats.state import (
     BEAT_ROW,
     HISTORY,
@@ -41,8 +41,8 @@ _BLIND_GAP = 6
 _LONGEST_LEARNT = 3.0 * TICK_HZ
 _LONGEST_NN_MS = 3000.0
 _SURELY_SINUS, _PUNCTUAL = 0.8, 0.03
+_BEYOND_DOUBT, _UNBENT = 0.999, 0.08
 _MOST_DOUBT = 0.25
-_MOST_RUNNING_DOUBT = 0.06
 # An interval this much longer than usual may hold a missed beat, so it needs a spotless signal.
 _PAUSE, _MOST_PAUSE_DOUBT = 1.6, 0.015
 # Twice the usual interval is a blocked or missed beat, not the sinus node slowing.
@@ -88,6 +88,8 @@ def report_beat(
     off_beat = max(abs(log_ratio(before, usual, 1.0)), abs(log_ratio(after, usual, 1.0)))
     punctual = off_beat < _PUNCTUAL + 2 * min(memory.sinus_change, _PUNCTUAL)
     sinus = label == N and (lead.outputs[N] > _SURELY_SINUS or (punctual and lead.outputs[A] < 0.3))
+    # Noise that both bends a beat and casts any doubt on it also moves it in time.
+    sinus = sinus and (this.p > _BEYOND_DOUBT or lead.misfits[0] < _UNBENT)
     if label == N:
         position, fitted = time_sinus_beat(lead, this.centre, position)
         sinus = sinus and fitted
@@ -108,7 +110,7 @@ def report_beat(
         row.trusted
         and sinus
         and memory.last_sinus
-        and memory.doubt < _MOST_RUNNING_DOUBT
+        and not unsettled(memory)
         and row.rr_ms < _LONGEST_NN_MS
         and (stretch < _PAUSE or (stretch < _DROPPED_BEAT and doubt < _MOST_PAUSE_DOUBT))
     )

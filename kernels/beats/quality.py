@@ -25,7 +25,7 @@ from kernels.compiled import kernel
 
 _MOST_BLIND = TICK_HZ // 4
 _MOST_DOUBT = 0.3
-_MOST_RUNNING_DOUBT = 0.06
+_MOST_RUNNING_DOUBT, _REASSURING_BEATS = 0.06, 4
 _BEATLESS = 3 * TICK_HZ
 # Activity under this share of the last QRS, or under this level if there was none, is silence.
 _QUIET_SHARE, _QUIET_MV = 0.35, 0.03
@@ -43,6 +43,12 @@ def doubt_between(lead: Record, first: int, last: int) -> float:
         if other.tick <= last:
             doubt += 1 - other.p if other.accepted else other.p
     return doubt
+
+
+@kernel
+def unsettled(memory: Record) -> bool:
+    """Recent decisions were doubtful, and no run of sure beats has followed."""
+    return bool(memory.doubt > _MOST_RUNNING_DOUBT and memory.sure_run < _REASSURING_BEATS)
 
 
 @kernel
@@ -74,7 +80,7 @@ def report_second(
     elif not memory.beats or last - memory.last_centre > _BEATLESS:
         quiet = highest < (_QUIET_SHARE * level if level else _QUIET_MV)
         quality, noise = FLAT if quiet else NOISY, _UNUSABLE / 2
-    elif doubt > _MOST_DOUBT or memory.doubt > _MOST_RUNNING_DOUBT:
+    elif doubt > _MOST_DOUBT or unsettled(memory):
         quality = NOISY
     else:
         quality = GOOD

@@ -1,5 +1,7 @@
 """The loop over samples. All decisions fall on ticks, so the cut into chunks cannot matter."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -23,6 +25,8 @@ FORGET_S = 5
 _FORGET = FORGET_S * TICK_HZ
 # Alignment can put a beat this much before its candidate.
 _SLACK = 24
+# A plain False is a literal type to numba, and would compile every callee twice.
+_GOING_ON: Any = np.bool_(False)
 _FRESH = np.zeros(1, MEMORY)
 
 
@@ -58,7 +62,7 @@ def run(
             lead.memory.seeing += not front.blind_run
             find_candidate(lead)
             if lead.sighted < lead.found or front.ticks >= lead.review_due:
-                _decide(lead, np.bool_(False), networks, rows, examples)
+                _decide(lead, _GOING_ON, networks, rows, examples)
             _settle(lead, networks, rows, examples)
     if ending:
         _decide(lead, ending, networks, rows, examples)

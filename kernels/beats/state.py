@@ -110,6 +110,7 @@ FRONT = np.dtype(
         ("spread_mv", "f8"),
         ("least_step_mv", "f8"),  # the converter's resolution, as far as seen
         ("still", "i8"),  # samples since the value last changed
+        ("longest_still_s", "f8"),  # lately, in a signal that went on
         ("at_rail", "?"),
         ("absent", "i8"),  # samples since the last that had a value
         ("input_mv", "f4", 2 * INPUT_RING),

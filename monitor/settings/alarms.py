@@ -9,7 +9,7 @@ class AlarmLimits(Section):
     asystole_s: float = Field(default=4.0, ge=3, le=8)
     """Seconds with no beat. This alarm cannot be switched off."""
     pause_s: float = Field(default=3.0, ge=2, le=8)
-    """Seconds with no beat that count as a pause. At asystole_s or above, there is no such alarm."""
+    """Seconds with no beat that make a pause. At asystole_s or above, there is no such alarm."""
     bradycardia_bpm: float = Field(default=40.0, ge=20, le=80)
     """Alarm under this rate, over five beats."""
     tachycardia_bpm: float = Field(default=140.0, gt=80, le=250)

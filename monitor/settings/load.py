@@ -42,7 +42,7 @@ def load_settings(path: Path | None) -> Settings:
     if not isinstance(tree, dict):
         raise InputError(f"{path} should hold sections of settings, as `hrvmon config` prints.")
     # A section whose lines are all commented out is read as null.
-    sections = {name: {} if section is None else section for name, section in tree.items()}
+    sections: dict[Any, Any] = {name: {} if part is None else part for name, part in tree.items()}
     try:
         return Settings.model_validate(sections)
     except ValidationError as error:

@@ -12,7 +12,7 @@ FS = 250
 T = np.arange(60 * FS) / FS
 
 
-def noise(seed=0, count=len(T)):
+def noise(seed=0, count=T.size):
     return np.random.default_rng(seed).normal(size=count)
 
 
@@ -128,7 +128,7 @@ def test_no_interval_spans_a_lost_stretch(value):
 
 
 def test_a_lead_that_comes_back_on_another_shape_is_learnt_afresh():
-    mv, true_t = simulated("rest")
+    mv, _true_t = simulated("rest")
     other_mv, other_t = simulated("mi")
     mv = np.select([T < 20, T < 30], [mv, np.nan], -0.1 * other_mv)
     beats = [beat for beat in detect(mv, FS) if beat.t > 30.3]

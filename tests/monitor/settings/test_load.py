@@ -58,7 +58,7 @@ def test_the_users_own_file_is_read_if_there_is_one(own_user_folders):
         ("alarms: {limits: {vt_bpm: 900}}", "vt_bpm cannot be 900; it must be at most 200"),
         ("alarms: {limits: {vt_bpm: fast}}", "cannot be 'fast'; it should be a valid number"),
         ("alarms: {limits: {vt_bpm: .nan}}", "vt_bpm cannot be nan"),
-        ("alarms: {low_battery_pct: yes}", "low_battery_pct cannot be"),
+        ("alarms: {low_battery_pct: yes}", "low_battery_pct: a number is needed"),
         ("indices: {spectrum: welsh}", "is welch"),
         ("alarms: 3", "it is a section"),
         ("alarms: {}\nalarms: {}", "line 2 is not valid YAML: 'alarms' is given twice"),
