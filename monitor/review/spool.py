@@ -1,6 +1,7 @@
 """A packed copy of a file's ECG, since files can be read only from their start."""
 
 import bisect
+import itertools
 import tempfile
 import threading
 from collections.abc import Iterator
@@ -38,10 +39,10 @@ class Spool:
         with self._lock:
             first = bisect.bisect_left(self._spans, t, key=lambda span: span[1])
             stop = bisect.bisect_right(self._spans, end_t, key=lambda span: span[0])
-            self._file.seek(self._offsets[first])
-            rows = [
-                self._file.read(self._offsets[i + 1] - self._offsets[i]) for i in range(first, stop)
-            ]
+            rows = []
+            for offset, end in itertools.pairwise(self._offsets[first : stop + 1]):
+                self._file.seek(offset)
+                rows.append(self._file.read(end - offset))
         for data in rows:
             yield from codec.unpack_signal(data)
 

@@ -97,7 +97,10 @@ class EditBar(QWidget):
 
     def _relabel(self, label: Verdict) -> None:
         if (beat := self._chosen()) is not None:
-            self.change(Relabel(float(beat["t"]), label))
+            edit = Relabel(float(beat["t"]), label)
+            # A key that is held down makes one edit.
+            if self._view.review.edits[-1:] != [edit]:
+                self.change(edit)
 
     def _mark_noise(self) -> None:
         if self._view.selection and self.change(Noise(*self._view.selection)):

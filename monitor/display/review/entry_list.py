@@ -10,6 +10,7 @@ from monitor.display.review.controls import button, chooser
 from monitor.display.review.table import Cell, Row, Table
 from monitor.display.review.time_pane import entry_colour
 from monitor.display.review.view import View
+from monitor.display.text import PlainLabel
 from monitor.review.changes import Removal
 from monitor.review.clock import length_text
 from monitor.review.entries import Entry
@@ -39,6 +40,8 @@ class EntryList(QWidget):
         for kind, name in _FILTERS.items():
             self.kind.addItem(name, kind)
         self.remove = button("Remove", "Take back the edit or note chosen in the list", "Del")
+        self.detail = PlainLabel(role="muted")
+        self.detail.setWordWrap(True)
         self.table = Table("Events")
         self.table.setSelectionMode(QTableView.SelectionMode.SingleSelection)
 
@@ -49,6 +52,7 @@ class EntryList(QWidget):
         rows = QVBoxLayout(self)
         rows.addLayout(heading)
         rows.addWidget(self.table, 1)
+        rows.addWidget(self.detail)
 
         self.kind.currentIndexChanged.connect(self._fill)
         self.table.pressed.connect(lambda index: self.jump(self.entries[index.row()]))
@@ -100,17 +104,25 @@ class EntryList(QWidget):
 
     def _mark_current(self) -> None:
         self.remove.setEnabled(bool(self.current and self.current.edit))
+        self.detail.show_text(self.current and _in_full(self.current))
         if self.current:
             self.table.selectRow(self.entries.index(self.current))
 
     def _row(self, entry: Entry) -> Row:
         review = self._view.review
-        words = ", ".join(filter(None, (" ".join(entry.text.split()), entry.detail)))
-        if entry.end_t > entry.t:
-            # An alarm outlasts its cause: one that is on for 5 s may tell of a pause of 3.
-            lasts = length_text(entry.end_t - entry.t)
-            words += f"; alarm on for {lasts}" if entry.kind == "alarm" else f"; {lasts}"
+        words = " ".join(entry.text.split())
         when = review.clock.moment(entry.t, day=review.duration_s > 86_400)
         text = f"{LOOKS[entry.priority].sign if entry.priority else _SIGNS[entry.kind]} {words}"
         colour = theme.MUTED if entry.kind == "gap" else entry_colour(entry)
-        return [Cell(when, theme.MUTED), Cell(text, colour)], words
+        return [Cell(when, theme.MUTED), Cell(text, colour)], _in_full(entry)
+
+
+def _in_full(entry: Entry) -> str:
+    """Numbers stay out of the rows, where a narrow list would cut them short."""
+    words = ", ".join(filter(None, (" ".join(entry.text.split()), entry.detail)))
+    if entry.end_t <= entry.t:
+        return words
+    # An alarm outlasts its cause: one that is on for 5 s may tell of a pause of 3.
+    return (
+        f"{words}; {'alarm on for ' * (entry.kind == 'alarm')}{length_text(entry.end_t - entry.t)}"
+    )

@@ -30,7 +30,7 @@ class Header(QWidget):
         self.patient.setStyleSheet(f"QLabel {{ color: {theme.CYAN}; }}")
         self.detail = ElidedLabel(role="muted")
         facts = (
-            Clock(stored.start_time).beginning(),
+            Clock(stored.start_time).beginning() or "Times are since the start",
             review.lead and f"Beats from lead {review.lead}",
             *(
                 (meta.get("device"), stored.path.name)

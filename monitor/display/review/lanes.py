@@ -48,8 +48,15 @@ class Lane:
         self.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
     def draw_crosses(self, x: FloatArray, values: FloatArray, colour: str, size_em: float) -> None:
+        """A value above the scale is an arrow, so that it is not read off the scale."""
         y, arm = self.y_px(values), size_em * self.em / 2
-        self.painter.setPen(round_pen(colour, 1))
+        above = values > self.high
+        self.painter.setPen(round_pen(colour, self.em / 9))
+        for wing in (-0.25 * self.em, 0, 0.25 * self.em):
+            length = (0.35 if wing else 0.8) * self.em
+            self._draw_strokes(x[above], y[above], x[above] + wing, y[above] + length)
+        x, y = x[~above], y[~above]
+        self.painter.setPen(round_pen(colour, 1 if size_em < 0.5 else self.em / 11))
         self._draw_strokes(x - arm, y - arm, x + arm, y + arm)
         self._draw_strokes(x - arm, y + arm, x + arm, y - arm)
 

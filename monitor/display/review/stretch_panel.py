@@ -36,7 +36,8 @@ class StretchPanel(QWidget):
         # A second thread, so that a short stretch need not wait for the whole of a week.
         self._worker: Latest[Stretch] = Latest(self, self._show, threads=2)
         self.title = ElidedLabel(role="heading")
-        self.times = ElidedLabel(role="muted")
+        self.times = PlainLabel(role="muted")
+        self.times.setWordWrap(True)
         self.facts = PlainLabel(role="muted")
         self.facts.setWordWrap(True)
         self.table = Table("Indices")
@@ -83,8 +84,10 @@ class StretchPanel(QWidget):
         """Take the old numbers off the screen at once, and compute when the pointer rests."""
         review, selection = self._view.review, self._view.selection
         t, end_t = selection or (0.0, review.duration_s)
-        self.title.show_text(f"{'Selection' if selection else 'Whole'}: {length_text(end_t - t)}")
-        self.times.show_text(" to ".join(review.clock.moment(at, day=True) for at in (t, end_t)))
+        self.title.show_text("Selection" if selection else "The whole")
+        is_long = review.duration_s > 86_400
+        times = " to ".join(review.clock.moment(at, day=is_long) for at in (t, end_t))
+        self.times.setText(f"{times} ({length_text(end_t - t)})")
         set_plain_tooltip(self.times, f"From {t:.10g} s to {end_t:.10g} s after the start")
         self.clear.setEnabled(selection is not None)
         job = stretch_job(review, selection, list(INDICES))
@@ -119,14 +122,13 @@ class StretchPanel(QWidget):
             return
         self.stretch = stretch = computed.result()
         is_provisional = bool(self._job and self._job.is_provisional)
-        counts = f"{stretch.n_nn:,} of {stretch.n_intervals:,} intervals"
+        counts = f"{stretch.n_nn:,} of {stretch.n_intervals:,} intervals used"
         self.facts.setText(counts + ", as seen live" * is_provisional)
         has_all = len(stretch.report.values) > len(INDICES)
         self.more.setEnabled(not (is_provisional or has_all))
         self._fill()
         if has_all:
-            first = self.table.model().index(len(INDICES), 0)
-            self.table.scrollTo(first, Table.ScrollHint.PositionAtTop)
+            self.table.verticalScrollBar().setValue(len(INDICES))
 
     def _fill(self) -> None:
         values = self.stretch.report.values if self.stretch else {}

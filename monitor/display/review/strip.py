@@ -23,7 +23,7 @@ from monitor.review.rows import ROW, TOLERANCE_S, BeatRows, nearest_beat
 
 # The baseline filter settles in six seconds.
 _LEAD_IN_S = 12.0
-_INTERVALS_SPAN_S = 24.0
+_INTERVALS_SPAN_S = 16.0
 _NEAR_BEAT_EM = 2.0
 
 
@@ -92,7 +92,7 @@ class Strip(TimePane):
             self.beats = view.review.beats_between(*view.strip)
             self._shows_intervals = not self.traces and len(self.beats) > 0
             if self._shows_intervals:
-                view.strip_s = _INTERVALS_SPAN_S * 25 / self.speed_mm_per_s
+                view.strip_s = _INTERVALS_SPAN_S
                 self.beats = view.review.beats_between(*view.strip)
             self._problem = None
         except SourceError as error:

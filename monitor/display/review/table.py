@@ -88,6 +88,7 @@ class Table(QTableView):
         self._model.count, self._model.row = count, row
         self._model.endResetModel()
         self._fit()
+        self.updateGeometries()
         self.verticalScrollBar().setValue(place)
 
     def changeEvent(self, event: QEvent) -> None:

@@ -73,7 +73,7 @@ class TimePane(QWidget):
 
     def draw_stretches(self, painter: QPainter, within: QRectF) -> None:
         """Noise is hatched, and the selection is tinted between two lines."""
-        hatching = QBrush(QColor(theme.FAINT), Qt.BrushStyle.BDiagPattern)
+        hatching = QBrush(theme.translucent(theme.FAINT, 0.6), Qt.BrushStyle.BDiagPattern)
         for edit in self.view.review.edits:
             if isinstance(edit, Noise):
                 painter.fillRect(self.column(edit.t, edit.end_t, within, 2), hatching)

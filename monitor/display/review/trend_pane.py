@@ -208,6 +208,7 @@ def _draw_title(
 
 
 def _scale_setters(beats: BeatRows) -> FloatArray:
-    """One long pause would flatten all the rest, so it is drawn at the edge of the scale."""
-    rr_ms: FloatArray = beats["rr_ms"][np.isfinite(beats["rr_ms"])]
-    return np.minimum(rr_ms, 2.2 * np.median(rr_ms)) if len(rr_ms) else rr_ms
+    """One long pause would flatten all the rest, so it is left above the scale."""
+    measured = beats[np.isfinite(beats["rr_ms"])]
+    rr_ms: FloatArray = measured["rr_ms"]
+    return rr_ms[measured["is_nn"] | (rr_ms < 2.2 * np.median(rr_ms))] if len(rr_ms) else rr_ms

@@ -16,8 +16,8 @@ class View(QObject):
     updated = Signal()
     """The review's beats, entries or edits are others."""
 
-    def __init__(self, review: Review) -> None:
-        super().__init__()
+    def __init__(self, review: Review, parent: QObject) -> None:
+        super().__init__(parent)
         self.review = review
         self.strip_t = 0.0
         """The time in the middle of the ECG, unless that would show time beyond an end."""

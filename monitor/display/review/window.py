@@ -30,7 +30,7 @@ class ReviewWindow(ScaledWindow):
     def __init__(self, review: Review) -> None:
         super().__init__(1366, 768)
         self.setWindowTitle(f"{review.stored.path.name} – review – hrvmon")
-        self.view = view = View(review)
+        self.view = view = View(review, self)
         self.header = Header(view)
         self.trends = TrendPanel(view)
         self.ecg = StripPanel(view, "SIMULATED" * is_simulated(review))

@@ -5,7 +5,7 @@ import dataclasses
 from collections.abc import Callable, Coroutine
 from concurrent.futures import Future
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QCloseEvent
@@ -15,7 +15,6 @@ from drivers import discovery
 from drivers.serial_port import protocol_defaults
 from drivers.stream import SourceError
 from monitor.display import keys, theme
-from monitor.display.review.window import ReviewWindow
 from monitor.display.scaled_window import ScaledWindow
 from monitor.display.start.background import in_background
 from monitor.display.start.choice import Choice, last_device, remember_device
@@ -27,9 +26,12 @@ from monitor.display.window import MonitorWindow
 from monitor.errors import InputError, RunError
 from monitor.launch import SessionOptions, open_session
 from monitor.recording.start import recordings_folder
-from monitor.review.review import Review
 from monitor.session import Session
 from monitor.settings.model import Settings
+
+if TYPE_CHECKING:
+    from monitor.display.review.window import ReviewWindow
+    from monitor.review.review import Review
 
 Scan = Callable[[], Coroutine[Any, Any, discovery.ScanResult]]
 
@@ -41,7 +43,7 @@ class StartWindow(ScaledWindow):
     closed = Signal()
 
     def __init__(self, settings: Settings, scan: Scan = discovery.scan) -> None:
-        super().__init__(720, 680)
+        super().__init__(720, 640)
         self.resize(self.size() * max(1.0, self.screen().size().height() / _SMALL_SCREEN_PX))
         self.setWindowTitle("hrvmon")
         self._settings = settings
@@ -186,11 +188,16 @@ class StartWindow(ScaledWindow):
         self._open_review(Path(name) if name else None)
 
     def _open_review(self, path: Path | None) -> None:
+        # Imported on first use, so that a monitor does not wait for them.
+        from monitor.review.review import Review
+
         if path and not self._busy:
             self._set_busy("Opening…")
             in_background(self, lambda: Review(str(path), self._settings), self._show_review)
 
-    def _show_review(self, opened: Future[Review]) -> None:
+    def _show_review(self, opened: "Future[Review]") -> None:
+        from monitor.display.review.window import ReviewWindow
+
         self._set_busy(None)
         if error := opened.exception():
             self._say(_sentence(error), problem=True)

@@ -103,17 +103,17 @@ def test_a_label_and_noise_change_the_indices_and_are_undone_and_redone(user_of,
     user.press("Right")
     user.press("V")
     assert [(edit.t, edit.label) for edit in user.wait().review.edits] == [(t[5], "V")]
-    assert facts.text() == "598 of 600 intervals"
+    assert facts.text() == "598 of 600 intervals used"
     assert user.window.editing.beat.text().startswith("Ventricular")
     user.drag(user.strip, t[9] + 0.3, t[12] + 0.3)
     user.press("A")
     assert user.wait().events()[1].startswith("✎ Marked as noise")
-    assert facts.text() == "594 of 596 intervals"
+    assert facts.text() == "594 of 596 intervals used"
     user.press("End")
     user.press("Z", CTRL)
     user.press("Z", CTRL)
     assert user.wait().events() == []
-    assert facts.text() == "600 of 600 intervals"
+    assert facts.text() == "600 of 600 intervals used"
     assert user.view.strip[0] < t[5] < user.view.strip[1]
     user.press("Y", CTRL)
     user.window.close()
@@ -162,8 +162,10 @@ def test_the_wheel_zooms_about_the_pointer_and_stays_within_the_file(user_of, tm
 def test_a_recording_is_gone_through_by_its_events_and_ectopic_beats(user_of, tmp_path):
     user = user_of(night_recording(tmp_path)).wait()
     assert user.window.header.patient.text() == "Patient <i>P-1</i>"
-    assert {"┄ Gap, link lost; 20 s", f"⚑ {MARKER}"} <= set(user.events())
-    for entry in user.review.entries:
+    assert {"┄ Gap", f"⚑ {MARKER}"} <= set(user.events())
+    user.press("Down")
+    assert user.window.events.detail.text() == "Gap, link lost; 20 s"
+    for entry in user.review.entries[1:]:
         user.press("Down")
         assert user.window.events.current == entry
         assert user.wait().view.strip[0] <= entry.t <= user.view.strip[1]
