@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 from dsp.beat import Beat
 from kernels.rhythm.irregularity import LONG, SHORT, features, log_odds
 
-_SHORTEST_MS, _LONGEST_MS = 200.0, 3000.0
+_SHORTEST_MS, _LONGEST_MS = 250.0, 3000.0
+# The AV node hardly passes beats faster, so a strap that reports one is counting noise.
+_DOUBTED_AFTER_SHORTER = 8
 # Evidence is log odds times seconds. No single beat may say much, since neighbours say the same.
 _MOST_TIMING, _MOST_P_WAVE = 3.0, 2.0
 # With no P wave to confirm it, timing must speak for longer.
@@ -35,6 +37,7 @@ class Fibrillation:
     def __init__(self) -> None:
         self._log_rr: list[float] = []
         self._after_conducted = False
+        self._doubted = 0
         self._fibrillating = False
         self._against = 0.0
 
@@ -59,7 +62,10 @@ class Fibrillation:
     def _remember(self, beat: Beat) -> bool:
         """Keep an interval between beats that came from the atria. True if it can be judged."""
         conducted = beat.label in "NS" or beat.corrected
-        usable = conducted and self._after_conducted and beat.trusted
+        usable = conducted and self._after_conducted and beat.trusted and not self._doubted
+        self._doubted = max(self._doubted - 1, 0)
+        if beat.corrected and beat.rr_ms and beat.rr_ms < _SHORTEST_MS:
+            self._doubted = _DOUBTED_AFTER_SHORTER
         self._after_conducted = conducted
         if not (usable and beat.rr_ms and _SHORTEST_MS <= beat.rr_ms <= _LONGEST_MS):
             return False

@@ -10,6 +10,7 @@ from monitor.display.header import Header
 from monitor.display.heart_rate import HeartRatePanel
 from monitor.display.identity import Identity
 from monitor.display.index_board import IndexBoard
+from monitor.display.long_view import LongView
 from monitor.display.pages import Pages
 from monitor.display.plots.tabs import CurveTabs
 from monitor.display.plots.tachogram import Tachogram
@@ -33,6 +34,7 @@ class BedView(QWidget):
         self.board = IndexBoard(state, settings)
         self.tachogram = Tachogram(state)
         self.curves = CurveTabs(state)
+        self.long = LongView()
         self.history = History(state, live=identity.origin == "live")
         self.board.window_changed.connect(self.refresh)
         self.curves.currentChanged.connect(self.refresh)
@@ -48,6 +50,7 @@ class BedView(QWidget):
         bottom.addWidget(self.board, 42)
         self.pages = Pages(self.header.pages)
         self.pages.add_page(indices, "Indices", "I")
+        self.pages.add_page(self.long, self.long.title, "T")
         self.pages.add_page(self.history, "History", "H")
         self.pages.currentChanged.connect(self._turn_page)
         rows = QVBoxLayout(self)
@@ -78,6 +81,8 @@ class BedView(QWidget):
         self.curves.refresh(self.board.chosen_window)
         if self.pages.currentWidget() is self.history:
             self.history.refresh()
+        elif self.pages.currentWidget() is self.long:
+            self.long.refresh(self._state)
 
     def _turn_page(self) -> None:
         if self.pages.currentWidget() is self.history:

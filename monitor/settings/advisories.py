@@ -56,6 +56,8 @@ _BUILT_IN = {
         when="under",
         limit=0.75,
         hysteresis=0.1,
+        # Healthy people dip under the limit for minutes, several times a day.
+        for_s=1800.0,
         source="Huikuri et al., Circulation 2000;101:47: 0.75, over 24 hours, after infarction",
     ),
 }

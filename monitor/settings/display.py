@@ -10,17 +10,17 @@ from monitor.settings.section import Section
 class DisplaySettings(Section):
     """The window."""
 
-    gain_mm_per_mv: float = Field(10.0, ge=1.0, le=40.0)
+    gain_mm_per_mv: float = Field(default=10.0, ge=1.0, le=40.0)
     """Height of the ECG when the window opens. A box of the grid is 5 mm."""
-    speed_mm_per_s: float = Field(25.0, ge=5.0, le=100.0)
+    speed_mm_per_s: float = Field(default=25.0, ge=5.0, le=100.0)
     """Speed of the sweep when the window opens."""
-    baseline_hz: float = Field(0.05, ge=0.01, le=1.0)
+    baseline_hz: float = Field(default=0.05, ge=0.01, le=1.0)
     """Corner of the trace's baseline filter. 0.05 keeps the ST segment; 0.5 steadies exercise."""
     window: Literal["short", "fast"] = "short"
     """The window whose indices are shown at first."""
-    silence_s: float = Field(5.0, ge=2.0, le=60.0)
+    silence_s: float = Field(default=5.0, ge=2.0, le=60.0)
     """Numbers leave the screen after this long without data, by the wall clock."""
-    alarm_volume_pct: int = Field(80, ge=0, le=100)
+    alarm_volume_pct: int = Field(default=80, ge=0, le=100)
     """Loudness of the alarms. At 0 the window says NO SOUND."""
-    frames_per_s: int = Field(30, ge=5, le=120)
+    frames_per_s: int = Field(default=30, ge=5, le=120)
     """How often the sweep is drawn."""

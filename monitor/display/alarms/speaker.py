@@ -15,7 +15,10 @@ from monitor.alarms.catalogue import Priority
 from monitor.display.alarms.tones import REPEAT_S, burst_s, wav_of
 
 _WINSOUND = "import sys, winsound as w; w.PlaySound(sys.argv[1], w.SND_FILENAME | w.SND_NODEFAULT)"
-_PLAYERS = {"win32": [(sys.executable, "-I", "-S", "-c", _WINSOUND)], "darwin": [("afplay",)]}
+_PLAYERS: dict[str, list[tuple[str, ...]]] = {
+    "win32": [(sys.executable, "-I", "-S", "-c", _WINSOUND)],
+    "darwin": [("afplay",)],
+}
 _UNIX_PLAYERS: list[tuple[str, ...]] = [("paplay",), ("pw-play",), ("aplay", "-q")]
 _HUNG_AFTER_S = 4.0
 _CHECK_EVERY_S = 60.0

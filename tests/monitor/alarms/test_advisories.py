@@ -31,7 +31,8 @@ def test_dc_counts_at_its_limit_and_alpha1_only_under_it():
     assert (dc.name, dc.priority, dc.t) == ("advisory_low_dc", "low", 301)
     assert dc.detail.startswith("DC at or under 2.5 ms at rest. Not a diagnosis. Source: Rizas")
     assert follow(lambda t: 0.75, key="dfa_alpha1") == []
-    assert "Huikuri" in follow(lambda t: 0.74, key="dfa_alpha1")[0].detail
+    (alpha1,) = follow(lambda t: 0.74, key="dfa_alpha1")
+    assert (alpha1.t, "Huikuri" in alpha1.detail) == (1801, True)
 
 
 @pytest.mark.parametrize(

@@ -30,6 +30,15 @@ def test_the_plots_are_those_of_the_numbers(qtbot):
     assert view.tachogram.used.getData()[1].mean() == pytest.approx(values["mean_nn_ms"], abs=2)
 
 
+def test_the_long_window_has_a_page_and_leaves_the_tiles_alone(qtbot):
+    window = played(qtbot, ["sim:rest?signal=intervals"], 320)
+    view, state = window.view, window.states["sim-rest"]
+    qtbot.keyClick(window, "t")
+    assert view.long.isVisible()
+    assert view.long.heading.content.startswith("At 5:00")
+    assert view.board.tiles["dc_ms"].content[0].value == state.indices("short").values["dc_ms"]
+
+
 def test_an_ended_replay_stays_open_and_says_what_it_is(qtbot, tmp_path):
     (tmp_path / "rr.txt").write_text("800\n820\n" * 20)
     window = played(qtbot, [str(tmp_path / "rr.txt")], None)
