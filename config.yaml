@@ -7,7 +7,7 @@ alarms:
   limits:
     # Seconds with no beat. This alarm cannot be switched off.
     asystole_s: 4.0
-    # Seconds with no beat that count as a pause. At asystole_s or above, there is no such alarm.
+    # Seconds with no beat that make a pause. At asystole_s or above, there is no such alarm.
     pause_s: 3.0
     # Alarm under this rate, over five beats.
     bradycardia_bpm: 40.0
@@ -23,7 +23,7 @@ alarms:
   exercise:
     # Seconds with no beat. This alarm cannot be switched off.
     asystole_s: 4.0
-    # Seconds with no beat that count as a pause. At asystole_s or above, there is no such alarm.
+    # Seconds with no beat that make a pause. At asystole_s or above, there is no such alarm.
     pause_s: 3.0
     # Alarm under this rate, over five beats.
     bradycardia_bpm: 40.0
@@ -112,7 +112,7 @@ advisories:
     # To clear the advisory, the index must come back past the limit by this much.
     hysteresis: 0.1
     # The index must stay there for this long, to raise the advisory and to clear it.
-    for_s: 300.0
+    for_s: 1800.0
     # Judge the index only while the patient is at rest.
     at_rest: true
     # Where the limit comes from. It is shown with the advisory.

@@ -36,7 +36,9 @@ def open_session(texts: Sequence[str], settings: Settings, options: SessionOptio
     devices = settings.devices.options()
     sources = [open_source(text, speed=options.speed, devices=devices) for text in texts]
     beds_at_once = _FILES_AT_ONCE if math.isinf(options.speed) else None
-    run = RunOptions(options.every_s, options.duration_s, options.lead, options.exercise, beds_at_once)
+    run = RunOptions(
+        options.every_s, options.duration_s, options.lead, options.exercise, beds_at_once
+    )
     session = Session(sources, settings, run)
     start_recording(session, settings, options.record_dir, options.patient_code)
     return session

@@ -26,7 +26,8 @@ def slow_bpm(end_t: int, leads: Sequence[LeadHistory], limit_bpm: float) -> floa
 def _slow_span(end_t: int, lead: LeadHistory) -> tuple[float, float] | None:
     """Of the last five beats; or, as an alarm should not wait for the fifth, of four and since."""
     beats = list(lead.beats)[-SLOW_BEATS:]
-    if len(beats) < SLOW_BEATS - 1 or beats[-1].t < end_t - lead.in_view_s:
+    # Beats may have gone unseen while the signal was missing.
+    if len(beats) < SLOW_BEATS - 1 or beats[0].t < end_t - lead.in_view_s - 1:
         return None
     if sum(not beat.trusted for beat in beats[-SLOW_BEATS + 2 :]) > 1:
         return None

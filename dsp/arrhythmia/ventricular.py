@@ -8,6 +8,7 @@ from dsp.beats.quality import LeadBeat
 _RUN = 5
 # Of being ventricular: for the run as a whole, and for each beat in it.
 _RUN_CHANCE, _BEAT_CHANCE = 0.65, 0.25
+_SURE_CHANCE = 0.85
 _SUPPORT_CHANCE = 0.3
 _WAVEFORM_S, _WAVEFORM_CHANCE, _LASTING_CHANCE = 3, 0.75, 0.35
 # The waveform's verdict covers this long.
@@ -45,7 +46,9 @@ def racing_bpm(end_t: int, leads: Sequence[LeadHistory], limit_bpm: float) -> fl
             if (
                 bpm > limit_bpm
                 and _ventricular(run, lead, leads)
-                and not contradicted(lead, leads, run[0].t, run[-1].t)
+                and (
+                    _beyond_doubt(run, leads) or not contradicted(lead, leads, run[0].t, run[-1].t)
+                )
             ):
                 return bpm
     return None
@@ -58,7 +61,18 @@ def _ventricular(run: Sequence[LeadBeat], lead: LeadHistory, leads: Sequence[Lea
         for beat in run
     ]
     own = sum(beat.ventricular for beat in run) / _RUN
-    if min(chances) < _BEAT_CHANCE or own < _RUN_CHANCE:
+    # A beat that was hard to make out does not break a run from within.
+    breaks = (
+        chance < _BEAT_CHANCE and (beat.trusted or beat in (run[0], run[-1]))
+        for beat, chance in zip(run, chances, strict=True)
+    )
+    if any(breaks) or own < _RUN_CHANCE:
         return False
     support = max(second.tachycardia + second.fibrillation for second in lead.last_seconds(2))
     return support > _SUPPORT_CHANCE or sum(beat.trusted for beat in run) >= _RUN - 1
+
+
+def _beyond_doubt(run: Sequence[LeadBeat], leads: Sequence[LeadHistory]) -> bool:
+    """Plainly ventricular here, and no artefact, as another lead has the very same beats."""
+    sure = sum(beat.ventricular for beat in run) / _RUN > _SURE_CHANCE
+    return sure and sum(all(lead.beats_near(beat.t) for beat in run) for lead in leads) > 1

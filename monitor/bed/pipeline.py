@@ -45,6 +45,7 @@ class Pipeline:
         self._bed = bed
         self._every_s = every_s
         self._curves = curves
+        self._exercise = exercise
         self._finder = BeatFinder()
         self._heart_rate = HeartRate()
         self._windows = {
@@ -91,6 +92,8 @@ class Pipeline:
 
     def _advised(self, events: list[Event]) -> list[Event]:
         """The events, each followed by the advisories that it raises or clears."""
+        if self._exercise:  # the published limits are for rest
+            return events
         return [both for event in events for both in (event, *self._advisories.see(event))]
 
     def _advance(self, beats: list[Beat], settled_t: float) -> list[Event]:

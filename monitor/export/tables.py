@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import BinaryIO
 
-from dsp.hrv.catalogue import INDICES
+from dsp.hrv.long_catalogue import ALL_INDICES
 from monitor.export.content import Content
 
 
@@ -28,10 +28,10 @@ def write_intervals(content: Content, file: BinaryIO) -> str:
 def write_trends(content: Content, file: BinaryIO) -> str:
     """A row a report and a column an index, which is empty where the index was withheld."""
     rows = (
-        (event["t"], event["window"], *map(event["values"].get, INDICES))
+        (event["t"], event["window"], *map(event["values"].get, ALL_INDICES))
         for event in content.indices()
     )
-    return f"{_write_csv(file, ('t', 'window', *INDICES), rows)} reports of the indices"
+    return f"{_write_csv(file, ('t', 'window', *ALL_INDICES), rows)} reports of the indices"
 
 
 def _write_csv(file: BinaryIO, heading: Iterable[str], rows: Iterable[Iterable[object]]) -> int:

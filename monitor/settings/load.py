@@ -56,9 +56,14 @@ def _parse(path: Path) -> object:
         raise InputError(f"The settings in {path} cannot be read: {error.strerror}.") from None
     utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        tree = yaml.load(raw.decode("utf-16" if utf16 else "utf-8-sig"), _Loader)
-    except (UnicodeDecodeError, yaml.reader.ReaderError):
-        raise InputError(f"{path} is not Unicode text; save it as UTF-8.") from None
+        text = raw.decode("utf-16" if utf16 else "utf-8-sig")
+        # Text pasted from a web page or a document brings spaces that YAML does not know.
+        tree = yaml.load(text.replace("\N{NO-BREAK SPACE}", " "), _Loader)
+    except UnicodeDecodeError as error:
+        number = raw.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}, line {number} is not UTF-8; save the file as UTF-8.") from None
+    except yaml.reader.ReaderError:
+        raise InputError(f"{path} is not plain text; save it as UTF-8.") from None
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         problem = "indent with spaces, not tabs" if "'\\t'" in str(error) else error.problem
@@ -77,6 +82,8 @@ def _describe(error: ErrorDetails) -> str:
         return f"{key} is required"
     if error["type"] == "value_error":
         return f"{key}: {str(context['error']).rstrip('.')}"
+    if error["input"] is None:
+        return f"{key} has no value"
     wrong = f"{key} cannot be {error['input']!r}"
     if error["type"] == "literal_error":
         choices = [a or b for a, b in re.findall(r"'([^']*)'|([-\d.]+)", context["expected"])]

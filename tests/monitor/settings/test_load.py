@@ -60,6 +60,7 @@ def test_the_users_own_file_is_read_if_there_is_one(own_user_folders):
         ("alarms: {limits: {vt_bpm: .nan}}", "vt_bpm cannot be nan"),
         ("alarms: {low_battery_pct: yes}", "low_battery_pct: a number is needed"),
         ("indices: {spectrum: welsh}", "is welch"),
+        ("indices:\n\u00a0 spectrum:", "indices.spectrum has no value"),
         ("alarms: 3", "it is a section"),
         ("alarms: {}\nalarms: {}", "line 2 is not valid YAML: 'alarms' is given twice"),
         ("alarms:\n\tlimits: {}", "indent with spaces"),
