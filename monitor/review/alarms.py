@@ -34,7 +34,7 @@ class FileAlarms:
         while (t := self._next_t) <= finder.settled_t:
             while self._beats and self._beats[0].t <= t:
                 self._alarms.add(self._beats.popleft())
-            second, calibrated = self._seconds.pop(t, None) or (Second(t, t, "missing"), False)
+            second, calibrated = self._seconds.pop(t, (Second(t, t, "missing"), False))
             events += self._alarms.see(second, calibrated=calibrated)
             self._next_t += 1
         return events
