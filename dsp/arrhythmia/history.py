@@ -9,6 +9,7 @@ from dsp.beats.quality import LeadBeat, LeadSecond
 _SECONDS, _BEATS = 30, 40
 _SAME_BEAT_S = 0.12
 _CALM_CHANCE, _CALM_SPAN_S = 0.3, 1.8
+_QRS_SHARE, _SAME_STEEPNESS = 0.3, 1.15
 _SIZE_MEMORY = 1 / 12
 
 
@@ -16,22 +17,29 @@ class LeadHistory:
     def __init__(self) -> None:
         self.seconds: deque[LeadSecond] = deque(maxlen=_SECONDS)
         self.beats: deque[LeadBeat] = deque(maxlen=_BEATS)
-        """Since the signal was last missing."""
         self.size_mv = 0.0
         """The usual size of its beats; 0 until one is trusted."""
+        self._steepness = 0.0
         self.in_view_s = 0
         """How long the signal has been there without a break."""
 
     def add(self, second: LeadSecond) -> None:
         self.seconds.append(second)
         self.in_view_s = 0 if second.quality == "missing" else self.in_view_s + 1
+        self.beats += second.beats
         for beat in second.beats:
-            if beat.rr_ms is None:
-                self.beats.clear()
-            self.beats.append(beat)
-            if beat.trusted and beat.size_mv > 0:
-                ratio = min(max(beat.size_mv / (self.size_mv or beat.size_mv), 0.6), 1.6)
-                self.size_mv = (self.size_mv or beat.size_mv) * math.pow(ratio, _SIZE_MEMORY)
+            if beat.trusted and beat.size_mv > 0 and self.is_qrs(beat):
+                self.size_mv = _followed(self.size_mv, beat.size_mv)
+                self._steepness = _followed(self._steepness, beat.slope_mv / beat.size_mv)
+
+    def is_qrs(self, beat: LeadBeat) -> bool:
+        """A small beat is a P wave or a pacing spike, unless it is as steep as the usual QRS."""
+        if beat.size_mv > _QRS_SHARE * self.size_mv:
+            return True
+        usual_mv = self._steepness * beat.size_mv
+        return (
+            beat.trusted and usual_mv / _SAME_STEEPNESS < beat.slope_mv < usual_mv * _SAME_STEEPNESS
+        )
 
     def last_seconds(self, count: int) -> list[LeadSecond]:
         return [self.seconds[-back] for back in range(min(count, len(self.seconds)), 0, -1)]
@@ -64,3 +72,8 @@ def contradicted(
         ):
             return True
     return False
+
+
+def _followed(usual: float, new: float) -> float:
+    """A running mean that one outlier moves little."""
+    return usual * math.pow(min(max(new / usual, 0.6), 1.6), _SIZE_MEMORY) if usual else new

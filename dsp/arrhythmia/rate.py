@@ -1,11 +1,14 @@
 """Rates that are too slow or too fast."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from dsp.arrhythmia.history import LeadHistory, contradicted
 
 SLOW_BEATS, FAST_BEATS = 5, 17
 _TRUSTED_SHARE = 0.7
+# A lead that is still for longer shows asystole, or has come off.
+_LONGEST_WAIT_S = 8
 
 
 def slow_bpm(end_t: int, leads: Sequence[LeadHistory], limit_bpm: float) -> float | None:
@@ -28,6 +31,8 @@ def _slow_span(end_t: int, lead: LeadHistory) -> tuple[float, float] | None:
     beats = list(lead.beats)[-SLOW_BEATS:]
     # Beats may have gone unseen while the signal was missing.
     if len(beats) < SLOW_BEATS - 1 or beats[0].t < end_t - lead.in_view_s - 1:
+        return None
+    if beats[-1].t < end_t - _LONGEST_WAIT_S:
         return None
     if sum(not beat.trusted for beat in beats[-SLOW_BEATS + 2 :]) > 1:
         return None
@@ -54,7 +59,7 @@ def fast_bpm(end_t: int, leads: Sequence[LeadHistory], limit_bpm: float) -> floa
             continue
         beats = list(lead.beats)[1 - FAST_BEATS :]
         # Without the longest interval, one missed beat cannot hide the rate.
-        span_s -= max(beat.rr_ms or 0 for beat in beats) / 1000
+        span_s -= max(b.t - a.t for a, b in pairwise([lead.beats[-FAST_BEATS], *beats]))
         bpm = 60 * (len(beats) - 1) / span_s
         if (
             bpm > limit_bpm

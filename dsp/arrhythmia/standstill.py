@@ -5,8 +5,6 @@ from collections.abc import Sequence
 
 from dsp.arrhythmia.history import LeadHistory
 
-# Against the lead's usual beats, anything smaller is a P wave, or a pacing spike with no capture.
-_BEAT_SHARE = 0.3
 # A lead with a tiny QRS cannot tell it from a P wave, so the largest lead sets a floor.
 _OTHER_LEAD_SHARE = 0.05
 _QUIET_SHARE = 0.4
@@ -32,7 +30,8 @@ class Standstill:
             beat.t
             for lead in leads
             for beat in lead.seconds[-1].beats
-            if beat.size_mv > max(_BEAT_SHARE * lead.size_mv, least_mv)
+            if lead.is_qrs(beat)
+            and beat.size_mv > least_mv
             and (beat.size_mv > floor_mv or lead.seconds[-1].quality == "good")
         )
         until_t = proofs_t[0] if proofs_t else end_t

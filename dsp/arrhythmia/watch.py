@@ -61,8 +61,13 @@ class ArrhythmiaWatch:
 
     def _remember(self, second: Second, beats: Sequence[Beat]) -> None:
         leads = second.leads or (_as_lead(second, beats),)
-        if len(leads) != len(self._leads) or bool(second.leads) != self._has_ecg:
+        if self._has_ecg and not second.leads and second.quality == "missing":
+            # The usual size of the QRS must outlast a gap, or P waves would pass for it.
+            leads *= len(self._leads)
+        elif len(leads) != len(self._leads) or bool(second.leads) != self._has_ecg:
             self._leads, self._has_ecg = [LeadHistory() for _ in leads], bool(second.leads)
+        if not self._has_ecg and any(beat.rr_ms is None for beat in beats):
+            self._leads[0].beats.clear()  # a strap's lost packet hides whole beats
         for history, lead in zip(self._leads, leads, strict=True):
             history.add(lead)
         self._ectopic_t.extend(beat.t for beat in beats if beat.label == "V" and beat.trusted)

@@ -32,6 +32,7 @@ class _Row(NamedTuple):
     fibrillation: float
     noise: float
     size_mv: float
+    slope_mv: float
 
 
 class BeatDetector:
@@ -114,7 +115,7 @@ class BeatDetector:
         t, label = round(row.t, 6), cast(Label, LABELS[row.code])
         rr_ms = None if math.isnan(row.rr_ms) else round(row.rr_ms, 3)
         self._unfiled[lead].append(
-            LeadBeat(t, label, rr_ms, row.trusted, row.ventricular, row.size_mv)
+            LeadBeat(t, label, rr_ms, row.trusted, row.ventricular, row.size_mv, row.slope_mv)
         )
         seen_t = round(row.seen_t, 6)
         return Beat(t, seen_t, label, rr_ms, row.is_nn, trusted=row.trusted, af_chance=row.atrial)

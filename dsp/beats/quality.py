@@ -19,6 +19,8 @@ class LeadBeat(NamedTuple):
     ventricular: float = 0.0
     """The chance that it is."""
     size_mv: float = 0.0
+    slope_mv: float = 0.0
+    """Its mean change in 20 ms."""
 
 
 class LeadSecond(NamedTuple):

@@ -102,6 +102,7 @@ def report_beat(
     row.kind, row.t, row.seen_t, row.code = BEAT_ROW, t, max(this.seen_t, t), label
     row.rr_ms = 1000 * (t - memory.last_t) if joined else math.nan
     row.size_mv = deflection_mv(front, this.tick - QRS_HALF, this.tick + QRS_HALF)
+    row.slope_mv = this.height
     row.atrial, row.ventricular = lead.outputs[A], lead.outputs[V]
     this.ventricular, this.likeness = lead.outputs[V], likeness
     row.trusted = joined and min(this.p, memory.last_p) > 1 - _MOST_DOUBT and doubt < _MOST_DOUBT

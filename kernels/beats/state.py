@@ -218,6 +218,7 @@ ROW = np.dtype(
         ("fibrillation", "f8"),  # a second's chance of ending in ventricular fibrillation
         ("noise", "f8"),  # of a second, for comparing leads: 0 is perfect
         ("size_mv", "f8"),  # the largest deflection broad enough to be a QRS
+        ("slope_mv", "f8"),  # a beat's envelope
     ],
     align=True,
 )

@@ -15,6 +15,8 @@ _USUAL_HOLD_S = 5
 _REPLACES = {
     "asystole": ("pause", "bradycardia"),
     "vf": ("vt", "tachycardia", "bradycardia", "pause", "af", "frequent_ectopy", "noise"),
+    "signal_lost": ("af", "frequent_ectopy", "noise"),
+    "lead_off": ("af", "frequent_ectopy", "noise"),
     "vt": ("tachycardia", "noise"),
 }
 _BATTERY_HYSTERESIS_PCT = 5

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from drivers.stream import Chunk, EcgChunk, EcgLayout, Gap, IntervalChunk, SourceError
 from dsp.beat import Beat
 from dsp.beats.detector import BeatDetector
@@ -11,6 +13,7 @@ from dsp.rhythm.tracker import RhythmTracker
 
 # Further than this from where the last chunk leads one to expect it, a chunk follows a gap.
 _CONTINUITY_S = 0.05
+_BREAK_S, _BRIDGED_S = 0.04, 0.7
 _LONGEST_INTERVAL_S = 4.0
 
 
@@ -27,6 +30,9 @@ class BeatFinder:
         self.layout: EcgLayout | None = None
         """Of the latest ECG."""
         self._detector: BeatDetector | None = None
+        self._sample_t = 0.0
+        self._bridged = 0
+        """Missing samples passed on since the last real one, which was at `_sample_t`."""
         self._cleaner = IntervalCleaner()
         self._rhythm = RhythmTracker()
         self._running: BeatDetector | IntervalCleaner | None = None
@@ -43,7 +49,9 @@ class BeatFinder:
         if isinstance(chunk, IntervalChunk) and len(chunk.t):
             return self._feed_intervals(chunk)
         if isinstance(chunk, Gap):
-            beats = self._end_run()
+            beats = self._bridge(chunk.end_t)
+            if self._running is self._cleaner or chunk.end_t - self._sample_t > _BRIDGED_S:
+                beats += self._end_run()
             self.now_t = max(self.now_t, chunk.end_t)
             return beats
         return []
@@ -63,6 +71,19 @@ class BeatFinder:
             return self._collect(running, running.flush())
         return self._rhythm.feed(running.flush()) if running else []
 
+    def _bridge(self, end_t: float) -> list[Beat]:
+        """Pass the start of a gap on as missing samples, so that a lost frame blinds no longer."""
+        if not isinstance(self._running, BeatDetector) or self.layout is None:
+            return []
+        fs_hz = self.layout.fs_hz
+        count = max(round(min(end_t - self._sample_t, _BRIDGED_S) * fs_hz) - 1, 0)
+        # Samples that take no time make even the shortest gap one that no interval spans.
+        steps = np.r_[np.zeros(math.ceil(_BREAK_S * fs_hz)), 1 : count + 1]
+        t = self._sample_t + steps[self._bridged :] / fs_hz
+        self._bridged += len(t)
+        missing = np.full((len(t), len(self.layout.lead_names)), np.nan)
+        return self._collect(self._running, self._running.feed(t, missing))
+
     def _feed_ecg(self, chunk: EcgChunk) -> list[Beat]:
         beats = []
         layout = chunk.layout
@@ -74,7 +95,8 @@ class BeatFinder:
         if self._running is not self._detector or chunk.t[0] > self.now_t + _CONTINUITY_S:
             beats = self._end_run()
         self._running, self.layout = self._detector, layout
-        self.now_t = round(float(chunk.t[-1]) + 1 / layout.fs_hz, 6)
+        self._sample_t, self._bridged = float(chunk.t[-1]), 0
+        self.now_t = round(self._sample_t + 1 / layout.fs_hz, 6)
         return beats + self._collect(self._detector, self._detector.feed(chunk.t, chunk.samples_mv))
 
     def _collect(self, detector: BeatDetector, beats: list[Beat]) -> list[Beat]:

@@ -32,12 +32,16 @@ class Mailbox:
             return self._closed and not self._updates
 
     def put(self, update: Update) -> bool:
-        """Return False if the update was lost for lack of room."""
+        """Return False if there was no room, and only its alarms, status and markers were kept."""
         with self._changed:
             if self._closed:
                 return True
             if len(self._updates) >= self._capacity:
                 self.lost += 1
+                # These are sent once, so an output that missed one would stay wrong for good.
+                kept = [e for e in update.events if e.type in ("alarm", "status", "marker")]
+                if kept and len(self._updates) < 2 * self._capacity:
+                    self._updates.append(Update(update.bed, None, kept))
                 return False
             self._updates.append(update)
             self._changed.notify()

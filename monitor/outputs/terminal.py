@@ -1,13 +1,17 @@
 """Connects a session to standard output and to the signals that end it."""
 
+import math
 import os
 import signal
 import sys
+import time
 from collections.abc import Callable, Sequence
 
 from monitor.outputs.json_lines import write_json_lines
 from monitor.outputs.mailbox import Mailbox
 from monitor.session import Session
+
+_GRACE_S = 15.0
 
 
 def attach_json_lines(session: Session, types: Sequence[str], *, stop_with_reader: bool) -> None:
@@ -28,15 +32,25 @@ def attach_summary(session: Session) -> None:
 
 def run_headless(session: Session) -> None:
     """Run to the end. Ctrl-C, SIGTERM and a closed terminal end it cleanly."""
+    deadline = math.inf
+
+    def stop(*_: object) -> None:
+        nonlocal deadline
+        deadline = min(deadline, time.monotonic() + _GRACE_S)
+        session.stop()
+
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         number = getattr(signal, name, None)
         # nohup ignores SIGHUP, and that choice stands.
         if number and not (name == "SIGHUP" and signal.getsignal(number) is signal.SIG_IGN):
-            signal.signal(number, lambda *_: session.stop())
+            signal.signal(number, stop)
     session.start()
     # Windows delivers Ctrl-C only between waits.
     while not session.wait(0.2):
-        pass
+        if time.monotonic() > deadline:
+            # An ordinary exit would wait for standard output again. Recordings survive this.
+            os.write(2, b"Stopped without waiting for an output that does not respond.\n")
+            os._exit(1)
 
 
 def _attach(session: Session, write: Callable[[Mailbox], None], stop_with_reader: bool) -> None:

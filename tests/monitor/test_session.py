@@ -65,6 +65,7 @@ def test_a_stuck_output_does_not_hold_up_a_device():
     events = all_events(session)
     assert len(beats_of(events, "a")) > 55
     assert stuck.lost > 50
+    assert stuck.take()[-1].events[-1].state == "ended"
     assert [e.detail for e in events if getattr(e, "problem", False)] == [
         "An output could not keep up, and has lost data."
     ]

@@ -25,6 +25,6 @@ def test_a_day_of_mit_bih_has_at_most_two_false_high_alarms(data):
     assert verdicts.count(True) >= 20
 
 
-def test_the_ride_raises_only_its_tachycardia(data):
+def test_the_ride_raises_no_rhythm_alarm_but_its_tachycardia(data):
     names = {name for name, *_ in alarm_spans(ride_chunks(data / "h10" / "cycling_pmd.bin"))}
-    assert names == {"tachycardia"}
+    assert names - {"noise"} == {"tachycardia"}

@@ -159,3 +159,51 @@ def test_a_battery_near_its_limit_alarms_once():
     reports = [Status("connected", battery_pct=pct) for pct in (16, 15, 17, 14, 19, 100)]
     changes = [(e.active, e.detail) for e in follow(*reports) if e.type == "alarm"]
     assert changes == [(True, "15%"), (False, None)]
+
+
+def broken(mv, starts_t, length_s):
+    """The chunks of an ECG that has a gap at each of `starts_t`."""
+    t, from_t = np.arange(len(mv)) / FS, 0.0
+    for start_t in (*starts_t, 90):
+        kept = (t >= from_t) & (t < start_t)
+        yield ecg_chunk(mv[kept], start_t=t[kept][0])
+        from_t = start_t + length_s
+        if start_t < 90:
+            yield Gap(start_t, from_t, "lost frames")
+
+
+@pytest.mark.parametrize("length_s", [0, 0.02, 0.1])
+@pytest.mark.parametrize(
+    ("name", "mv"),
+    [
+        ("asystole", episode(40, 1)),
+        ("bradycardia", episode(2, 20)),
+        ("tachycardia", episode(0.36, 110)),
+    ],
+    ids="abt",
+)
+def test_lost_frames_do_not_silence_an_alarm(name, mv, length_s):
+    raised_t, cleared_t = alarms(*broken(mv, np.arange(20.5, 88, 4.1), length_s))[name]
+    assert raised_t < 40
+    assert cleared_t > 69
+
+
+def test_a_signal_that_keeps_breaking_off_is_a_technical_alarm():
+    assert list(alarms(*broken(drawn(SINUS_T, 90), np.arange(20.5, 88, 3), 0.6))) == ["noise"]
+
+
+def test_p_waves_do_not_end_an_asystole_even_after_a_dropout():
+    p_waves = sum(0.22 * np.exp(-0.5 * ((T - t) / 0.022) ** 2) for t in SINUS_T[SINUS_T > 30.1])
+    mv = drawn(SINUS_T[SINUS_T < 30.1], 90) + p_waves
+    raised_t, _, raised_again_t = alarms(*broken(mv, [50.9], 6))["asystole"]
+    assert raised_t < 40
+    assert raised_again_t < 67
+
+
+def test_a_sudden_loss_of_amplitude_is_no_asystole():
+    assert alarms(ecg_chunk(drawn(SINUS_T, 90) * np.where(T < 30.5, 1, 0.2))) == {}
+
+
+def test_a_lead_that_went_quiet_is_no_bradycardia():
+    first = np.where((T > 60) & (T < 60.05), np.nan, drawn(SINUS_T, 90))
+    assert alarms(ecg_chunk(np.c_[first, drawn(SINUS_T[SINUS_T < 30], 90)])) == {}
