@@ -8,7 +8,7 @@ from dsp.beats.quality import LeadBeat, LeadSecond
 
 _SECONDS, _BEATS = 30, 40
 _SAME_BEAT_S = 0.12
-_CALM_CHANCE, _CALM_SPAN_S = 0.3, 1.8
+_CALM_CHANCE, _CALM_SPAN_S = 0.3, 2.4
 _QRS_SHARE, _SAME_STEEPNESS = 0.3, 1.15
 _SIZE_MEMORY = 1 / 12
 
@@ -19,6 +19,7 @@ class LeadHistory:
         self.beats: deque[LeadBeat] = deque(maxlen=_BEATS)
         self.size_mv = 0.0
         """The usual size of its beats; 0 until one is trusted."""
+        self.sinus_rr_ms = 0.0
         self._steepness = 0.0
         self.in_view_s = 0
         """How long the signal has been there without a break."""
@@ -28,6 +29,8 @@ class LeadHistory:
         self.in_view_s = 0 if second.quality == "missing" else self.in_view_s + 1
         self.beats += second.beats
         for beat in second.beats:
+            if beat.trusted and beat.rr_ms and beat.label in "NQ":
+                self.sinus_rr_ms = _followed(self.sinus_rr_ms, beat.rr_ms)
             if beat.trusted and beat.size_mv > 0 and self.is_qrs(beat):
                 self.size_mv = _followed(self.size_mv, beat.size_mv)
                 self._steepness = _followed(self._steepness, beat.slope_mv / beat.size_mv)

@@ -8,7 +8,7 @@ from dsp.beats.quality import LeadBeat
 _RUN = 5
 # Of being ventricular: for the run as a whole, and for each beat in it.
 _RUN_CHANCE, _BEAT_CHANCE = 0.65, 0.25
-_SURE_CHANCE = 0.85
+_SURE_CHANCE, _PLAIN_CHANCE, _LEAP = 0.85, 0.1, 0.78
 _SUPPORT_CHANCE = 0.3
 _WAVEFORM_S, _WAVEFORM_CHANCE, _LASTING_CHANCE = 3, 0.75, 0.35
 # The waveform's verdict covers this long.
@@ -46,9 +46,7 @@ def racing_bpm(end_t: int, leads: Sequence[LeadHistory], limit_bpm: float) -> fl
             if (
                 bpm > limit_bpm
                 and _ventricular(run, lead, leads)
-                and (
-                    _beyond_doubt(run, leads) or not contradicted(lead, leads, run[0].t, run[-1].t)
-                )
+                and not _overruled(run, lead, leads)
             ):
                 return bpm
     return None
@@ -61,18 +59,26 @@ def _ventricular(run: Sequence[LeadBeat], lead: LeadHistory, leads: Sequence[Lea
         for beat in run
     ]
     own = sum(beat.ventricular for beat in run) / _RUN
-    # A beat that was hard to make out does not break a run from within.
-    breaks = (
-        chance < _BEAT_CHANCE and (beat.trusted or beat in (run[0], run[-1]))
-        for beat, chance in zip(run, chances, strict=True)
-    )
-    if any(breaks) or own < _RUN_CHANCE:
+    if min(chances) < _BEAT_CHANCE or own < _RUN_CHANCE:
         return False
     support = max(second.tachycardia + second.fibrillation for second in lead.last_seconds(2))
     return support > _SUPPORT_CHANCE or sum(beat.trusted for beat in run) >= _RUN - 1
 
 
-def _beyond_doubt(run: Sequence[LeadBeat], leads: Sequence[LeadHistory]) -> bool:
-    """Plainly ventricular here, and no artefact, as another lead has the very same beats."""
+def _overruled(run: Sequence[LeadBeat], lead: LeadHistory, leads: Sequence[LeadHistory]) -> bool:
+    """Whether the other leads explain a run away."""
+    start_t, end_t = run[0].t, run[-1].t
+    others = [other for other in leads if other is not lead]
+    if not all(beat.trusted for beat in run):
+        for other in others:
+            beats = other.beats_between(start_t - 0.1, end_t + 0.1)
+            plain = any(beat.label == "N" and beat.ventricular < _PLAIN_CHANCE for beat in beats)
+            if plain and len(beats) > 1 and all(beat.trusted for beat in beats):
+                return True
+    # The very same beats on another lead are no artefact, though they may look narrow there.
+    # A bundle branch block that comes with the rate looks the same, but the rate does not leap.
     sure = sum(beat.ventricular for beat in run) / _RUN > _SURE_CHANCE
-    return sure and sum(all(lead.beats_near(beat.t) for beat in run) for lead in leads) > 1
+    leaps = 1000 * (end_t - start_t) / (_RUN - 1) < _LEAP * lead.sinus_rr_ms
+    if sure and leaps and any(all(other.beats_near(beat.t) for beat in run) for other in others):
+        return False
+    return contradicted(lead, leads, start_t, end_t)

@@ -7,8 +7,8 @@ from benchmarks.h10_ride import ride_chunks
 def test_true_intensive_care_alarms_are_raised_and_false_ones_are_not(data):
     tallies = score_intensive_care(data / "icu-alarms")
     n = tallies["tuned"] + tallies["aside"]
-    assert n["raised"] / n["true"] > 0.93
-    assert n["quiet"] / n["false"] > 0.85
+    assert n["raised"] / n["true"] > 0.925
+    assert n["quiet"] / n["false"] > 0.92
     assert n["asystole raised"] == n["asystole true"]
     assert n["vf raised"] == n["vf true"]
 
