@@ -1,6 +1,6 @@
 """The ECG of a capture of Polar H10 frames, decoded and timed as the strap driver does it.
 
-Usage: python -m benchmarks.h10_ride ../shared/data/h10/cycling_pmd.bin
+Usage: python -m benchmarks.h10_ride DATA/h10/cycling_pmd.bin
 """
 
 import sys
