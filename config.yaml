@@ -163,6 +163,22 @@ recording:
   # Seconds between stored indices; 0 stores every report, which can double the size.
   indices_every_s: 10.0
 
+# The six-minute walk test.
+walk:
+  # The distance that one lap counts: one length of a corridor, or once round a circuit.
+  course_m: 30.0
+  # The rest before the walk. In the window, the walk waits for its button.
+  rest_s: 300.0
+  # The rest after it.
+  recovery_s: 180.0
+
+# The supine rest test.
+rest:
+  # Lying down before anything counts.
+  settle_s: 600.0
+  # The time from which the most stable 700 beats are taken.
+  record_s: 900.0
+
 # Your own presets for `hrvmon analyze`, by name. docs/analyze.md lists what one can fix.
 # presets:
 #   my-lab: {based_on: supine, smoothness_priors: 500, indices: {hf_to_hz: 0.5}}

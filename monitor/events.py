@@ -104,6 +104,33 @@ class MotionEvent:
     cadence_per_min: float | None
 
 
+@dataclass(frozen=True, slots=True)
+class PhaseEvent:
+    """A phase of a guided test, or of a comparison with a baseline, began at `t`."""
+
+    type: ClassVar[str] = "phase"
+    bed: str
+    t: float
+    protocol: str
+    name: str
+    end_t: float | None
+    """When it is planned to end."""
+
+
+EntryValue = float | str | bool | None
+
+
+@dataclass(frozen=True, slots=True)
+class EntryEvent:
+    """Something was entered during a guided test. It can tell who the patient is."""
+
+    type: ClassVar[str] = "entry"
+    bed: str
+    t: float
+    field: str
+    value: EntryValue
+
+
 Event = (
     BeatEvent
     | VitalsEvent
@@ -113,8 +140,14 @@ Event = (
     | StatusEvent
     | GapEvent
     | MotionEvent
+    | PhaseEvent
+    | EntryEvent
 )
 EVENT_TYPES: tuple[str, ...] = tuple(kind.type for kind in Event.__args__)
+SENT_ONCE = ("alarm", "status", "marker", "phase", "entry")
+"""No later event repeats what these say, so an output that missed one would stay wrong."""
+BASELINE = "baseline"
+"""The window of the indices that later ones are compared with."""
 
 
 @dataclass(frozen=True, slots=True)

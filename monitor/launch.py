@@ -23,6 +23,7 @@ class SessionOptions:
     record_dir: Path | None = None
     patient_code: str | None = None
     exercise: bool = False
+    mqtt_url: str | None = None
 
 
 def open_session(texts: Sequence[str], settings: Settings, options: SessionOptions) -> Session:

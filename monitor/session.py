@@ -6,7 +6,9 @@ import logging
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
+from drivers.recording.reader import Recording
 from drivers.stream import Source, SourceError
 from monitor.alarms.catalogue import ALARMS
 from monitor.bed.leads import keep_lead
@@ -15,8 +17,9 @@ from monitor.bed.long_window import timing_of
 from monitor.bed.pipeline import Pipeline
 from monitor.bed.warm_up import warm_up
 from monitor.errors import InputError, RunError
-from monitor.events import AlarmEvent, MarkerEvent, StatusEvent, Update
+from monitor.events import AlarmEvent, Event, MarkerEvent, StatusEvent, Update
 from monitor.outputs.mailbox import Mailbox
+from monitor.protocols.guide import Guide
 from monitor.settings.model import Settings
 
 logger = logging.getLogger(__name__)
@@ -46,8 +49,12 @@ class Session:
         self.sources = dict(zip(_distinct([s.bed for s in sources]), sources, strict=True))
         self.beds = list(self.sources)
         self.failures: list[Exception] = []
+        self.options = options
+        self.recording_paths: dict[str, Path] = {}
+        """By bed, once the recorder has made its file."""
         self._settings = settings
-        self._options = options
+        self._guides: dict[str, Guide] = {}
+        self._ends_t = dict.fromkeys(self.beds, options.duration_s)
         self._mailboxes: list[Mailbox] = []
         self._screens: list[Mailbox] = []
         self._overflowed: set[Mailbox] = set()
@@ -82,6 +89,14 @@ class Session:
 
         self._workers.append(threading.Thread(target=work, name=name, daemon=True))
 
+    def guide(self, bed: str, guide: Guide) -> None:
+        """Conduct a test on the bed."""
+        self._guides[bed] = guide
+
+    def end_at(self, bed: str, t: float) -> None:
+        """End the bed's stream at this time, unless the duration ends it sooner."""
+        self._ends_t[bed] = min(t, self._ends_t[bed] or t)
+
     def start(self) -> None:
         for worker in self._workers:
             worker.start()
@@ -106,18 +121,32 @@ class Session:
         event = StatusEvent(bed, 0.0, "connecting", detail, problem=problem)
         if pipeline:
             event = pipeline.notice(detail, problem=problem)
-        self._publish(Update(bed, None, [event]))
+        self.announce(event)
 
     def mark(self, bed: str, text: str) -> None:
         """Set a marker at the bed's present moment. Safe from any thread."""
-        self._publish(Update(bed, None, [MarkerEvent(bed, self._now_t(bed), text)]))
+        self.announce(MarkerEvent(bed, self.now_t(bed), text))
 
     def set_alarm(self, bed: str, name: str, active: bool, detail: str | None = None) -> None:
         """Raise or clear an alarm whose cause lies in an output. Safe from any thread."""
-        event = AlarmEvent(bed, self._now_t(bed), name, active, ALARMS[name].priority, detail)
-        self._publish(Update(bed, None, [event]))
+        self.announce(AlarmEvent(bed, self.now_t(bed), name, active, ALARMS[name].priority, detail))
 
-    def _now_t(self, bed: str) -> float:
+    def take_baseline(self, bed: str) -> None:
+        """Make the bed's last minutes what later indices are compared with."""
+        if pipeline := self._pipelines.get(bed):
+            pipeline.want_baseline()
+
+    def announce(self, event: Event) -> None:
+        """Give every output an event that did not come of a chunk. Safe from any thread."""
+        self._publish(Update(event.bed, None, [event]))
+
+    def recording(self, bed: str) -> Recording | None:
+        """What has been recorded of the bed so far, if it can be read."""
+        with contextlib.suppress(KeyError, SourceError):
+            return Recording(self.recording_paths[bed])
+        return None
+
+    def now_t(self, bed: str) -> float:
         pipeline = self._pipelines.get(bed)
         return pipeline.now_t if pipeline else 0.0
 
@@ -153,7 +182,7 @@ class Session:
             notice.cancel()
 
     async def _follow_all(self) -> None:
-        turn = asyncio.Semaphore(self._options.beds_at_once or len(self.beds))
+        turn = asyncio.Semaphore(self.options.beds_at_once or len(self.beds))
 
         async def follow_in_turn(bed: str) -> None:
             async with contextlib.nullcontext() if self.sources[bed].is_device else turn:
@@ -177,16 +206,17 @@ class Session:
         pipeline = Pipeline(
             bed,
             self._settings,
-            self._options.every_s,
+            self.options.every_s,
             curves=bool(self._screens),
-            exercise=self._options.exercise,
+            exercise=self.options.exercise,
             timing=timing_of(self.sources[bed]),
+            guide=self._guides.get(bed),
         )
         self._pipelines[bed] = pipeline
         failure: Exception | None = None
         end_t = None
         try:
-            end_t = await self._pump(self.sources[bed], pipeline)
+            end_t = await self._pump(bed, pipeline)
         except (SourceError, InputError) as error:
             failure = error
         except Exception as error:
@@ -197,9 +227,9 @@ class Session:
                 self.failures.append(failure)
             self._publish(pipeline.finish(end_t, str(failure) if failure else None))
 
-    async def _pump(self, source: Source, pipeline: Pipeline) -> float | None:
+    async def _pump(self, bed: str, pipeline: Pipeline) -> float | None:
         """Return the duration if that is what ended the stream."""
-        duration_s, lead = self._options.duration_s, self._options.lead
+        source, duration_s, lead = self.sources[bed], self._ends_t[bed], self.options.lead
         async with contextlib.aclosing(source.chunks()) as chunks:
             async for whole in chunks:
                 chunk, reached = (whole, False) if duration_s is None else until(whole, duration_s)
@@ -212,7 +242,7 @@ class Session:
         return None
 
     async def _outputs_caught_up(self) -> None:
-        most = _REPLAY_BACKLOG_PER_BED * (self._options.beds_at_once or len(self.beds))
+        most = _REPLAY_BACKLOG_PER_BED * (self.options.beds_at_once or len(self.beds))
         while any(mailbox.backlog > most for mailbox in self._mailboxes):
             await asyncio.sleep(0.002)
 

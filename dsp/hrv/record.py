@@ -35,6 +35,7 @@ def report_stretch(
     treatment: Treatment,
     *,
     any_rhythm: bool = False,
+    curves: bool = False,
 ) -> Report:
     """The same for the beats within `span`, after a treatment.
 
@@ -44,7 +45,7 @@ def report_stretch(
     def report(of: Span, wanted: Iterable[str]) -> Report:
         held = history._replace(beats=history.beats.within(of))
         measures = _measures(held, of, parameters, treatment, any_rhythm=any_rhythm)
-        return make_report(measures, wanted, span_s=None, curves=False)
+        return make_report(measures, wanted, span_s=None, curves=curves and of is span)
 
     whole = report(span, keys)
     length_s = treatment.average_over_s

@@ -21,6 +21,7 @@ DAY_S = 86400.0
 RESTING_HOURS: dict[str, Hours] = {"day": (7, 20), "night": (0, 6)}
 
 _STABLE_BLOCKS, _BLOCK_BEATS = 7, 100
+STABLE_BEATS = _STABLE_BLOCKS * _BLOCK_BEATS
 _SETTLING_S, _SUPINE_S = 600.0, 900.0
 _WALK_S, _REST_S, _LEAST_REST_S = 360.0, 300.0, 120.0
 _LEAST_WALK_RISE_BPM = 5.0
@@ -41,16 +42,16 @@ class Windows(NamedTuple):
         return Span(float(self.start_t[i]), float(self.start_t[i] + self.length_s))
 
 
-def most_stable(beats: BeatTable, min_usable_pct: float) -> Span:
+def most_stable(beats: BeatTable, min_usable_pct: float, settling_s: float = _SETTLING_S) -> Span:
     """The 700 NN intervals whose mean and SD move least from each hundred to the next.
 
-    The first ten minutes are for settling, as far as fifteen remain after them.
+    The first `settling_s` are passed over, as far as fifteen minutes remain after them.
     """
     start_t, end_t = beats.span
-    settled_t = start_t + min(max(end_t - start_t - _SUPINE_S, 0.0), _SETTLING_S)
+    settled_t = start_t + min(max(end_t - start_t - _SUPINE_S, 0.0), settling_s)
     held = beats.within(Span(settled_t, end_t))
     t, nn_ms, _ = held.series()
-    length = _STABLE_BLOCKS * _BLOCK_BEATS
+    length = STABLE_BEATS
     if len(t) < length:
         raise NotMeasurableError(_rhythm(held) or f"too few beats ({len(t)} of {length})")
 

@@ -44,8 +44,10 @@ class _Tally:
 class SlidingWindow:
     """The beats of (t − `span_s`, t]. An interval belongs where the beat that ends it does."""
 
-    def __init__(self, span_s: float, parameters: IndexParameters) -> None:
+    def __init__(self, span_s: float, parameters: IndexParameters, start_t: float = 0.0) -> None:
+        """`start_t` is when the window begins to be given beats."""
         self._span_s = float(span_s)
+        self._start_t = start_t
         self._parameters = parameters
         self._sums = RunningSums(span_s, parameters)
         self._excluded = _Tally(span_s)
@@ -88,9 +90,9 @@ class SlidingWindow:
         return make_report(measures, INDICES, self._span_s, curves=curves)
 
     def _coverage(self, series: NnSeries, t: float) -> Coverage:
-        # With no beat so far, the silence has lasted since the stream began.
+        # With no beat so far, the silence has lasted since the start.
         if self._first_t == math.inf:
-            return Coverage(0.0, 0.0, 0, 0, 0, silent_s=t)
+            return Coverage(0.0, 0.0, 0, 0, 0, silent_s=t - self._start_t)
         start_t = max(t - self._span_s, self._first_t)
         nn_s = float(series.nn_ms.sum()) / 1000
         beating_s = nn_s + self._excluded.seconds

@@ -107,11 +107,30 @@ def analyze_source(source: str, plan: Plan, watch: Watch | None = None) -> Resul
 
 
 def analyze_reading(
-    source: str | None, reading: Reading, own_start: datetime | None, plan: Plan
+    source: str | None,
+    reading: Reading,
+    own_start: datetime | None,
+    plan: Plan,
+    *,
+    curves: bool = False,
 ) -> Result:
-    beats, treatment = reading.beats, plan.treatment
     start = start_of(own_start, plan.start, plan.zone)
-    main, parts = choose_stretches(beats, start, plan)
+    main, parts = choose_stretches(reading.beats, start, plan)
+    return analyze_stretches(source, reading, start, plan, main, parts, curves=curves)
+
+
+def analyze_stretches(
+    source: str | None,
+    reading: Reading,
+    start: datetime | None,
+    plan: Plan,
+    main: Stretch,
+    parts: dict[str, Stretch],
+    *,
+    curves: bool = False,
+) -> Result:
+    """With `curves`, each report has what is plotted beside its numbers."""
+    beats, treatment = reading.beats, plan.treatment
     rests = None
     if plan.method.select == "day_night":
         rests = {
@@ -125,7 +144,9 @@ def analyze_reading(
         if not isinstance(span, Span):
             return Part(stretch, 0, Report(dict.fromkeys(keys), dict.fromkeys(keys, span)))
         parameters, any_rhythm = plan.method.indices.parameters(), plan.method.clean != "auto"
-        report = report_stretch(history, span, parameters, keys, treatment, any_rhythm=any_rhythm)
+        report = report_stretch(
+            history, span, parameters, keys, treatment, any_rhythm=any_rhythm, curves=curves
+        )
         return Part(stretch, int(beats.within(span).is_nn.sum()), report)
 
     return Result(

@@ -12,6 +12,7 @@ from monitor.errors import InputError
 
 _WHOLE = "the whole record"
 _GIVEN = "as given"
+STABLE_RULE = f"the most stable {selection.STABLE_BEATS} beats"
 
 
 class Stretch(NamedTuple):
@@ -32,7 +33,7 @@ def choose_stretches(
     match plan.method.select:
         case "stable" if not given:
             found = attempt(selection.most_stable, beats, least_pct)
-            return Stretch("the most stable 700 beats", found), {}
+            return Stretch(STABLE_RULE, found), {}
         case "daytime" if not given:
             _require(start, plan)
             found = attempt(selection.calm_daytime, beats, start, least_pct)

@@ -17,7 +17,7 @@ _NO_VALUE = "–"
 _SHORT_RECORD_S = 600.0
 
 
-def print_table(console: Console, result: Result) -> None:
+def print_table(console: Console, result: Result, published: Sequence[Comparison]) -> None:
     def say(line: str, style: str = "") -> None:
         console.print(Text(line, style), soft_wrap=True)
 
@@ -34,7 +34,7 @@ def print_table(console: Console, result: Result) -> None:
             console.print(_side_by_side(result.parts, result.plan.part_keys))
             for line in _reasons(result.parts):
                 say(line)
-    if published := result.published:
+    if published:
         say("Beside the study's groups: mean ± SD, or median and quartiles. No diagnosis.")
         console.print(_published(published))
     console.print()

@@ -4,25 +4,23 @@ from drivers.stream import Chunk, EcgLayout, Gap, LinkState, Motion, Status
 from dsp.beat import Beat
 from dsp.beats.quality import Second
 from dsp.heart_rate import HeartRate
-from dsp.hrv.catalogue import INDICES
-from dsp.hrv.window import Report, SlidingWindow
+from dsp.hrv.series import NotMeasurableError
 from monitor.alarms.advisories import Advisories
 from monitor.alarms.bed_alarms import BedAlarms
 from monitor.bed.beats import BeatFinder
 from monitor.bed.long_window import LongWindow, Timing
+from monitor.bed.windows import Windows
 from monitor.events import (
     BeatEvent,
     Event,
     GapEvent,
-    IndicesEvent,
     MotionEvent,
     StatusEvent,
     Update,
     VitalsEvent,
 )
+from monitor.protocols.guide import Guide
 from monitor.settings.model import Settings
-
-WINDOW_SPANS_S = {"short": 300.0, "fast": 120.0}
 
 
 class Pipeline:
@@ -40,17 +38,16 @@ class Pipeline:
         curves: bool,
         exercise: bool = False,
         timing: Timing | None = None,
+        guide: Guide | None = None,
     ) -> None:
         parameters = settings.indices.parameters()
         self._bed = bed
         self._every_s = every_s
-        self._curves = curves
+        self._guide = guide
         self._exercise = exercise
         self._finder = BeatFinder()
         self._heart_rate = HeartRate()
-        self._windows = {
-            name: SlidingWindow(span_s, parameters) for name, span_s in WINDOW_SPANS_S.items()
-        }
+        self._windows = Windows(bed, parameters, guide, curves=curves)
         self._long = LongWindow(bed, parameters, timing or Timing())
         limits = settings.alarms.limits_for(bed, exercise=exercise)
         self._alarms = BedAlarms(bed, limits, settings.alarms.low_battery_pct)
@@ -60,14 +57,16 @@ class Pipeline:
         self._next_second = 1
         self._reports = 0
         self._next_report_t = every_s
+        self._baseline_wanted = False
 
     @property
     def now_t(self) -> float:
         return round(self._finder.now_t, 6)
 
     def feed(self, chunk: Chunk) -> Update:
-        events = self._advance(self._finder.feed(chunk), self._finder.settled_t)
+        beats = self._finder.feed(chunk)
         bed, now_t = self._bed, self.now_t
+        events = self._advance(beats, self._finder.settled_t)
         match chunk:
             case Status(state, detail, battery_pct, device, problem):
                 self._state = state
@@ -83,9 +82,14 @@ class Pipeline:
     def finish(self, end_t: float | None = None, problem: str | None = None) -> Update:
         """End the stream, at `end_t` if it was cut short there."""
         events = self._advance(self._finder.finish(end_t), self._finder.now_t)
+        events += self._guide.finish() if self._guide else []
         self._state = "ended"
         events.append(self.notice(problem, problem=problem is not None))
         return Update(self._bed, None, self._advised(events))
+
+    def want_baseline(self) -> None:
+        """Make the next report the baseline. Safe from any thread."""
+        self._baseline_wanted = True
 
     def notice(self, detail: str | None, *, problem: bool) -> StatusEvent:
         return StatusEvent(self._bed, self.now_t, self._state, detail, problem=problem)
@@ -97,7 +101,7 @@ class Pipeline:
         return [both for event in events for both in (event, *self._advisories.see(event))]
 
     def _advance(self, beats: list[Beat], settled_t: float) -> list[Event]:
-        events: list[Event] = []
+        events: list[Event] = [*self._guide.advance(self.now_t)] if self._guide else []
         for second in self._finder.seconds:
             if second.end_t >= self._next_second:
                 self._seconds[second.end_t] = second, self._finder.layout
@@ -105,8 +109,7 @@ class Pipeline:
             while min(self._next_second, self._next_report_t) < beat.t:
                 self._tick(events)
             self._heart_rate.add(beat)
-            for window in self._windows.values():
-                window.add(beat)
+            events += self._windows.add(beat)
             self._long.add(beat)
             self._alarms.add(beat)
             events.append(
@@ -142,19 +145,13 @@ class Pipeline:
 
     def _report(self, events: list[Event]) -> None:
         t = self._next_report_t
-        for name, window in self._windows.items():
-            report = window.report(t, curves=self._curves)
-            if self._alarms.arrest:
-                report = _withheld(report, "no organised rhythm")
-            events.append(
-                IndicesEvent(self._bed, t, name, report.values, report.missing, report.curves)
-            )
+        events += self._windows.report(t, "no organised rhythm" if self._alarms.arrest else None)
+        if self._baseline_wanted:
+            self._baseline_wanted = False
+            try:
+                events += self._windows.take_baseline()
+            except NotMeasurableError as error:
+                events.append(self.notice(f"No baseline was taken: {error}.", problem=True))
         events += self._long.events(t)
         self._reports += 1
         self._next_report_t = round((self._reports + 1) * self._every_s, 6)
-
-
-def _withheld(report: Report, reason: str) -> Report:
-    """Only the shares that describe the data itself stay."""
-    missing = {key: reason for key in report.values if INDICES[key].needs is not None}
-    return Report(report.values | dict.fromkeys(missing), report.missing | missing)

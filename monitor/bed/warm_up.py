@@ -3,7 +3,8 @@
 import numpy as np
 
 from drivers.stream import EcgChunk, EcgLayout, IntervalChunk
-from monitor.bed.pipeline import WINDOW_SPANS_S, Pipeline
+from monitor.bed.pipeline import Pipeline
+from monitor.bed.windows import WINDOW_SPANS_S
 from monitor.settings.model import Settings
 
 

@@ -86,6 +86,6 @@ def analyze(
         elif as_json:
             typer.echo(json.dumps(outcome.as_dict(), allow_nan=False))
         else:
-            print_table(Console(), outcome)
+            print_table(Console(), outcome, outcome.published)
     if failures:
         raise ExceptionGroup("Some files were not analysed.", failures)

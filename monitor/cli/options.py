@@ -12,3 +12,7 @@ LeadOption = Annotated[
     str | None,
     typer.Option("--lead", metavar="NAME|INDEX", help="Use only this lead; the first is 0."),
 ]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")]
+ReportOption = Annotated[
+    Path | None, typer.Option("--report", metavar="FILE", help="Write a report: .pdf or .html.")
+]

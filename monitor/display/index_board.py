@@ -11,7 +11,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from monitor.bed.pipeline import WINDOW_SPANS_S
+from monitor.bed.windows import WINDOW_SPANS_S
 from monitor.display.keys import bind
 from monitor.display.state import BedState
 from monitor.display.tiles import IndexTile, UsableBeats

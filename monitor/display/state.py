@@ -13,12 +13,14 @@ from monitor.display.alarms.log import AlarmLog, Entry
 from monitor.display.playhead import Playhead
 from monitor.display.trace import Trace
 from monitor.events import (
+    BASELINE,
     AlarmEvent,
     BeatEvent,
     Event,
     IndicesEvent,
     MarkerEvent,
     MotionEvent,
+    PhaseEvent,
     StatusEvent,
     Update,
     VitalsEvent,
@@ -75,6 +77,10 @@ class BedState:
         self.problem: str | None = None
         """Stays until the user dismisses it. One of the link is in `status`, while it lasts."""
         self.lead_in_use: str | None = None
+        self.baseline: IndicesEvent | None = None
+        """The indices at rest, with which later ones are compared."""
+        self.test_phases: list[PhaseEvent] = []
+        """Of a guided test, or around the latest baseline."""
         self.alarms = AlarmLog()
         self._settings = settings
         self._untroubled_s = 0.0
@@ -222,6 +228,11 @@ class BedState:
             case VitalsEvent() if event.t < self.now_t + _SAMPLE_SLACK_S:
                 self._vitals = event
                 self.lead_in_use = event.lead or self.lead_in_use
+            case IndicesEvent() if event.window == BASELINE:
+                self.baseline = event
+            case PhaseEvent():
+                earlier = [phase for phase in self.test_phases if phase.name != event.name]
+                self.test_phases = [*earlier, event]
             case IndicesEvent():
                 self._indices[event.window] = event
                 trend = self._trends[event.window]

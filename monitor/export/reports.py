@@ -6,7 +6,7 @@ from dsp.beat import Beat
 from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.window import SlidingWindow
 from monitor.bed.long_window import LongWindow, Timing
-from monitor.bed.pipeline import WINDOW_SPANS_S
+from monitor.bed.windows import WINDOW_SPANS_S
 from monitor.events import IndicesEvent
 
 

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Iterator
 
-from monitor.events import Update
+from monitor.events import SENT_ONCE, Update
 
 
 class Mailbox:
@@ -32,14 +32,13 @@ class Mailbox:
             return self._closed and not self._updates
 
     def put(self, update: Update) -> bool:
-        """Return False if there was no room, and only its alarms, status and markers were kept."""
+        """Return False if there was no room, and only its events of `SENT_ONCE` were kept."""
         with self._changed:
             if self._closed:
                 return True
             if len(self._updates) >= self._capacity:
                 self.lost += 1
-                # These are sent once, so an output that missed one would stay wrong for good.
-                kept = [e for e in update.events if e.type in ("alarm", "status", "marker")]
+                kept = [e for e in update.events if e.type in SENT_ONCE]
                 if kept and len(self._updates) < 2 * self._capacity:
                     self._updates.append(Update(update.bed, None, kept))
                 return False

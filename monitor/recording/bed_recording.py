@@ -13,7 +13,7 @@ import tzlocal
 from drivers.chunks import Signal, span
 from drivers.recording.writer import BLOCK_S, Batch, EventLine, RecordingWriter
 from drivers.stream import EcgChunk, Gap, IntervalChunk
-from monitor.events import Event, IndicesEvent, StatusEvent, Update, as_json
+from monitor.events import BASELINE, EntryEvent, Event, IndicesEvent, StatusEvent, Update, as_json
 from monitor.recording.backlog import HELD_S, Backlog
 
 ALARM = "recording_failed"
@@ -29,7 +29,9 @@ class Origin(NamedTuple):
 
 
 class Listener(Protocol):
-    """The part of a session that hears of trouble."""
+    """The part of a session that hears of the file, and of trouble."""
+
+    recording_paths: dict[str, Path]
 
     def report(self, bed: str, detail: str, *, problem: bool = False) -> None: ...
 
@@ -57,7 +59,7 @@ class BedRecording:
         self._writer: RecordingWriter | None = None
         self._batch = Batch()
         self._backlog = Backlog(bed)
-        self._saved_device: str | None = None
+        self._saved_meta: dict[str, Any] = {}
         self._indices_slot: dict[str, int] = {}
         self._reached_t: float | None = None
         self._hole_possible = False
@@ -75,8 +77,11 @@ class BedRecording:
             if isinstance(event, StatusEvent):
                 self._meta["device"] = event.device or self._meta["device"]
                 self._ended |= event.state == "ended"
+            elif isinstance(event, EntryEvent) and event.field == "patient_code":
+                self._meta["patient_code"] = event.value
         if self._reached_t is None:
-            del self._batch.events[:-_EVENTS_BEFORE_SIGNAL]
+            events, most = self._batch.events, _EVENTS_BEFORE_SIGNAL
+            events[:-most] = [e for e in events[:-most] if e.type in ("phase", "entry")]
         elif self._ended or self._batch.length_s >= BLOCK_S:
             self.save()
 
@@ -123,6 +128,8 @@ class BedRecording:
         """Successive indices share nearly all their beats, and would outweigh the ECG."""
         if not isinstance(event, IndicesEvent) or not self._indices_every_s:
             return True
+        if event.window == BASELINE:
+            return True
         slot = math.floor(event.t / self._indices_every_s + 1e-9)
         is_new = slot > self._indices_slot.get(event.window, 0)
         self._indices_slot[event.window] = slot
@@ -167,12 +174,14 @@ class BedRecording:
             name = re.sub(r"[^\w-]+", "_", self.bed).strip("_-")[:48] or "bed"
             stem = f"{name}_{datetime.now():%Y%m%d-%H%M%S}"
             self._writer = RecordingWriter(self._folder, stem, self._meta)
-            self._saved_device = self._meta["device"]
+            self._saved_meta = dict(self._meta)
+            self._listener.recording_paths[self.bed] = self._writer.path
             if self._origin.kind == "device":
                 self._listener.report(self.bed, f"Recording to {self._writer.path}.")
-        if self._meta["device"] != self._saved_device:
-            self._writer.set_meta("device", self._meta["device"])
-            self._saved_device = self._meta["device"]
+        for key in ("device", "patient_code"):
+            if self._meta.get(key) != self._saved_meta.get(key):
+                self._writer.set_meta(key, self._meta[key])
+                self._saved_meta[key] = self._meta[key]
         return self._writer
 
 

@@ -12,7 +12,7 @@ from dsp.hrv.long_measures import History
 from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.record import report_stretch
 from dsp.hrv.treatment import Treatment
-from monitor.bed.pipeline import WINDOW_SPANS_S
+from monitor.bed.windows import WINDOW_SPANS_S
 from monitor.review.rows import BeatRows
 
 _WINDOW = "short"

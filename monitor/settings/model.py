@@ -8,6 +8,7 @@ from monitor.settings.devices import DeviceSettings
 from monitor.settings.display import DisplaySettings
 from monitor.settings.indices import IndicesSettings
 from monitor.settings.presets import Preset
+from monitor.settings.protocols import RestSettings, WalkSettings
 from monitor.settings.recording import RecordingSettings
 from monitor.settings.section import Section
 
@@ -19,6 +20,8 @@ class Settings(Section):
     display: DisplaySettings = DisplaySettings()
     devices: DeviceSettings = DeviceSettings()
     recording: RecordingSettings = RecordingSettings()
+    walk: WalkSettings = WalkSettings()
+    rest: RestSettings = RestSettings()
     presets: dict[str, Preset] = Field(default_factory=dict)
     """Your own presets for `hrvmon analyze`, by name. docs/analyze.md lists what one can fix.
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout
 
-from monitor.bed.pipeline import WINDOW_SPANS_S
+from monitor.bed.windows import WINDOW_SPANS_S
 from monitor.display import theme
 from monitor.display.plots.plot import Plot, enclosing
 from monitor.display.state import BedState, Phase

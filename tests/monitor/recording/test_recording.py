@@ -106,6 +106,7 @@ class Bedside:
     """One bed's recording, fed by hand."""
 
     def __init__(self, folder):
+        self.recording_paths = {}
         self.reports = []
         self.alarms = []
         origin = Origin("simulator", None)

@@ -1,0 +1,216 @@
+"""`hrvmon walk` and `hrvmon rest`."""
+
+import dataclasses
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from monitor.cli import live
+from monitor.cli.options import ConfigOption, JsonOption, LeadOption, ReportOption
+from monitor.errors import InputError
+
+if TYPE_CHECKING:
+    from monitor.events import EntryValue
+    from monitor.protocols.guided import GuidedTest
+    from monitor.protocols.timetable import Timetable
+    from monitor.settings.model import Settings
+
+_Source = Annotated[str, typer.Argument(help="A file, ble:, serial:PORT or sim:walk.")]
+_LONGEST_PHASE_S = 7 * 86400
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
+def walk(
+    source: _Source,
+    rest: Annotated[float | None, _option("S", "Rest before the walk; 300 by default.")] = None,
+    recovery: Annotated[float | None, _option("S", "Rest after it; 180 by default.")] = None,
+    distance: Annotated[float | None, _option("M", "The distance walked.")] = None,
+    course: Annotated[float | None, _option("M", "What one lap counts; 30 by default.")] = None,
+    age: Annotated[float | None, _option("YEARS", "For the predicted distance and rate.")] = None,
+    sex: Annotated[str | None, _option("female|male", "For the predicted distance.")] = None,
+    height: Annotated[float | None, _option("CM", "For the predicted distance.")] = None,
+    weight: Annotated[float | None, _option("KG", "For the predicted distance.")] = None,
+    beta_blocker: Annotated[
+        bool | None, typer.Option(help="Whether the patient takes one.", show_default=False)
+    ] = None,
+    as_json: JsonOption = False,
+    report: ReportOption = None,
+    headless: live.Headless = False,
+    speed: live.Speed = None,
+    duration: live.Duration = None,
+    lead: LeadOption = None,
+    jsonl: live.Jsonl = False,
+    events: live.Events = None,
+    every: live.Every = 1.0,
+    record_dir: live.RecordDir = None,
+    patient: live.Patient = None,
+    mqtt: live.Mqtt = None,
+    screenshot: live.Screenshot = None,
+    config: ConfigOption = None,
+) -> None:
+    """Conduct a six-minute walk test, or analyse a file as one."""
+    from monitor.protocols.fields import checked
+    from monitor.protocols.timetable import Timetable
+    from monitor.settings.load import load_settings
+
+    options = live.LiveOptions(
+        headless=headless,
+        speed=speed,
+        duration=duration,
+        jsonl=jsonl,
+        events=events,
+        every=every,
+        record_dir=record_dir,
+        screenshot=screenshot,
+        lead=lead,
+        patient=patient,
+        mqtt=mqtt,
+        exercise=True,
+    )
+    given = {
+        "distance_m": (distance, "--distance"),
+        "course_m": (course, "--course"),
+        "age_years": (age, "--age"),
+        "sex": (sex, "--sex"),
+        "height_cm": (height, "--height"),
+        "weight_kg": (weight, "--weight"),
+        "beta_blocker": (beta_blocker, None),
+    }
+    entries = {key: checked(key, value, name) for key, (value, name) in given.items()}
+    settings = load_settings(config)
+    timetable = Timetable.walk(
+        _seconds(rest, "--rest", settings.walk.rest_s),
+        _seconds(recovery, "--recovery", settings.walk.recovery_s),
+        attended=_is_attended(options),
+    )
+    retime = rest is not None or recovery is not None
+    _conclude(
+        _prepare(source, options, settings, timetable, entries, retime), options, as_json, report
+    )
+
+
+def rest(
+    source: _Source,
+    settle: Annotated[float | None, _option("S", "Time to settle; 600 by default.")] = None,
+    record: Annotated[float | None, _option("S", "Time to record; 900 by default.")] = None,
+    as_json: JsonOption = False,
+    report: ReportOption = None,
+    headless: live.Headless = False,
+    speed: live.Speed = None,
+    duration: live.Duration = None,
+    lead: LeadOption = None,
+    jsonl: live.Jsonl = False,
+    events: live.Events = None,
+    every: live.Every = 1.0,
+    record_dir: live.RecordDir = None,
+    patient: live.Patient = None,
+    mqtt: live.Mqtt = None,
+    screenshot: live.Screenshot = None,
+    config: ConfigOption = None,
+) -> None:
+    """Conduct a supine rest test, or analyse a file as one."""
+    from monitor.protocols.timetable import Timetable
+    from monitor.settings.load import load_settings
+
+    options = live.LiveOptions(
+        headless=headless,
+        speed=speed,
+        duration=duration,
+        jsonl=jsonl,
+        events=events,
+        every=every,
+        record_dir=record_dir,
+        screenshot=screenshot,
+        lead=lead,
+        patient=patient,
+        mqtt=mqtt,
+    )
+    settings = load_settings(config)
+    timetable = Timetable.rest(
+        _seconds(settle, "--settle", settings.rest.settle_s),
+        _seconds(record, "--record", settings.rest.record_s),
+        attended=_is_attended(options),
+    )
+    retime = settle is not None or record is not None
+    _conclude(_prepare(source, options, settings, timetable, {}, retime), options, as_json, report)
+
+
+def _seconds(given: float | None, option: str, default: float) -> float:
+    if given is not None and not 0 <= given <= _LONGEST_PHASE_S:
+        raise InputError(f"{option} must be from 0 to {_LONGEST_PHASE_S} seconds, not {given:g}.")
+    return default if given is None else given
+
+
+def _is_attended(options: live.LiveOptions) -> bool:
+    return not (options.headless or options.screenshot or math.isinf(options.speed_factor))
+
+
+def _prepare(
+    source: str,
+    options: live.LiveOptions,
+    settings: "Settings",
+    timetable: "Timetable",
+    entries: "dict[str, EntryValue]",
+    retime: bool,
+) -> "GuidedTest":
+    from monitor.protocols.guided import GuidedTest
+
+    if options.speed is None and not timetable.attended:
+        # Nobody is there to watch a file play.
+        options = dataclasses.replace(options, speed="max")
+    session = options.open([source], settings)
+    entries = {"patient_code": options.patient} | entries
+    test = GuidedTest(session, settings, timetable, source, entries, retime=retime)
+    if not timetable.attended and test.planned_end_t is not None:
+        session.end_at(test.bed, test.planned_end_t)
+    return test
+
+
+def _conclude(
+    test: "GuidedTest", options: live.LiveOptions, as_json: bool, report: Path | None
+) -> None:
+    """Run the test to its end, and give out its result."""
+    import json
+
+    from rich.console import Console
+
+    from monitor.outputs.terminal import attach_summary, run_headless
+    from monitor.protocols.table import print_result
+
+    session = test.session
+    if report:
+        from monitor.report.save import check_report_path
+
+        check_report_path(report)
+    prints = options.headless and not (as_json or options.jsonl)
+    if options.headless:
+        if prints and session.sources[test.bed].is_device:
+            attach_summary(session)
+        run_headless(session)
+    else:
+        from monitor.display.startup import require_display
+
+        require_display()
+        from monitor.display.guided.app import show_test
+
+        show_test(test, options.screenshot)
+    if test.journal.phase and (test.now_t or not session.failures):
+        result = test.result()
+        if as_json:
+            typer.echo(json.dumps(result.as_dict(), allow_nan=False))
+        elif prints:
+            print_result(Console(), result)
+        if report:
+            from monitor.report.guided import guided_document
+            from monitor.report.save import save_report
+
+            save_report(guided_document(result), report)
+    elif (as_json or report) and not session.failures:
+        raise InputError("The test was not begun, so there is no result.")
+    if session.failures:
+        raise ExceptionGroup("the test failed", session.failures)

@@ -1,0 +1,121 @@
+"""The options of every command that follows a stream, and their checks."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from monitor.errors import InputError
+
+if TYPE_CHECKING:
+    from monitor.session import Session
+    from monitor.settings.model import Settings
+
+Headless = Annotated[bool, typer.Option("--headless", help="Open no window; print a summary.")]
+Speed = Annotated[
+    str | None, typer.Option(metavar="X|max", help="How fast files and the simulator play.")
+]
+Duration = Annotated[
+    float | None, typer.Option(metavar="S", help="Stop after this many seconds of the stream.")
+]
+Jsonl = Annotated[bool, typer.Option("--jsonl", help="Print events as JSON, one a line.")]
+Events = Annotated[
+    str | None, typer.Option(metavar="TYPE,...", help="With --jsonl, print only these types.")
+]
+Every = Annotated[float, typer.Option(metavar="S", help="Seconds between reports of the indices.")]
+RecordDir = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Record here, files and the simulator too.")
+]
+Patient = Annotated[
+    str | None, typer.Option(metavar="CODE", help="The patient code for the recording.")
+]
+Mqtt = Annotated[
+    str | None, typer.Option(metavar="URL", help="Publish to this broker, as in mqtts://HOST.")
+]
+Screenshot = Annotated[
+    Path | None, typer.Option(metavar="PNG", help="Save the window at the end, then quit.")
+]
+
+_SHORTEST_EVERY_S = 0.1
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class LiveOptions:
+    headless: bool
+    speed: str | None
+    duration: float | None
+    jsonl: bool
+    events: str | None
+    every: float
+    record_dir: Path | None
+    screenshot: Path | None
+    lead: str | None = None
+    patient: str | None = None
+    mqtt: str | None = None
+    exercise: bool = False
+
+    def __post_init__(self) -> None:
+        duration, every = self.duration, self.every
+        if duration is not None and not 0 < duration < math.inf:
+            raise InputError(f"--duration must be a number of seconds above 0, not {duration:g}.")
+        if not _SHORTEST_EVERY_S <= every < math.inf:
+            raise InputError(
+                f"--every must be at least {_SHORTEST_EVERY_S} seconds, not {every:g}."
+            )
+        if self.events is not None and not self.jsonl:
+            raise InputError("--events chooses what --jsonl prints, so it needs --jsonl.")
+        if self.screenshot and self.headless:
+            raise InputError("--screenshot saves the window, so it cannot go with --headless.")
+        check_screenshot(self.screenshot)
+
+    @property
+    def speed_factor(self) -> float:
+        text = "1" if self.speed is None else self.speed
+        try:
+            speed = math.inf if text.lower() == "max" else float(text)
+        except ValueError:
+            speed = math.nan
+        if not speed > 0:
+            raise InputError(f"--speed must be a number above 0 or the word max, not {text!r}.")
+        return speed
+
+    def open(self, sources: Sequence[str], settings: "Settings") -> "Session":
+        """A session that is ready to start, with its recorder, broker and JSON lines."""
+        from monitor.launch import SessionOptions, open_session
+        from monitor.outputs.terminal import attach_json_lines
+
+        if self.patient and len(sources) > 1:
+            raise InputError("--patient names one patient, so it takes one source.")
+        types = _event_types(self.events)
+        options = SessionOptions(
+            self.speed_factor,
+            self.duration,
+            self.lead,
+            self.every,
+            self.record_dir,
+            self.patient,
+            self.exercise,
+            self.mqtt,
+        )
+        session = open_session(sources, settings, options)
+        if self.jsonl:
+            attach_json_lines(session, types, stop_with_reader=self.headless)
+        return session
+
+
+def check_screenshot(path: Path | None) -> None:
+    if path and not path.parent.is_dir():
+        raise InputError(f"The screenshot cannot be saved: {path.parent} is not a folder.")
+
+
+def _event_types(text: str | None) -> Sequence[str]:
+    from monitor.events import EVENT_TYPES
+
+    types = EVENT_TYPES if text is None else [name.strip() for name in text.split(",")]
+    for name in types:
+        if name not in EVENT_TYPES:
+            raise InputError(f"There is no event {name!r}; choose from {', '.join(EVENT_TYPES)}.")
+    return types

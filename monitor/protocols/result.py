@@ -1,0 +1,60 @@
+"""What the results of all guided tests have in common."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from drivers.stream import StoredStream
+from dsp.hrv.beat_table import BeatTable, Span
+from monitor.analysis.plan import Plan
+from monitor.analysis.published import Comparison
+from monitor.analysis.reading import Reading
+from monitor.analysis.result import Result, analyze_stretches
+from monitor.analysis.stretches import Stretch
+from monitor.analysis.times import clock_text
+from monitor.protocols.journal import DONE, Journal
+
+
+@dataclass(frozen=True, slots=True)
+class Course:
+    """How a test went, as far as `end_t`."""
+
+    source: str
+    journal: Journal
+    beats: BeatTable
+    end_t: float
+    stored: StoredStream | None = None
+    """Where the signal can be read again: the recording, the file or the simulation."""
+    lead: str | None = None
+
+    def span(self, phase: str) -> Span | None:
+        return self.journal.span(phase, self.end_t)
+
+    def analyse(self, plan: Plan, main: Stretch, parts: dict[str, Stretch]) -> Result:
+        reading = Reading(self.beats, int(self.beats.has_interval.sum()), None)
+        start = self.stored.start_time if self.stored else None
+        return analyze_stretches(self.source, reading, start, plan, main, parts, curves=True)
+
+
+@dataclass(frozen=True, slots=True)
+class GuidedResult:
+    course: Course
+    analysis: Result
+
+    @property
+    def published(self) -> list[Comparison]:
+        return self.analysis.published
+
+    def common_fields(self) -> dict[str, Any]:
+        journal = self.course.journal
+        spans = {phase.name: self.course.span(phase.name) for phase in journal.phases}
+        return {
+            "source": self.course.source,
+            "start_time": clock_text(self.analysis.start, 0),
+            "complete": DONE in spans,
+            "phase_times": {
+                name: {"from_s": span.start_t, "to_s": span.end_t}
+                for name, span in spans.items()
+                if span and name != DONE
+            },
+            "entries": journal.values,
+        }

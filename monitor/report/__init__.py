@@ -1,0 +1,1 @@
+"""Reports, as PDF and as HTML that needs no other file."""

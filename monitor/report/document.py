@@ -1,0 +1,65 @@
+"""What a report says, apart from its format. Every string is plain text, never markup."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, slots=True)
+class Heading:
+    text: str
+    new_page: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Text:
+    text: str
+    role: Literal["body", "lead", "note", "warning"] = "body"
+
+
+@dataclass(frozen=True, slots=True)
+class Facts:
+    """Labels with their values, such as the patient's details."""
+
+    pairs: Sequence[tuple[str, str]]
+
+
+class Tile(NamedTuple):
+    label: str
+    value: str
+    note: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Tiles:
+    """The few large numbers that answer the reader's question."""
+
+    tiles: Sequence[Tile]
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    caption: str = ""
+    text_columns: Sequence[int] = (0,)
+    """These are set to the left; the others hold numbers."""
+
+
+@dataclass(frozen=True, slots=True)
+class Picture:
+    figure: "Figure"
+    caption: str
+
+
+Block = Heading | Text | Facts | Tiles | Table | Picture
+
+
+@dataclass(frozen=True, slots=True)
+class Document:
+    title: str
+    subtitle: str
+    blocks: Sequence[Block]
