@@ -10,6 +10,7 @@ from PySide6.QtCore import QBuffer, QTimer
 from PySide6.QtWidgets import QApplication
 
 from monitor.display import theme
+from monitor.display.live_window import LiveWindow
 from monitor.display.start.window import StartWindow
 from monitor.display.window import MonitorWindow
 from monitor.errors import RunError
@@ -25,26 +26,29 @@ def show_session(
     screenshot: Path | None = None,
     patient_code: str | None = None,
 ) -> None:
-    """Start the session and show it until the window closes, then wait for it to end.
+    themed_application()
+    show_window(MonitorWindow(session, settings, patient_code), screenshot)
 
-    With `screenshot`, save the last moment of the streams, or of the window, and close.
-    Whatever went wrong is added to `session.failures`.
+
+def show_window(window: LiveWindow, screenshot: Path | None = None) -> None:
+    """Start the window's feed and show it until the window closes, then wait for it to end.
+
+    Call `themed_application` before making the window. With `screenshot`, save the last moment
+    of the streams, or of the window, and close. Whatever went wrong is in the feed's `failures`.
     """
-    application = themed_application()
-    window = MonitorWindow(session, settings, patient_code)
     if screenshot:
-        window.ended.connect(application.exit)
-    window.closed.connect(application.exit)
+        window.ended.connect(QApplication.exit)
+    window.closed.connect(QApplication.exit)
     window.show_large()
     try:
         with _closing_on_signals():
-            session.start()
-            application.exec()
+            window.feed.start()
+            QApplication.exec()
         if screenshot and not window.never_began:
-            _save_picture(window, screenshot, session)
+            _save_picture(window, screenshot)
     finally:
-        window.close()
-        session.wait()
+        window.shut()
+        window.feed.wait()
 
 
 def show_start(settings: Settings) -> None:
@@ -69,15 +73,15 @@ def themed_application() -> QApplication:
     return application
 
 
-def _save_picture(window: MonitorWindow, path: Path, session: Session) -> None:
+def _save_picture(window: LiveWindow, path: Path) -> None:
     window.show_last_moment()
     png = QBuffer()
     window.grab().save(png, "PNG")
     try:
         path.write_bytes(png.data().data())
     except OSError as error:
-        reason = error.strerror or error
-        session.failures.append(RunError(f"The screenshot {path} could not be saved: {reason}."))
+        message = f"The screenshot {path} could not be saved: {error.strerror or error}."
+        window.feed.failures.append(RunError(message))
 
 
 @contextlib.contextmanager

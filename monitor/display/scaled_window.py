@@ -1,6 +1,6 @@
 """A window whose text and spacing grow with it."""
 
-from PySide6.QtGui import QResizeEvent
+from PySide6.QtGui import QGuiApplication, QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QGridLayout, QWidget
 
 from monitor.display import theme
@@ -15,6 +15,14 @@ class ScaledWindow(QWidget):
         self.resize(design_width_px, design_height_px)
         # Without this, large text would keep the window from shrinking again.
         self.setMinimumSize(round(0.7 * design_width_px), round(0.75 * design_height_px))
+
+    def show_large(self) -> None:
+        """Fill the screen, also where no window manager would maximise the window."""
+        if QGuiApplication.platformName() == "offscreen":
+            self.show()
+            return
+        self.setGeometry(self.screen().availableGeometry())
+        self.showMaximized()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         scale = min(self.width() / self._design_px[0], self.height() / self._design_px[1])

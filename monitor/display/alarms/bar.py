@@ -23,7 +23,7 @@ class AlarmBar(QWidget):
     def __init__(self, states: Mapping[str, BedState], settings: DisplaySettings) -> None:
         super().__init__()
         self._states = states
-        self._front = next(iter(states))
+        self._front: str | None = None
         self._wall_s = 0.0
         self._speaker = Speaker(settings.alarm_volume_pct / 100)
         self._annunciator = Annunciator(self._speaker)
@@ -43,7 +43,7 @@ class AlarmBar(QWidget):
         bind(self, ["A"], self.acknowledge.click, repeats=False)
         bind(self, ["P"], self.pause.click, repeats=False)
 
-    def advance(self, wall_s: float, front_bed: str) -> None:
+    def advance(self, wall_s: float, front_bed: str | None) -> None:
         """Call once a frame, after the states have advanced."""
         self._wall_s, self._front = wall_s, front_bed
         standing = self._standing()
@@ -91,7 +91,7 @@ class AlarmBar(QWidget):
     def _acknowledge(self) -> None:
         """Only for the bed in front: nobody should silence an alarm without seeing its patient."""
         calling = self._calling_beds(self._standing())
-        if self._front in calling:
+        if self._front is not None and self._front in calling:
             self._states[self._front].alarms.acknowledge(self._wall_s)
         elif calling:
             self.bed_wanted.emit(calling[0])
