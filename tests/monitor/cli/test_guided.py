@@ -1,0 +1,53 @@
+"""`hrvmon walk` and `hrvmon rest` with no window."""
+
+import json
+
+import numpy as np
+import pytest
+
+from tests.monitor.cli.test_monitor import hrvmon
+
+PATIENT = "--age", 70, "--sex", "female", "--height", 160, "--weight", 65, "--distance", 400
+
+
+def test_an_old_file_is_analysed_by_the_options(data):
+    path = data / "files" / "exercise_rri.hrm"
+    done = hrvmon("walk", path, "--headless", "--json", "--rest", 1400, "--recovery", 120, *PATIENT)
+    assert (done.returncode, done.stderr) == (0, "")
+    record = json.loads(done.stdout)
+    rr_ms = np.array(path.read_text().partition("[HRData]")[2].split(), float)
+    t = np.cumsum(rr_ms) / 1000
+
+    def bpm(from_t, to_t):
+        return 60000 / rr_ms[(t > from_t) & (t <= to_t)].mean()
+
+    peak_bpm = max(bpm(at - 5, at + 5) for at in range(1400, 1761))
+    assert record["phases"]["walk"]["mean_hr_bpm"] == pytest.approx(bpm(1400, 1760), abs=0.5)
+    assert record["hr_recovery_1min_bpm"] == pytest.approx(peak_bpm - bpm(1815, 1825), abs=1.5)
+    assert record["predicted_distance_m"] == 451.15
+
+
+def test_a_terminal_gets_the_figures_and_the_reason_for_those_it_lacks():
+    done = hrvmon("walk", "sim:walk?signal=intervals", "--headless", "--age", 30, "--every", 60)
+    lines = [" ".join(line.split()) for line in done.stdout.splitlines()]
+    assert "Age-predicted maximum 190 bpm" in lines
+    assert "Distance – no laps or distance were entered" in lines
+
+
+def test_a_rest_test_gives_the_indices_of_the_supine_study():
+    done = hrvmon("rest", "sim:rest?signal=intervals", "--headless", "--json", "--every", 60)
+    record = json.loads(done.stdout)
+    assert record["phase_times"]["record"] == {"from_s": 600, "to_s": 1500}
+    assert (record["settings"]["preset"], record["n_nn"]) == ("supine", 700)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (("--height", 1.75), "--height must be from 50 to 250 cm, not 1.75."),
+        (("--rest", -5), "--rest must be from 0 to 604800 seconds, not -5."),
+    ],
+)
+def test_a_wrong_option_gets_one_sentence(options, words):
+    done = hrvmon("walk", "sim:walk", "--headless", *options)
+    assert (done.returncode, done.stdout, done.stderr) == (2, "", words + "\n")
