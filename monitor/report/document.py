@@ -2,10 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
+from importlib import metadata
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+DISCLAIMER = "Not a certified medical device. It shows measurements and gives no diagnosis."
+_LONGEST_NARROW_FACT = 60
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +30,11 @@ class Facts:
     """Labels with their values, such as the patient's details."""
 
     pairs: Sequence[tuple[str, str]]
+
+    @staticmethod
+    def is_wide(value: str) -> bool:
+        """Pairs stand two to a line, but a long value has its line to itself."""
+        return len(value) > _LONGEST_NARROW_FACT
 
 
 class Tile(NamedTuple):
@@ -62,4 +72,9 @@ Block = Heading | Text | Facts | Tiles | Table | Picture
 class Document:
     title: str
     subtitle: str
+    """Whom or what it is about. Every printed page repeats it."""
     blocks: Sequence[Block]
+
+
+def imprint() -> str:
+    return f"hrvmon {metadata.version('hrvmon')}, {datetime.now():%Y-%m-%d %H:%M}"

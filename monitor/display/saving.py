@@ -1,0 +1,114 @@
+"""Saves a report from a window, which meanwhile goes on drawing, sounding and taking keys."""
+
+import re
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+
+from PySide6.QtCore import QStandardPaths, Qt, QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QWidget
+
+from drivers import SourceError
+from monitor.display.start.background import in_background
+from monitor.errors import InputError, RunError
+from monitor.report.document import Document
+from monitor.report.save import EXTENSIONS, check_report_path, save_report
+
+_FORMATS = {"PDF (*.pdf)": "pdf", "Web page (*.html)": "html"}
+_LONGEST_STEM = 60
+# Python waits for its thread at exit, so closing the window does not lose the report.
+_WRITER = ThreadPoolExecutor(1, "report")
+
+
+def save_report_as(
+    parent: QWidget,
+    make: Callable[[], Document],
+    stem: str,
+    on_saved: Callable[[Path], None] | None = None,
+) -> None:
+    """Ask where, and return at once. `make` runs off the Qt thread, and `on_saved` on it."""
+    folder = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+    dialog = QFileDialog(parent, "Save the report", folder if Path(folder).is_dir() else "")
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setNameFilters(list(_FORMATS))
+    dialog.setDefaultSuffix("pdf")
+    dialog.selectFile(f"{_file_stem(stem)}.pdf")
+    dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(_FORMATS[chosen]))
+
+    def begin(name: str) -> None:
+        path = Path(name)
+        if path.suffix.lower() not in EXTENSIONS:
+            # The dialog took a dot in the name for an extension, and so asked about another file.
+            path = Path(f"{name}.{dialog.defaultSuffix()}")
+            if path.exists():
+                _tell(_message(parent), f"{path} exists; choose it in the list to replace it.")
+                return
+        _save(parent, make, path, on_saved)
+
+    dialog.fileSelected.connect(begin)
+    show_beside(dialog)
+
+
+def show_beside(dialog: QDialog) -> None:
+    """Not modal, since an alarm must be silenced while it is open."""
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setModal(False)
+    dialog.show()
+
+
+def _save(
+    parent: QWidget,
+    make: Callable[[], Document],
+    path: Path,
+    on_saved: Callable[[Path], None] | None,
+) -> None:
+    def write() -> None:
+        check_report_path(path)
+        save_report(make(), path)
+
+    def finish(written: Future[None]) -> None:
+        waiting.hide()
+        waiting.deleteLater()
+        message = _message(parent)
+        if error := written.exception():
+            _tell(message, f"The report was not saved. {_sentence(error)}")
+            return
+        opener = message.addButton(QMessageBox.StandardButton.Open)
+        opener.clicked.connect(lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(path)))
+        _tell(message, f"The report is saved as {path}")
+        if on_saved:
+            on_saved(path)
+
+    waiting = _message(parent)
+    waiting.setText(f"Making {path.name}… A long recording can take a few minutes.")
+    waiting.show()
+    in_background(parent, _WRITER.submit(write).result, finish)
+
+
+def _message(parent: QWidget) -> QMessageBox:
+    message = QMessageBox(parent)
+    message.setWindowTitle("Report")
+    message.setTextFormat(Qt.TextFormat.PlainText)
+    message.setStandardButtons(QMessageBox.StandardButton.Close)
+    message.setModal(False)
+    # The keys stay with the window, where they count laps and silence alarms.
+    message.setAttribute(Qt.WidgetAttribute.WA_ShowWithoutActivating)
+    return message
+
+
+def _tell(message: QMessageBox, text: str) -> None:
+    message.setText(text)
+    show_beside(message)
+
+
+def _sentence(error: BaseException) -> str:
+    if isinstance(error, ExceptionGroup):
+        return " ".join(map(_sentence, error.exceptions))
+    if isinstance(error, InputError | RunError | SourceError):
+        return str(error)
+    return f"{type(error).__name__}: {error}"
+
+
+def _file_stem(text: str) -> str:
+    return re.sub(r"[^\w-]+", "-", text)[:_LONGEST_STEM].strip("-") or "report"
