@@ -15,8 +15,6 @@ _PADDING_PT = 3.5
 _MOST_TILES_ACROSS = 4
 _LONGEST_WORD_PT = WIDTH_PT / 4
 _ALL = (0, 0), (-1, -1)
-# A shorter row moves whole to the next page.
-_SHORTEST_SPLIT_PT = 60
 
 
 def table_flowable(table: Table) -> platypus.Table:
@@ -64,7 +62,7 @@ def tiles_flowables(tiles: Tiles) -> list[platypus.Table]:
         ("BOTTOMPADDING", *_ALL, 5),
     ]
     rows = [cells[at * len(cells) // lines : (at + 1) * len(cells) // lines] for at in range(lines)]
-    return [_cells([row], [WIDTH_PT / len(row)] * len(row), looks) for row in rows]
+    return [_cells([row], [WIDTH_PT / len(row)] * len(row), looks, splitInRow=0) for row in rows]
 
 
 def warning_flowable(text: str) -> platypus.Table:
@@ -89,7 +87,7 @@ def _cells(
         ("TOPPADDING", *_ALL, 1),
         ("BOTTOMPADDING", *_ALL, 1.6),
     ]
-    options = {"spaceAfter": GAP_PT, "splitInRow": _SHORTEST_SPLIT_PT} | options
+    options = {"spaceAfter": GAP_PT, "splitInRow": 1} | options
     return platypus.LongTable(rows, list(widths_pt), style=[*plain, *looks], **options)
 
 
