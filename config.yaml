@@ -163,6 +163,27 @@ recording:
   # Seconds between stored indices; 0 stores every report, which can double the size.
   indices_every_s: 10.0
 
+# The broker of --mqtt, `hrvmon central` and mqtt:// sources (see docs/ward.md).
+mqtt:
+  # Holds the password of the URL's user. The variable HRVMON_MQTT_PASSWORD comes first.
+  password_file: null
+  # The authority that signed the broker's certificate; null trusts those of the system.
+  ca_file: null
+  # This machine's certificate, for a broker that asks for one.
+  cert_file: null
+  # Its key, with no passphrase; null if it is in the certificate's file.
+  key_file: null
+  # Allow mqtt:// to other machines, although the network can then read and forge it all.
+  allow_plain_text: false
+  # The most beds that a central station shows.
+  max_beds: 64
+
+# Each bed's name and source, for `hrvmon monitor` and `hrvmon forward` with no source.
+# beds:
+#   ccu-1: "ble:Polar H10 0A1B2C3D"
+#   ccu-2: "serial:COM3?protocol=olimex"
+beds: {}
+
 # The six-minute walk test.
 walk:
   # The distance that one lap counts: one length of a corridor, or once round a circuit.

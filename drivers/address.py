@@ -7,13 +7,14 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import overload
-from urllib.parse import unquote
+from urllib.parse import quote, unquote
 
 from drivers.stream import SourceError
 
 FILE_SCHEME = "file"
 # Two letters at least, since one is a Windows drive.
 _SCHEME = re.compile(r"([A-Za-z]{2,}):(.*)", re.DOTALL)
+_PASSWORD = re.compile(r"\s*mqtts?://[^/]*:[^/]*@", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,15 @@ def suggestion(wrong: str, valid: Iterable[str]) -> str:
     return f"did you mean {nearest[0]!r}?" if nearest else f"use one of {', '.join(words)}."
 
 
+def refuse_password(text: str) -> None:
+    """A broker's URL is shown, logged and stored with the settings, so it must hold no secret."""
+    if _PASSWORD.match(text):
+        raise SourceError(
+            "A password in the URL could be seen by others; put it in HRVMON_MQTT_PASSWORD, or in "
+            "the file that mqtt.password_file names."
+        )
+
+
 def parse_address(text: str) -> Address:
     """Take a source's name apart. Whatever exists as a path is one.
 
@@ -100,6 +110,7 @@ def parse_address(text: str) -> Address:
     """
     if not text.strip():
         raise SourceError("The name of the source is empty.")
+    refuse_password(text)
     if _exists(text):
         return Address(FILE_SCHEME, text)
     target, query = text.rsplit("?", 1) if "?" in text else (text, "")
@@ -113,6 +124,16 @@ def parse_address(text: str) -> Address:
     if named:
         return Address(named[1].lower(), named[2], options, bed)
     return Address(FILE_SCHEME, target, options, bed)
+
+
+def with_bed(text: str, bed: str) -> str:
+    """The same source under this bed's name, in place of any that it has."""
+    address = parse_address(text)
+    target = (
+        address.target if address.scheme == FILE_SCHEME else f"{address.scheme}:{address.target}"
+    )
+    options = address.options | {"bed": bed}
+    return f"{target}?" + "&".join(f"{name}={quote(value)}" for name, value in options.items())
 
 
 def _exists(text: str) -> bool:

@@ -1,7 +1,8 @@
-"""The user's choices for straps and serial recorders."""
+"""The user's choices for straps, serial recorders and brokers."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Literal
 
 ByteOrder = Literal["big", "little"]
@@ -43,9 +44,19 @@ class FrameLayout:
 
 
 @dataclass(frozen=True, slots=True)
+class BrokerOptions:
+    password_file: Path | None = None
+    ca_file: Path | None = None
+    cert_file: Path | None = None
+    key_file: Path | None = None
+    allow_plain_text: bool = False
+
+
+@dataclass(frozen=True, slots=True)
 class DeviceOptions:
     pair_first: bool = False
     accelerometer: bool = True
     search_s: float = 10.0
     """How long a strap is looked for before it counts as not found."""
     layouts: Mapping[str, FrameLayout] = field(default_factory=dict)
+    broker: BrokerOptions = BrokerOptions()

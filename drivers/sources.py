@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 _DEVICES = {
     "ble": ("drivers.bluetooth", "open_strap"),
     "serial": ("drivers.serial_port", "open_recorder"),
+    "mqtt": ("drivers.mqtt.source", "open_remote"),
+    "mqtts": ("drivers.mqtt.source", "open_remote"),
 }
 _STORED = {
     "sim": ("drivers.simulator", "open_simulator"),

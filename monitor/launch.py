@@ -27,19 +27,33 @@ class SessionOptions:
 
 
 def open_session(texts: Sequence[str], settings: Settings, options: SessionOptions) -> Session:
-    """Open the sources and attach their recorders.
+    """Open the sources and attach their recorders and the broker.
 
     Raises
     ------
     SourceError, InputError
-        If a source or the folder for recordings cannot be used.
+        If a source, the broker's URL or the folder for recordings cannot be used.
     """
-    devices = settings.devices.options()
+    devices = settings.device_options()
     sources = [open_source(text, speed=options.speed, devices=devices) for text in texts]
     beds_at_once = _FILES_AT_ONCE if math.isinf(options.speed) else None
     run = RunOptions(
         options.every_s, options.duration_s, options.lead, options.exercise, beds_at_once
     )
     session = Session(sources, settings, run)
+    if options.mqtt_url is not None:
+        _publish(session, texts, settings, options.mqtt_url, options)
     start_recording(session, settings, options.record_dir, options.patient_code)
     return session
+
+
+def _publish(
+    session: Session, texts: Sequence[str], settings: Settings, url: str, options: SessionOptions
+) -> None:
+    from drivers.mqtt.broker import broker_at
+    from monitor.ward.naming import check_public_names
+    from monitor.ward.publisher import start_publishing
+
+    broker = broker_at(url, settings.mqtt.options())
+    check_public_names(dict(zip(session.beds, texts, strict=True)), options.patient_code)
+    start_publishing(session, broker, lossless=math.isinf(options.speed))

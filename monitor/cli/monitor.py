@@ -10,9 +10,13 @@ from monitor.cli.options import ConfigOption, LeadOption
 
 def monitor(
     sources: Annotated[
-        list[str],
-        typer.Argument(metavar="SOURCE...", help="A file, ble:, serial:PORT or sim:rest."),
-    ],
+        list[str] | None,
+        typer.Argument(
+            metavar="[SOURCE]...",
+            help="A file, ble:, serial:PORT, mqtt://HOST/BED or sim:rest. With none, the beds of "
+            "the settings.",
+        ),
+    ] = None,
     headless: live.Headless = False,
     speed: live.Speed = None,
     duration: live.Duration = None,
@@ -48,7 +52,7 @@ def monitor(
     from monitor.settings.load import load_settings
 
     settings = load_settings(config)
-    session = options.open(sources, settings)
+    session = options.open(sources or settings.listed_sources(), settings)
     if headless:
         if not jsonl:
             attach_summary(session)

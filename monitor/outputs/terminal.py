@@ -6,19 +6,23 @@ import signal
 import sys
 import time
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 from monitor.outputs.json_lines import write_json_lines
 from monitor.outputs.mailbox import Mailbox
-from monitor.session import Session
+
+if TYPE_CHECKING:
+    from monitor.session import Session
+    from monitor.ward.service import Service
 
 _GRACE_S = 15.0
 
 
-def attach_json_lines(session: Session, types: Sequence[str], *, stop_with_reader: bool) -> None:
+def attach_json_lines(session: "Session", types: Sequence[str], *, stop_with_reader: bool) -> None:
     _attach(session, lambda box: write_json_lines(box, sys.stdout, types), stop_with_reader)
 
 
-def attach_summary(session: Session) -> None:
+def attach_summary(session: "Session") -> None:
     from rich.console import Console
 
     from monitor.outputs.summary import show_summary
@@ -30,7 +34,7 @@ def attach_summary(session: Session) -> None:
     _attach(session, lambda box: show_summary(box, Terminal(highlight=False), session.beds), True)
 
 
-def run_headless(session: Session) -> None:
+def run_headless(session: "Session | Service") -> None:
     """Run to the end. Ctrl-C, SIGTERM and a closed terminal end it cleanly."""
     deadline = math.inf
 
@@ -53,7 +57,7 @@ def run_headless(session: Session) -> None:
             os._exit(1)
 
 
-def _attach(session: Session, write: Callable[[Mailbox], None], stop_with_reader: bool) -> None:
+def _attach(session: "Session", write: Callable[[Mailbox], None], stop_with_reader: bool) -> None:
     mailbox = session.subscribe()
 
     def consume() -> None:

@@ -1,20 +1,33 @@
 """Every bed that publishes to a broker, as the updates that a local bed would give."""
 
+import asyncio
+import logging
+import secrets
 import threading
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+import time
+from typing import NamedTuple
 
+from drivers.mqtt.broker import broker_at
+from drivers.mqtt.connection import Connection, Message, RefusedError, converse, retry_delay_s
+from drivers.mqtt.topics import WAVEFORM, MalformedError, every_bed
+from drivers.mqtt.waveform import Origin
+from drivers.stream import SourceError
+from monitor.bed.warm_up import warm_up
+from monitor.events import IndicesEvent, Update
 from monitor.outputs.mailbox import Mailbox
 from monitor.settings.model import Settings
+from monitor.ward.curves import with_curves
+from monitor.ward.parsing import MODELS
+from monitor.ward.roster import FullError, Restart, Roster
+from monitor.ward.service import Service
 
-Origin = Literal["live", "simulated", "replay"]
+__all__ = ["BrokerLink", "Origin", "Restart", "Station"]
 
+logger = logging.getLogger(__name__)
 
-@dataclass(frozen=True, slots=True)
-class Restart:
-    """In place of an update's chunk: the bed's stream begins anew, so forget what it showed."""
-
-    bed: str
+# About a minute of one bed.
+_UPDATES_PER_BED = 600
+_WATCH_S = 0.25
 
 
 class BrokerLink(NamedTuple):
@@ -22,37 +35,95 @@ class BrokerLink(NamedTuple):
     """With no secret in it."""
     connected: bool
     detail: str | None
-    """One sentence on why there is no connection."""
+    """One sentence on why there is no connection, or on a bed that there is no room for."""
     dropped: int
     """Malformed or oversized messages."""
 
 
-class Station:
+class Station(Service):
     """Subscribe, then `start`. It runs until `stop`, or until the broker refuses it at first."""
 
     def __init__(self, url: str, settings: Settings) -> None:
-        self.failures: list[Exception] = []
-        self.link = BrokerLink(url, False, None, 0)
+        super().__init__("station")
+        self._broker = broker_at(url, settings.mqtt.options())
+        self.link = BrokerLink(self._broker.address, False, None, 0)
+        self._settings = settings
+        self._roster = Roster(settings.mqtt.max_beds)
         self._mailboxes: list[Mailbox] = []
-        self._done = threading.Event()
+        self._ever_connected = False
+        self._wants_curves = False
+        self._watched: str | None = None
+        self._compiler: threading.Thread | None = None
 
     def subscribe(self, *, curves: bool = False) -> Mailbox:
         """A mailbox for every update. It is closed when the station ends."""
-        raise NotImplementedError
-
-    def start(self) -> None:
-        raise NotImplementedError
-
-    def stop(self) -> None:
-        """Safe from any thread or signal handler, and more than once."""
-        raise NotImplementedError
-
-    def wait(self, timeout_s: float | None = None) -> bool:
-        return self._done.wait(timeout_s)
+        self._wants_curves |= curves
+        self._mailboxes.append(Mailbox(_UPDATES_PER_BED * self._settings.mqtt.max_beds))
+        return self._mailboxes[-1]
 
     def watch(self, bed: str | None) -> None:
         """Name the bed whose full view is open, so that its indices come with curves."""
-        raise NotImplementedError
+        if bed is not None and self._wants_curves and not self._compiler:
+            # No alarm may wait for numba.
+            compiler = threading.Thread(target=warm_up, args=(self._settings,), daemon=True)
+            compiler.start()
+            self._compiler = compiler
+        self._watched = bed
 
     def origin(self, bed: str) -> Origin:
-        raise NotImplementedError
+        return self._roster.beds[bed].origin if bed in self._roster.beds else "live"
+
+    async def _work(self) -> None:
+        identifier = f"hrvmon{secrets.token_hex(8)}"
+        try:
+            while True:
+                try:
+                    await converse(self._broker, self._listen, self._receive, identifier=identifier)
+                except SourceError as error:
+                    self.link = self.link._replace(connected=False, detail=str(error))
+                    if isinstance(error, RefusedError) and not self._ever_connected:
+                        raise
+                    await asyncio.sleep(retry_delay_s(error))
+        finally:
+            self.link = self.link._replace(connected=False)
+            for mailbox in self._mailboxes:
+                mailbox.close()
+
+    async def _listen(self, connection: Connection) -> None:
+        await connection.subscribe((every_bed(kind), 1) for kind in (*MODELS, WAVEFORM))
+        self.link = self.link._replace(connected=True, detail=None)
+        self._ever_connected, since_at = True, time.monotonic()
+        while True:
+            await asyncio.sleep(_WATCH_S)
+            for bed in self._roster.beds.values():
+                self._publish(bed.watch_for_silence(time.monotonic(), since_at))
+
+    def _receive(self, message: Message) -> None:
+        # An empty message is how a retained one is removed.
+        if not message.payload:
+            return
+        try:
+            self._publish(self._roster.see(message, time.monotonic()))
+        except FullError as error:
+            detail = f"The bed {error} is not shown; raise mqtt.max_beds in the settings."
+            self.link = self.link._replace(detail=detail, dropped=self.link.dropped + 1)
+        except MalformedError as error:
+            logger.debug("dropped a message on %r: %r", message.topic, error)
+            self.link = self.link._replace(dropped=self.link.dropped + 1)
+
+    def _publish(self, updates: list[Update]) -> None:
+        for update in updates:
+            if update.bed == self._watched and self._compiler and not self._compiler.is_alive():
+                self._add_curves(update)
+            for mailbox in self._mailboxes:
+                mailbox.put(update)
+
+    def _add_curves(self, update: Update) -> None:
+        bed, parameters = self._roster.beds[update.bed], self._settings.indices.parameters()
+        for place, event in enumerate(update.events):
+            if isinstance(event, IndicesEvent):
+                try:
+                    update.events[place] = with_curves(event, bed.beats, bed.phase_t, parameters)
+                except Exception:
+                    # The ward's alarms matter more than one bed's plots.
+                    logger.debug("no curves for %s", update.bed, exc_info=True)
