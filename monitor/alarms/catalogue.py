@@ -29,6 +29,15 @@ ALARMS: dict[str, Alarm] = {
     "noise": Alarm("Noisy signal", "low", technical=True, needs_ecg=True),
     "low_battery": Alarm("Low battery", "low", technical=True),
 }
+SCREEN_ALARMS: dict[str, Alarm] = {
+    "broker_lost": Alarm("No connection to the ward", "high", technical=True),
+    "window_failed": Alarm("Window failed", "medium", technical=True),
+    "offline": Alarm("Bed offline", "medium", technical=True),
+    "no_data": Alarm("No data", "medium", technical=True),
+    "stopped": Alarm("Monitoring stopped", "medium", technical=True),
+    "ended": Alarm("Monitoring ended", "low", technical=True),
+}
+"""A window raises these itself, so they are in no event or recording."""
 ADVISORY = Alarm("Advisory", "low")
 """Any name that begins with `advisory_`: the settings define them, and `detail` has their words."""
 

@@ -16,6 +16,11 @@ class Identity:
     duration_s: float | None = None
     patient_code: str | None = None
 
+    @property
+    def watermark(self) -> str:
+        """For a trace that must not pass for a patient's."""
+        return "" if self.origin == "live" else self.origin.upper()
+
     @classmethod
     def of(cls, bed: str, source: Source, patient_code: str | None) -> Self:
         if not isinstance(source, Replay):

@@ -1,9 +1,10 @@
-"""Keyboard shortcuts."""
+"""Keyboard shortcuts, and the buttons that stand beside them."""
 
 from collections.abc import Callable, Sequence
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
 SUMMARY = "A acknowledge · P pause · M mark · H history · Space freeze · L lead · + − gain · F11"
 
@@ -16,3 +17,12 @@ def bind(
     shortcut.setKeys([QKeySequence(key) for key in keys])
     shortcut.setAutoRepeat(repeats)
     shortcut.activated.connect(action)
+
+
+def key_button(text: str, hint: str, action: Callable[[], object]) -> QPushButton:
+    """It never takes the focus, with which Space would press it."""
+    button = QPushButton(text)
+    button.setToolTip(hint)
+    button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    button.clicked.connect(lambda: action())
+    return button

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from monitor.display import keys
 from monitor.display.alarms.bar import AlarmBar
+from monitor.display.alarms.log import Entry
 from monitor.display.scaled_window import ScaledWindow
 from monitor.display.state import BedState
 from monitor.display.text import CENTRE, DISCLAIMER, ElidedLabel, PlainLabel
@@ -66,16 +67,16 @@ class LiveWindow(ScaledWindow):
         self._failure.setWordWrap(True)
         self._failure.hide()
         self.hints = ElidedLabel(role="small")
-        footer = QHBoxLayout()
-        footer.addWidget(PlainLabel(DISCLAIMER, "small"))
-        footer.addStretch(1)
-        footer.addWidget(self.hints)
+        self.footer = QHBoxLayout()
+        self.footer.addWidget(PlainLabel(DISCLAIMER, "small"))
+        self.footer.addStretch(1)
+        self.footer.addWidget(self.hints)
         rows = QVBoxLayout(self)
         rows.setProperty("margin_em", 0.6)
         rows.addWidget(self.alarm_bar)
         rows.addWidget(self._content, 1)
         rows.addWidget(self._failure, 1)
-        rows.addLayout(footer)
+        rows.addLayout(self.footer)
 
         keys.bind(self, ["F11"], self._toggle_full_screen)
         keys.bind(self, ["Ctrl+Q", "Ctrl+W"], self.close)
@@ -99,6 +100,9 @@ class LiveWindow(ScaledWindow):
 
     def take_update(self, update: Update, wall_s: float) -> None:
         self.states[update.bed].apply(update, wall_s)
+
+    def before_frame(self, wall_s: float) -> None:
+        """Called once a frame, before its updates are taken."""
 
     def may_close(self) -> bool:
         """Asked when the user closes the window."""
@@ -150,7 +154,9 @@ class LiveWindow(ScaledWindow):
             self._timer.timeout.connect(self._tick_after_failure)
             self._mailbox.abandon()
             for state in self.states.values():
-                state.stop_with_alarm("Window failed", "it shows no further alarm")
+                state.alarms.end_all(state.now_t)
+            alarm = Entry.of_screen("window_failed", 0.0, "it shows no further alarm")
+            self.alarm_bar.own.begin(alarm, None)
         self._announce_end()
 
     def _tick_after_failure(self) -> None:
@@ -162,6 +168,7 @@ class LiveWindow(ScaledWindow):
     def _advance(self) -> None:
         updates = self._mailbox.take()
         wall_s = time.monotonic()
+        self.before_frame(wall_s)
         for update in updates:
             self.take_update(update, wall_s)
         for state in self.states.values():

@@ -23,6 +23,7 @@ _NO_ROOM = {
     "af_burden_pct",
     "paced_pct",
 }
+_CURVES = {"mse": "Entropy (MSE)", "mti": "Irreversibility (MTI)"}
 _LAST_SCALE = 20
 
 
@@ -68,10 +69,7 @@ class LongView(QFrame):
     def __init__(self) -> None:
         super().__init__()
         self.setProperty("role", "panel")
-        self.plots = {
-            "mse": Plot("Scale (beats)", "Entropy (MSE)"),
-            "mti": Plot("Scale (beats)", "Irreversibility (MTI)"),
-        }
+        self.plots = {name: Plot("Scale (beats)", label) for name, label in _CURVES.items()}
         self._lines = {
             name: plot.add_line(colour, 0.18)
             for (name, plot), colour in zip(
@@ -118,7 +116,7 @@ class LongView(QFrame):
         for name, plot in self.plots.items():
             curve = getattr(event.curves, name) if event and event.curves else None
             if curve is None or not np.isfinite(curve).any():
-                plot.show_reason(why(f"{name}_area_1_5") or NO_VALUE)
+                plot.show_reason(f"{_CURVES[name]}\n{why(f'{name}_area_1_5') or NO_VALUE}")
                 continue
             self._lines[name].setData(np.arange(1, len(curve) + 1), curve, connect="finite")
             plot.set_ranges(

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from PySide6.QtCore import QRectF
@@ -15,6 +16,9 @@ from monitor.display.trace import KEPT_S
 
 BOX_MM = 5
 PULSE_S = 0.2
+# Smaller boxes have no room for millimetre lines or a caption.
+_DETAILED_BOX_PX = 15
+_LEAST_WATERMARK_PX = 9
 
 
 @dataclass(frozen=True)
@@ -35,34 +39,34 @@ class Paper:
     least_rows: int = 9
     least_columns: int = 32
 
-    @property
+    @cached_property
     def box_px(self) -> float:
         """A whole number of the screen's pixels, so that every box is the same."""
         largest = min(self.height_px / self.least_rows, self.width_px / self.least_columns)
         return max(5, math.floor(largest * self.pixel_ratio)) / self.pixel_ratio
 
-    @property
+    @cached_property
     def mm_px(self) -> float:
         return self.box_px / BOX_MM
 
-    @property
+    @cached_property
     def px_per_s(self) -> float:
         return self.speed_mm_per_s * self.mm_px
 
-    @property
+    @cached_property
     def left_px(self) -> float:
         return (1 + math.ceil(PULSE_S * self.speed_mm_per_s / BOX_MM)) * self.box_px
 
-    @property
+    @cached_property
     def span_s(self) -> float:
         """The duration of one sweep."""
         return min(KEPT_S, max(1.0, self.width_px - self.left_px) / self.px_per_s)
 
-    @property
+    @cached_property
     def room_mm(self) -> float:
         return (self.height_px - self.box_px) / self.mm_px
 
-    @property
+    @cached_property
     def line_px(self) -> float:
         return max(1.5, 0.4 * self.mm_px)
 
@@ -85,7 +89,8 @@ class Paper:
         with QPainter(sheet) as painter:
             box = self.box_px * ratio
             thickness = max(1, round(box / 40))
-            for step, name in ((box / BOX_MM, theme.GRID_MINOR), (box, theme.GRID_MAJOR)):
+            minor = [(box / BOX_MM, theme.GRID_MINOR)] if box >= _DETAILED_BOX_PX else []
+            for step, name in (*minor, (box, theme.GRID_MAJOR)):
                 colour = QColor(name)
                 for x in np.arange(0, sheet.width(), step):
                     painter.fillRect(round(x), 0, thickness, sheet.height(), colour)
@@ -99,7 +104,9 @@ class Paper:
                 draw_line(painter, margin, "? mV", 0.55 * self.box_px, theme.MUTED, CENTRE)
             # So that no photograph of the trace alone can pass for a patient's.
             foot = QRectF(0, self.height_px - self.box_px, self.width_px - self.mm_px, self.box_px)
-            draw_line(painter, foot, watermark, 0.7 * self.box_px, theme.VIOLET, RIGHT, bold=True)
+            size_px = max(0.7 * self.box_px, _LEAST_WATERMARK_PX)
+            foot.setTop(min(foot.top(), self.height_px - 1.4 * size_px))
+            draw_line(painter, foot, watermark, size_px, theme.VIOLET, RIGHT, bold=True)
         sheet.setDevicePixelRatio(ratio)
         return sheet
 
@@ -114,5 +121,6 @@ class Paper:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(round_pen(theme.MUTED, 0.8 * self.line_px))
         draw_curve(painter, x, foot - tall * np.array([0.0, 0, 1, 1, 0, 0]))
-        caption = QRectF(0, foot, self.left_px, box)
-        draw_line(painter, caption, "1 mV", 0.55 * box, theme.MUTED, CENTRE)
+        if box >= _DETAILED_BOX_PX:
+            caption = QRectF(0, foot, self.left_px, box)
+            draw_line(painter, caption, "1 mV", 0.55 * box, theme.MUTED, CENTRE)

@@ -28,6 +28,7 @@ from monitor.events import (
 from monitor.settings.display import DisplaySettings
 
 TREND_S = 900.0
+UNWATCHED = "the heart is not being watched"
 _TREND_STEP_S = 5.0
 # Five minutes at 300 bpm.
 _BEATS_KEPT = 1500
@@ -49,11 +50,13 @@ class Phase(enum.Enum):
     LOST = "Signal lost"
     RECONNECTING = "Link lost, reconnecting"
     SILENT = "No data arriving"
+    OFFLINE = "Bed offline"
+    UNREACHABLE = "No connection"
     ENDED = "Stream ended"
 
     @property
     def is_trouble(self) -> bool:
-        return self in (Phase.LOST, Phase.RECONNECTING, Phase.SILENT)
+        return self not in (Phase.WAITING, Phase.RUNNING, Phase.ENDED)
 
 
 class BedState:
@@ -102,6 +105,12 @@ class BedState:
         return self.has_data and self.trace is None
 
     @property
+    def lead_number(self) -> int:
+        """Of the lead that gives the beats, among those of the trace."""
+        names = self.trace.layout.lead_names if self.trace else ()
+        return names.index(self.lead_in_use) if self.lead_in_use in names else 0
+
+    @property
     def vitals(self) -> VitalsEvent | None:
         return self._vitals if self._is_current(self._vitals) else None
 
@@ -148,11 +157,6 @@ class BedState:
         self._watch_for_silence(wall_s)
         self.alarms.remind(wall_s)
 
-    def stop_with_alarm(self, label: str, detail: str | None) -> None:
-        """Monitoring has ended, and nobody asked for that."""
-        self.alarms.end_all(self.now_t)
-        self.alarms.begin(Entry("stopped", label, "medium", self.now_t, detail), self.trace)
-
     def dismiss_problem(self) -> None:
         self.problem = None
         self.revision += 1
@@ -170,9 +174,8 @@ class BedState:
         overdue = self.phase is Phase.SILENT or wall_s - self._untroubled_s >= _UNEXPLAINED_S
         if not overdue or alarms.is_active("signal_lost") or alarms.is_active("lead_off"):
             alarms.end("no_data", self.now_t)
-        elif not alarms.is_active("no_data"):
-            detail = "the heart is not being watched"
-            alarms.begin(Entry("no_data", "No data", "medium", self.now_t, detail), self.trace)
+        else:
+            self._raise("no_data", UNWATCHED)
 
     def _is_current(self, event: Event | None) -> bool:
         running = self.phase is Phase.RUNNING
@@ -185,7 +188,9 @@ class BedState:
             return Phase.WAITING
         if self.status.state == "reconnecting":
             return Phase.RECONNECTING
-        if self.status.state == "offline" or self.now_t - self._signal_t >= _LOST_AFTER_S:
+        if self.status.state == "offline":
+            return Phase.OFFLINE
+        if self.now_t - self._signal_t >= _LOST_AFTER_S:
             return Phase.LOST
         return Phase.SILENT if wall_s - self._heard_s > self._settings.silence_s else Phase.RUNNING
 
@@ -203,12 +208,15 @@ class BedState:
                 self.trace, self._signal_t = None, end_t
         else:
             return
-        self._playhead.arrive(wall_s, self.now_t, end_t)
+        # A stream that is joined in the middle did not come in one lump.
+        from_t = chunk.t if isinstance(chunk, Gap) else float(chunk.t[0])
+        self._playhead.arrive(wall_s, max(self.now_t, from_t - _SAMPLE_SLACK_S), end_t)
         self.now_t = end_t
 
     def _apply_ecg(self, chunk: EcgChunk) -> None:
         if self.trace is None or self.trace.layout != chunk.layout:
             self.trace = Trace(chunk.layout, self._settings.baseline_hz)
+            self.alarms.fill_from(self.trace)
             self.revision += 1
         elif chunk.t[0] - self.now_t > _SAMPLE_SLACK_S:
             # The window fell so far behind that its mailbox overflowed.
@@ -266,7 +274,13 @@ class BedState:
             was_silent = self.phase is Phase.SILENT
             self._phase_at_end = self._phase(wall_s if was_silent else self._heard_s)
             self._playhead.finish()
-            if event.problem and self.has_data:
-                self.stop_with_alarm("Monitoring stopped", event.detail)
-            else:
-                self.alarms.end_all(self.now_t)
+            self.alarms.end_all(self.now_t)
+            self._tell_of_end(event)
+
+    def _tell_of_end(self, event: StatusEvent) -> None:
+        if event.problem and self.has_data:
+            self._raise("stopped", event.detail)
+
+    def _raise(self, name: str, detail: str | None) -> None:
+        if not self.alarms.is_active(name):
+            self.alarms.begin(Entry.of_screen(name, self.now_t, detail), self.trace)

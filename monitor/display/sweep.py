@@ -1,23 +1,25 @@
 """One lead of ECG, written from left to right over its own past."""
 
+import functools
 import math
 from collections.abc import Iterable
 from typing import NamedTuple, cast
 
-from PySide6.QtCore import QPointF, QRect, QRectF, QSizeF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent, QPixmap
+from PySide6.QtCore import QPointF, QRect, Qt
+from PySide6.QtGui import QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QWidget
 
 from monitor.display import theme
 from monitor.display.lines import draw_curve, round_pen
+from monitor.display.marks import draw_mark, draw_notice, mark_box
 from monitor.display.paper import Paper
 from monitor.display.placement import Placement, place
-from monitor.display.text import CENTRE, draw_line
 from monitor.display.trace import Mark, Trace
 
 _ERASED_BOXES = 1.0
-_MARKER_BOXES = 3.0
 _PLACE_EVERY_S = 1.0
+# A paper works out its measures once, and every frame asks for them.
+_paper = functools.lru_cache(maxsize=128)(Paper)
 
 
 class Notice(NamedTuple):
@@ -28,8 +30,11 @@ class Notice(NamedTuple):
     urgent: bool = False
 
 
-class Sweep(QWidget):
+class BareSweep(QWidget):
     """Each frame repaints only the strip that changed, so its cost does not grow with the pane."""
+
+    least_boxes = (7, 24)
+    """Rows and columns of the paper."""
 
     def __init__(self, speed_mm_per_s: float, gain_mm_per_mv: float, watermark: str = "") -> None:
         super().__init__()
@@ -41,7 +46,6 @@ class Sweep(QWidget):
         self._trace: Trace | None = None
         self._lead = 0
         self._head_t = 0.0
-        self._marks: set[Mark] = set()
         self._placement = Placement()
         self._placed_t = -math.inf
         self._notice = Notice()
@@ -52,7 +56,8 @@ class Sweep(QWidget):
         calibrated = self._trace is None or self._trace.layout.calibrated
         gain = self._gain_mm_per_mv * self._placement.magnification
         size = self.width(), self.height(), self.devicePixelRatioF()
-        return Paper(*size, self._speed_mm_per_s, gain, calibrated, self._placement.zero_mm)
+        scales = self._speed_mm_per_s, gain, calibrated, self._placement.zero_mm
+        return _paper(*size, *scales, *self.least_boxes)
 
     def set_scale(self, speed_mm_per_s: float, gain_mm_per_mv: float) -> None:
         self._speed_mm_per_s, self._gain_mm_per_mv = speed_mm_per_s, gain_mm_per_mv
@@ -73,13 +78,9 @@ class Sweep(QWidget):
             self.update()
         if head_t - self._placed_t >= _PLACE_EVERY_S:
             self._place()
-        paper = self.paper
         if head_t != previous_t:
+            paper = self.paper
             self._update_between(paper, previous_t, head_t + self._erased_s(paper))
-        marks = trace.marks(head_t - paper.span_s + self._erased_s(paper), head_t)
-        for mark in marks ^ self._marks:
-            self.update(self._mark_box(paper, mark).toAlignedRect().adjusted(-1, -1, 1, 1))
-        self._marks = marks
 
     def paintEvent(self, event: QPaintEvent) -> None:
         paper = self.paper
@@ -90,12 +91,12 @@ class Sweep(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for left, right in _column_runs(event):
                 self._draw_trace(painter, paper, left, right)
-            for mark in self._marks:
-                box = self._mark_box(paper, mark)
-                if event.region().intersects(box.toAlignedRect()):
-                    self._draw_mark(painter, box, mark)
-            if self._notice.text:
-                self._draw_notice(painter, paper)
+            self._draw_over(painter, paper, event)
+
+    def _draw_over(self, painter: QPainter, paper: Paper, event: QPaintEvent) -> None:
+        if text := self._notice.text:
+            middle = QPointF(self.width() / 2, self.height() / 2)
+            draw_notice(painter, text, middle, theme.em_of(self), urgent=self._notice.urgent)
 
     def _place(self) -> None:
         if self._trace is None:
@@ -153,48 +154,36 @@ class Sweep(QWidget):
             draw_curve(painter, paper.left_px + (t - origin_t) * px_per_s, paper.y_px(mv))
         painter.setClipping(False)
 
-    @staticmethod
-    def _mark_box(paper: Paper, mark: Mark) -> QRectF:
-        if mark.by_user:
-            width = _MARKER_BOXES * paper.box_px
-            return QRectF(paper.x_px(mark.t) - width / 2, paper.box_px, width, paper.height_px)
-        side = 0.85 * paper.box_px
-        left = min(paper.x_px(mark.t) - side / 2, paper.width_px - side)
-        return QRectF(left, (paper.box_px - side) / 2, side, side)
 
-    def _draw_mark(self, painter: QPainter, box: QRectF, mark: Mark) -> None:
-        side = box.width()
-        painter.setPen(Qt.PenStyle.NoPen)
-        if mark.by_user:
-            flag = QRectF(box.topLeft(), QSizeF(side, 0.85 * side / _MARKER_BOXES))
-            painter.setBrush(QColor(theme.TEXT))
-            painter.drawRect(QRectF(box.center().x() - 1, box.top(), 2, box.height()))
-            painter.drawRoundedRect(flag, side / 20, side / 20)
-            size = 0.7 * flag.height()
-            draw_line(painter, flag, mark.label or "", size, theme.BACKGROUND, CENTRE, bold=True)
-        elif mark.label is None:
-            painter.setBrush(QColor(theme.MUTED))
-            painter.drawEllipse(box.center(), side / 8, side / 8)
-        elif mark.label == "N":
-            painter.fillRect(box.adjusted(side / 8, 0, -side / 8, 0), QColor(theme.BACKGROUND))
-            draw_line(painter, box, mark.label, 0.7 * side, theme.MUTED, CENTRE)
-        else:
-            painter.setBrush(QColor(theme.ORANGE))
-            painter.drawRoundedRect(box, side / 6, side / 6)
-            draw_line(painter, box, mark.label, 0.8 * side, theme.BACKGROUND, CENTRE, bold=True)
+class Sweep(BareSweep):
+    """Large enough for the marks of beats and of the user."""
 
-    def _draw_notice(self, painter: QPainter, paper: Paper) -> None:
-        """Large when something is wrong; otherwise out of the way of a trace worth reading."""
-        size = (1.2 if self._notice.urgent else 0.65) * paper.box_px
-        middle = 2.5 * paper.box_px if self._notice.urgent else self.height() - size
-        width = QFontMetricsF(theme.font(size, bold=True)).horizontalAdvance(self._notice.text)
-        box = QRectF(0, 0, min(width + 2 * size, self.width()), 1.7 * size)
-        box.moveCenter(QPointF(self.width() / 2, middle))
-        colour = theme.YELLOW if self._notice.urgent else theme.TEXT
-        painter.setPen(round_pen(colour, size / 16))
-        painter.setBrush(theme.translucent(theme.BACKGROUND, 0.85))
-        painter.drawRoundedRect(box, size / 5, size / 5)
-        draw_line(painter, box, self._notice.text, size, colour, CENTRE, bold=True)
+    least_boxes = (9, 32)
+
+    def __init__(self, speed_mm_per_s: float, gain_mm_per_mv: float, watermark: str = "") -> None:
+        super().__init__(speed_mm_per_s, gain_mm_per_mv, watermark)
+        self._marks: set[Mark] = set()
+
+    def show_trace(self, trace: Trace, lead: int, head_t: float) -> None:
+        super().show_trace(trace, lead, head_t)
+        paper = self.paper
+        marks = trace.marks(head_t - paper.span_s + self._erased_s(paper), head_t)
+        for mark in marks ^ self._marks:
+            self.update(mark_box(paper, mark).toAlignedRect().adjusted(-1, -1, 1, 1))
+        self._marks = marks
+
+    def _draw_over(self, painter: QPainter, paper: Paper, event: QPaintEvent) -> None:
+        region = event.region()
+        for mark in self._marks:
+            box = mark_box(paper, mark)
+            if region.intersects(box.toAlignedRect()):
+                draw_mark(painter, box, mark)
+        text, _, urgent = self._notice
+        if text:
+            # Large when something is wrong; otherwise out of the way of a trace worth reading.
+            size_px = (1.2 if urgent else 0.65) * paper.box_px
+            y_px = 2.5 * paper.box_px if urgent else self.height() - size_px
+            draw_notice(painter, text, QPointF(self.width() / 2, y_px), size_px, urgent=urgent)
 
 
 def _column_runs(event: QPaintEvent) -> list[tuple[int, int]]:

@@ -15,6 +15,26 @@ from monitor.display.text import CENTRE, LEFT, clock_text, draw_line, set_plain_
 
 _HEIGHT_EM, _FIRST_EM, _OTHERS_EM, _MORE_EM = 2.7, 1.6, 1.1, 6.5
 _BED_NAME_CHARS = 18
+_MOST_CHIPS, _MOST_LISTED = 12, 30
+WHOLE_WINDOW = ""
+"""In place of a bed, for an alarm that concerns all of them."""
+
+
+def short_name(bed: str) -> str:
+    return bed if len(bed) <= _BED_NAME_CHARS else "…" + bed[1 - _BED_NAME_CHARS :]
+
+
+def headline(alarm: Entry) -> tuple[str, str]:
+    """Its title, with no sign or bed, and a note."""
+    title = alarm.label.upper() if alarm.priority == "high" else alarm.label
+    note = alarm.detail or ""
+    if alarm.name.startswith("advisory_") and note:
+        finding, _, note = note.partition(". ")
+        title += f": {finding}"
+    if alarm.end_t is not None:
+        title += " (ended)"
+        note = f"from {clock_text(alarm.t)} to {clock_text(alarm.end_t)}"
+    return title + " ✓" * (alarm.acknowledged_s is not None), note
 
 
 class Chip(NamedTuple):
@@ -46,7 +66,7 @@ class Banner(QWidget):
         if (chips, calm_text) == (self.chips, self.calm_text):
             return
         self.chips, self.calm_text = chips, calm_text
-        words = "\n".join(f"{chip.title}  {chip.note}" for chip in chips)
+        words = "\n".join(f"{chip.title}  {chip.note}" for chip in chips[:_MOST_LISTED])
         if words != self.accessibleDescription():
             self.setAccessibleDescription(words)
             set_plain_tooltip(self, words)
@@ -54,7 +74,7 @@ class Banner(QWidget):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         for chip, box in zip(self.chips, self._boxes(), strict=False):
-            if box.contains(event.position()):
+            if box.contains(event.position()) and chip.bed != WHOLE_WINDOW:
                 self.bed_clicked.emit(chip.bed)
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -76,18 +96,13 @@ class Banner(QWidget):
     def _chip(self, alarm: Entry, bed: str, wall_s: float) -> Chip:
         look = LOOKS[alarm.priority or "low"]
         acknowledged = alarm.acknowledged_s is not None
-        title = alarm.label.upper() if alarm.priority == "high" else alarm.label
-        note = alarm.detail or ""
-        if alarm.name.startswith("advisory_") and note:
-            finding, _, note = note.partition(". ")
-            title += f": {finding}"
-        if self._name_beds:
-            short = bed if len(bed) <= _BED_NAME_CHARS else "…" + bed[1 - _BED_NAME_CHARS :]
-            title = f"{short}: {title}"
-        if alarm.end_t is not None:
-            title += " (ended)"
-            note = f"from {clock_text(alarm.t)} to {clock_text(alarm.end_t)}"
-        title = f"{look.sign} {title}" + " ✓" * acknowledged
+        title, note = headline(alarm)
+        if bed == WHOLE_WINDOW:
+            if alarm.end_t is not None:
+                note = f"at {alarm.heard_at:%H:%M:%S}, for {alarm.end_t - alarm.t:.0f} s"
+        elif self._name_beds:
+            title = f"{short_name(bed)}: {title}"
+        title = f"{look.sign} {title}"
         return Chip(bed, title, note, look, acknowledged or look.is_lit(wall_s))
 
     def _boxes(self) -> list[QRectF]:
@@ -97,8 +112,10 @@ class Banner(QWidget):
         em = theme.em_of(self)
         gap = 0.4 * em
         first = _width(self.chips[0].title, _FIRST_EM * em) + 2 * em
-        widths = [_width(chip.title, _OTHERS_EM * em) + 2 * em for chip in self.chips[1:]]
-        room = float(self.width())
+        widths = [
+            _width(chip.title, _OTHERS_EM * em) + 2 * em for chip in self.chips[1:_MOST_CHIPS]
+        ]
+        room = self.width() - _MORE_EM * em * (len(self.chips) > _MOST_CHIPS)
         while widths and first + sum(widths) + gap * len(widths) > room:
             widths.pop()
             room = self.width() - _MORE_EM * em

@@ -3,9 +3,10 @@
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
+from typing import Self
 
-from monitor.alarms.catalogue import ALARMS, Priority, alarm_named
+from monitor.alarms.catalogue import ALARMS, SCREEN_ALARMS, Priority, alarm_named
 from monitor.display.alarms.strip import AFTER_S, Strip, cut_strip
 from monitor.display.trace import Trace
 from monitor.events import AlarmEvent, BeatEvent, MarkerEvent
@@ -33,6 +34,12 @@ class Entry:
     """By the wall clock."""
     strip: Strip | None = None
     heard_at: datetime = field(default_factory=datetime.now)
+    """The time of day at `t`."""
+
+    @classmethod
+    def of_screen(cls, name: str, t: float, detail: str | None) -> Self:
+        alarm = SCREEN_ALARMS[name]
+        return cls(name, alarm.label, alarm.priority, t, detail)
 
     @property
     def rank(self) -> int:
@@ -59,6 +66,11 @@ class AlarmLog:
     def standing(self) -> list[Entry]:
         """The active alarms, and the high ones that ended unacknowledged. The most urgent first."""
         return sorted(self._standing.values(), key=lambda entry: entry.urgency, reverse=True)
+
+    @property
+    def is_calling(self) -> bool:
+        """Whether an alarm waits to be acknowledged."""
+        return any(alarm.acknowledged_s is None for alarm in self._standing.values())
 
     def is_active(self, name: str) -> bool:
         return name in self._standing and self._standing[name].end_t is None
@@ -97,6 +109,16 @@ class AlarmLog:
             alarm.end_t, self._standing[alarm.name] = None, alarm
         self.revision += 1
 
+    def inherit(self, former: "AlarmLog", t: float, beats: Sequence[BeatEvent]) -> None:
+        """Keep what nobody has acknowledged of the high alarms of a stream that ended at `t`."""
+        former.end_all(t)
+        for alarm in former.standing:
+            if alarm.priority == "high":
+                alarm.strip = former.strip_of(alarm, beats)
+                self._standing[alarm.name] = alarm
+                self.entries.append(alarm)
+        self.revision += 1
+
     def acknowledge(self, wall_s: float) -> None:
         for alarm in self.standing:
             alarm.acknowledged_s = wall_s
@@ -119,12 +141,21 @@ class AlarmLog:
             return cut_strip(entry.t, self._filling[entry], beats)
         return entry.strip
 
+    def fill_from(self, trace: Trace) -> None:
+        """For the alarms that were heard of before any ECG."""
+        self._filling = {entry: held or trace for entry, held in self._filling.items()}
+
     def keep_strips(self, now_t: float, beats: Sequence[BeatEvent]) -> None:
         """Copy the strips that are complete, before the trace forgets them."""
-        for entry in [e for e in self._filling if now_t >= e.t + AFTER_S + _LABEL_DELAY_S]:
-            entry.strip = cut_strip(entry.t, self._filling.pop(entry), beats)
-            self._make_room()
-            self.revision += 1
+        for entry in list(self._filling):
+            age_s = now_t - entry.t
+            if age_s > _LABEL_DELAY_S:
+                # A station may hear of an alarm long after it began.
+                entry.heard_at = min(entry.heard_at, datetime.now() - timedelta(seconds=age_s))
+            if age_s >= AFTER_S + _LABEL_DELAY_S:
+                entry.strip = cut_strip(entry.t, self._filling.pop(entry), beats)
+                self._make_room()
+                self.revision += 1
 
     def _begin(self, entry: Entry, trace: Trace | None) -> None:
         if len(self.entries) == ENTRIES_KEPT:

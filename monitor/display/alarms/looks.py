@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-from PySide6.QtGui import QIcon, QPixmap
-
 from monitor.alarms.catalogue import Priority
 from monitor.display import theme
 
@@ -19,11 +17,6 @@ class Look(NamedTuple):
 
     def is_lit(self, wall_s: float) -> bool:
         return wall_s * self.flash_hz % 1 < 0.55
-
-    def swatch(self) -> QIcon:
-        square = QPixmap(64, 64)
-        square.fill(self.fill)
-        return QIcon(square)
 
 
 LOOKS: dict[Priority, Look] = {

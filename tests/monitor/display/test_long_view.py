@@ -17,7 +17,7 @@ def test_values_and_curves_give_way_to_reasons(qtbot):
     view.show_event(IndicesEvent("bed", 600.0, "long", values, missing, curves))
     assert view.rows["mse_area_1_5"].accessibleDescription() == "4.57"
     assert coloured(pixels(view.plots["mse"]), theme.CYAN).any()
-    assert view.plots["mti"].reason.text() == "collecting, 5:00 to go"
+    assert view.plots["mti"].reason.text() == "Irreversibility (MTI)\ncollecting, 5:00 to go"
     view.show_event(None, "signal lost")
     assert {row.accessibleDescription() for row in view.rows.values()} == {"signal lost"}
     assert not coloured(pixels(view), theme.CYAN).any()

@@ -27,7 +27,7 @@ def state():
     [
         (105.1, [], Phase.SILENT),
         (100, [link("reconnecting")], Phase.RECONNECTING),
-        (100, [link("offline")], Phase.LOST),
+        (100, [link("offline")], Phase.OFFLINE),
         (102, [gap(10, 11), gap(11, 12.1)], Phase.LOST),
         (103, [ecg(10, 13, lambda t: np.nan * t, events=numbers(12))], Phase.LOST),
     ],

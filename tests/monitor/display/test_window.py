@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
-from PySide6.QtCore import QRect, Qt
+from PySide6.QtCore import QRect
 from PySide6.QtWidgets import QLabel
 
 from monitor.display.window import MonitorWindow
 from monitor.launch import SessionOptions, open_session
 from monitor.settings.model import Settings
-from tests.monitor.display.feeding import PATIENCE_MS, played
+from tests.monitor.display.feeding import PATIENCE_MS, activate, played
 
 
 def test_the_plots_are_those_of_the_numbers(qtbot):
@@ -51,15 +51,21 @@ def test_an_ended_replay_stays_open_and_says_what_it_is(qtbot, tmp_path):
     assert any("Not a certified medical device" in text for text in texts)
 
 
-def test_each_bed_has_a_tab(qtbot):
-    window = played(qtbot, ["sim:rest?bed=A%26B", "sim:mi?bed=C&signal=intervals"], 20)
-    assert [window.tabs.tabText(i) for i in range(2)] == ["A&&B", "C"]
-    qtbot.keyClick(window, Qt.Key.Key_PageDown)
-    window.show_last_moment()
-    assert window.view.header.bed.text() == "C"
-    assert window.view.header.origin.text() == "SIMULATED"
-    assert not window.view.heart_rate.content.needs_attention
-    assert int(window.view.heart_rate.content.rate) == pytest.approx(86, abs=4)
+def test_b_takes_a_baseline_of_the_open_bed_alone(qtbot):
+    sources = [f"sim:rest?signal=intervals&bed={bed}" for bed in "AB"]
+    session = open_session(sources, Settings(), SessionOptions(speed=400, every_s=10))
+    window = MonitorWindow(session, Settings())
+    qtbot.addWidget(window)
+    activate(qtbot, window)
+    session.start()
+    qtbot.waitUntil(lambda: window.states["B"].now_t > 310, timeout=PATIENCE_MS)
+    qtbot.keyClick(window, "b")
+    window.open_bed("B")
+    qtbot.keyClick(window, "b")
+    qtbot.waitUntil(lambda: window.states["B"].baseline is not None, timeout=PATIENCE_MS)
+    assert window.states["A"].baseline is None
+    window.close()
+    assert session.wait(30)
 
 
 def test_everything_grows_and_shrinks_with_the_window(qtbot, qapp):

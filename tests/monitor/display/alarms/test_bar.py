@@ -97,20 +97,25 @@ def test_a_hidden_bed_is_seen_heard_and_not_acknowledged_unseen(qtbot, ward, pla
     qtbot.waitUntil(lambda: ("aplay", "high") in players.played, timeout=30_000)
     bar, (entry,) = window.alarm_bar, window.states["B"].alarms.standing[:1]
     assert bar.banner.chips[0].title == "!!! B: VENTRICULAR FIBRILLATION"
-    assert window.tabs.tabText(1) == "!!! B"
+    assert window.grid.tiles["B"].title.accessibleDescription() == "!!! VENTRICULAR FIBRILLATION"
+    qtbot.keyClick(window, Qt.Key.Key_Return)
+    assert window.front_bed == "A"
+    assert [tag.text for tag in window.out_of_sight.content] == ["!!! B"]
+    qtbot.waitUntil(lambda: bar.acknowledge.text() == "Go to B", timeout=30_000)
     assert not bar.no_sound.isVisible()
     qtbot.keyClick(window, "a")
     assert (window.view.header.bed.text(), entry.acknowledged_s) == ("B", None)
-    qtbot.waitUntil(lambda: bar.acknowledge.text() == "Acknowledge", timeout=30_000)
+    qtbot.waitUntil(lambda: bar.acknowledge.text() == "Acknowledge B", timeout=30_000)
     qtbot.keyClick(window, "a")
     assert entry.acknowledged_s is not None
     qtbot.keyClick(window, Qt.Key.Key_PageUp)
     qtbot.mouseClick(bar.banner, Qt.MouseButton.LeftButton, pos=QPoint(20, 10))
-    assert window.tabs.currentIndex() == 1
+    assert window.front_bed == "B"
 
 
 def test_m_sets_a_marker_on_the_trace_and_in_the_history(qtbot, ward):
     window, _ = ward
+    window.open_bed("A")
     sweep = window.view.ecg.sweep
     qtbot.waitUntil(lambda: window.states["A"].now_t > 0.5, timeout=30_000)
     assert coloured(pixels(sweep), theme.TEXT).mean(axis=0).max() < 0.3

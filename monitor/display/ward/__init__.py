@@ -1,0 +1,1 @@
+"""Several beds in one window: their grid, and the central station."""

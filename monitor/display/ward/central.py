@@ -1,0 +1,134 @@
+"""The central station's window: the beds of a broker, as they come and go."""
+
+import time
+from datetime import datetime
+
+from monitor.display import keys
+from monitor.display.alarms.banner import short_name
+from monitor.display.alarms.log import Entry
+from monitor.display.identity import Identity
+from monitor.display.text import ElidedLabel, PlainLabel, without_mnemonics
+from monitor.display.ward.beds_window import BedsWindow
+from monitor.display.ward.link_notice import LinkNotice, Words
+from monitor.display.ward.remote_state import RemoteState
+from monitor.events import Update
+from monitor.settings.model import Settings
+from monitor.ward.station import Restart, Station
+
+# The beds that were there before the station come within this time, in no order.
+_ROLL_CALL_S = 2.0
+
+
+class CentralWindow(BedsWindow):
+    bed_hints = "A acknowledge · P pause · H history · Space freeze · L lead · + − gain · F11"
+
+    def __init__(self, station: Station, settings: Settings) -> None:
+        super().__init__(station, settings, ())
+        self._station = station
+        self._beds: dict[str, RemoteState] = {}
+        """Those that were removed too, as they return when they send again."""
+        self._identities: dict[str, Identity] = {}
+        self._opened_s = time.monotonic()
+        self._first_bed_s: float | None = None
+        self._ever_connected = False
+        self._lost_at: datetime | None = None
+        self.setWindowTitle("Central station – hrvmon")
+        self.notice = LinkNotice()
+        self.stack.addWidget(self.notice)
+        self.link = ElidedLabel(role="muted")
+        self.dropped = PlainLabel(role="caution")
+        self.dropped.setToolTip("Malformed, oversized, or of a bed that there is no room for")
+        hint = "Take off this screen until it sends again"
+        self.remove = keys.key_button("", hint, self._remove_idle)
+        # Or every tile would move when it appears.
+        policy = self.remove.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self.remove.setSizePolicy(policy)
+        for control in (self.remove, self.dropped, self.link):
+            self.toolbar.addWidget(control)
+        self.show_beds()
+
+    def identity(self, bed: str) -> Identity:
+        return self._identities[bed]
+
+    def take_update(self, update: Update, wall_s: float) -> None:
+        bed, known = update.bed, self._beds.get(update.bed)
+        identity = Identity(bed, self._station.origin(bed))
+        if known is None:
+            state = RemoteState(bed, self.settings.display, wall_s)
+        else:
+            state = known.restarted(wall_s) if isinstance(update.chunk, Restart) else known
+        changed = state is not known or identity != self._identities[bed]
+        self._beds[bed], self._identities[bed], was_t = state, identity, state.now_t
+        state.apply(update, wall_s)
+        if bed not in self.states:
+            if state is not known or state.now_t > was_t or state.alarms.is_calling:
+                self._admit(bed, wall_s)
+        elif changed:
+            self.states[bed] = state
+            self.renew_bed(bed)
+
+    def before_frame(self, wall_s: float) -> None:
+        connected = self._station.link.connected
+        for state in self._beds.values():
+            state.set_reachable(connected, wall_s)
+        self._ever_connected |= connected
+        overdue = self._ever_connected or wall_s - self._opened_s > self.settings.display.silence_s
+        alarms, t = self.alarm_bar.own, wall_s - self._opened_s
+        if connected:
+            self._lost_at = None
+            alarms.end("broker_lost", t)
+        elif overdue and self._lost_at is None:
+            self._lost_at = datetime.now()
+            self.show_grid()
+            alarms.begin(Entry.of_screen("broker_lost", t, "no bed is being watched"), None)
+
+    def refresh_controls(self) -> None:
+        super().refresh_controls()
+        link = self._station.link
+        self._station.watch(self.front_bed)
+        words = self._words()
+        self.notice.show_words(words or Words())
+        self.stack.setCurrentWidget(self.view or (self.notice if words else self.grid))
+        state = "Connected to" if link.connected else "Not connected to"
+        detail = f" · {link.detail}" if link.connected and link.detail else ""
+        if self.link.text() != f"{state} {link.address}{detail}":
+            self.link.show_text(f"{state} {link.address}{detail}")
+        messages = "message" if link.dropped == 1 else "messages"
+        self.dropped.show_text(f"{link.dropped} {messages} dropped" if link.dropped else None)
+        idle = self._idle_beds()
+        self.remove.setVisible(bool(idle))
+        if idle:
+            named = short_name(idle[0]) if len(idle) == 1 else f"{len(idle)} beds that send nothing"
+            self.remove.setText(f"Remove {without_mnemonics(named)}")
+
+    def _words(self) -> Words | None:
+        """Why there are no beds to show."""
+        link = self._station.link
+        if self._lost_at:
+            since = f"No bed has been watched from here since {self._lost_at:%H:%M:%S}."
+            cause = link.detail or f"{link.address} does not answer."
+            again = "The station keeps trying. Until it succeeds, watch the patients at their beds."
+            return Words("NO CONNECTION TO THE WARD", f"{since}\n\n{cause}\n{again}", urgent=True)
+        if self.states:
+            return None
+        if not link.connected:
+            return Words(f"Connecting to {link.address}", link.detail or "")
+        how = f"hrvmon monitor SOURCE --mqtt {link.address}"
+        return Words("Waiting for beds", f"A bed appears here as soon as it is started with\n{how}")
+
+    def _admit(self, bed: str, wall_s: float) -> None:
+        self.states[bed] = self._beds[bed]
+        self.grid.add_beds([bed])
+        self._first_bed_s = self._first_bed_s or wall_s
+        if wall_s - self._first_bed_s < _ROLL_CALL_S:
+            self.grid.sort_beds()
+
+    def _idle_beds(self) -> list[str]:
+        """The open bed, or in the grid all, as far as they may be removed."""
+        beds = [self.front_bed] if self.front_bed else self.states
+        return [bed for bed in beds if self._beds[bed].is_removable]
+
+    def _remove_idle(self) -> None:
+        for bed in self._idle_beds():
+            self.remove_bed(bed)

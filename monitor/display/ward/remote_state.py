@@ -1,0 +1,105 @@
+"""A bed as a central station knows it: it can fall silent, go offline or be out of reach. No Qt."""
+
+import dataclasses
+import math
+from typing import Self
+
+from monitor.bed.windows import WINDOW_SPANS_S
+from monitor.display.state import UNWATCHED, BedState, Phase
+from monitor.events import AlarmEvent, IndicesEvent, StatusEvent, Update
+from monitor.settings.display import DisplaySettings
+
+_GONE = "offline", "ended"
+
+
+class RemoteState(BedState):
+    def __init__(self, bed: str, settings: DisplaySettings, wall_s: float) -> None:
+        super().__init__(bed, settings)
+        self._expected_s: float | None = wall_s
+        """Since when its signal could have come; None without a broker."""
+        self._heard_s = -math.inf
+        self._seen_running = False
+        self._gone_before = False
+        """It was found ended or offline, and has not run since."""
+        self._withheld: dict[str, AlarmEvent] = {}
+
+    @property
+    def is_removable(self) -> bool:
+        """It sends nothing, and whatever it had to say has been acknowledged."""
+        idle = self.phase in (Phase.ENDED, Phase.OFFLINE, Phase.SILENT)
+        return idle and not self.alarms.is_calling
+
+    def restarted(self, wall_s: float) -> Self:
+        """The state of the bed's next stream, which may be another patient's."""
+        state = type(self)(self.status.bed, self._settings, wall_s)
+        state._seen_running = True
+        state.alarms.inherit(self.alarms, self.now_t, self.beats)
+        return state
+
+    def indices(self, window: str) -> IndicesEvent | None:
+        """At the desk, even an ended stream's final values could be taken for current ones."""
+        return super().indices(window) if self.phase is Phase.RUNNING else None
+
+    def set_reachable(self, reachable: bool, wall_s: float) -> None:
+        if not reachable:
+            self._expected_s = None
+        elif self._expected_s is None:
+            self._expected_s = wall_s
+
+    def apply(self, update: Update, wall_s: float) -> None:
+        for event in update.events:
+            if isinstance(event, StatusEvent):
+                self._seen_running |= event.state not in _GONE
+                self._gone_before = not self._seen_running
+        super().apply(self._without_old_alarms(update), wall_s)
+
+    def rewind_to_last_moment(self) -> None:
+        """A station's last moment is the present."""
+
+    def _without_old_alarms(self, update: Update) -> Update:
+        """The broker keeps the alarms of a bed that died for ever; they count if it comes back."""
+        if self._gone_before:
+            self._withheld |= {e.name: e for e in update.events if isinstance(e, AlarmEvent)}
+            events = [event for event in update.events if not isinstance(event, AlarmEvent)]
+            return dataclasses.replace(update, events=events)
+        withheld, self._withheld = self._withheld, {}
+        return dataclasses.replace(update, events=[*withheld.values(), *update.events])
+
+    def _phase(self, wall_s: float) -> Phase:
+        if self._expected_s is None:
+            return Phase.UNREACHABLE
+        if self._phase_at_end:
+            return Phase.ENDED
+        offline = self.status.state == "offline"
+        awaited = self._heard_s < self._expected_s
+        if awaited and wall_s - self._expected_s <= self._settings.silence_s:
+            # After an outage of the broker, every bed needs a moment to find it again.
+            just_back = self.phase in (Phase.UNREACHABLE, Phase.WAITING) and self.has_data
+            if just_back or not offline:
+                return Phase.WAITING
+        if offline:
+            return Phase.OFFLINE
+        return super()._phase(wall_s) if self.has_data else Phase.SILENT
+
+    def _watch_for_silence(self, wall_s: float) -> None:
+        if self.phase in (Phase.OFFLINE, Phase.UNREACHABLE, Phase.SILENT):
+            self._forget_numbers()
+        if self.phase is Phase.OFFLINE and not self._gone_before:
+            self._raise("offline", self.status.detail or UNWATCHED)
+        else:
+            self.alarms.end("offline", self.now_t)
+        if self.phase in (Phase.OFFLINE, Phase.UNREACHABLE):
+            self.alarms.end("no_data", self.now_t)
+            self._untroubled_s = wall_s
+        else:
+            super()._watch_for_silence(wall_s)
+
+    def _forget_numbers(self) -> None:
+        """Or they would pass for new when the signal returns before the next report."""
+        self._vitals = None
+        self._indices = {name: e for name, e in self._indices.items() if name not in WINDOW_SPANS_S}
+
+    def _tell_of_end(self, event: StatusEvent) -> None:
+        """Nobody at the desk asked for it."""
+        if not self._gone_before:
+            self._raise("stopped" if event.problem else "ended", event.detail or UNWATCHED)
