@@ -33,6 +33,17 @@ class Broker:
     tls: ssl.SSLContext | None
 
 
+class _ClosingSocket(ssl.SSLSocket):
+    """paho leaves the socket of a failed handshake open, and each new try would add one."""
+
+    def do_handshake(self, block: bool = False) -> None:
+        try:
+            super().do_handshake(block)
+        except OSError:
+            self.close()
+            raise
+
+
 def broker_at(url: str, options: BrokerOptions) -> Broker:
     """The broker `mqtt[s]://[USER@]HOST[:PORT]`.
 
@@ -100,6 +111,7 @@ def _tls_context(options: BrokerOptions) -> ssl.SSLContext:
         except OSError as error:
             problem = _unusable(error)
             raise SourceError(f"mqtt.cert_file {options.cert_file} or its key {problem}.") from None
+    context.sslsocket_class = _ClosingSocket
     return context
 
 
