@@ -18,7 +18,7 @@ from monitor.errors import InputError
 from monitor.settings.model import Settings
 from monitor.settings.presets import Cleaning, Preset
 
-_ACCOUNT_KEYS = ("usable_pct", "corrected_pct", "af_burden_pct", "paced_pct")
+ACCOUNT_KEYS = ("usable_pct", "corrected_pct", "af_burden_pct", "paced_pct")
 # These decide whether a value is given, not what it is.
 _LIMITS = {"min_usable_pct", "min_usable_strict_pct", "max_corrected_pct"}
 
@@ -82,8 +82,8 @@ def make_plan(settings: Settings, options: Options) -> Plan:
         why = error.errors()[0]["msg"].removeprefix("Value error, ")
         raise InputError(f"The preset {name} does not fit your settings: {why}.") from None
     if options.keys is None:
-        keys = _known([*(method.keys or ALL_INDICES), *_ACCOUNT_KEYS])
-        part_keys = _known([*method.part_keys, *_ACCOUNT_KEYS]) if method.part_keys else keys
+        keys = _known([*(method.keys or ALL_INDICES), *ACCOUNT_KEYS])
+        part_keys = _known([*method.part_keys, *ACCOUNT_KEYS]) if method.part_keys else keys
     else:
         keys = part_keys = _known(options.keys)
     values = {"indices": _LIMITS}

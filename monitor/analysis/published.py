@@ -10,6 +10,7 @@ from dsp.hrv.report import Report
 from dsp.hrv.series import NotMeasurableError
 from monitor.analysis.presets import packaged
 
+NO_VALUE = "–"
 _STATISTICS = {2: ("mean", "sd"), 3: ("median", "q1", "q3")}
 
 
@@ -22,6 +23,21 @@ class Comparison(NamedTuple):
     value: float
     groups: dict[str, dict[str, float]]
     """By population: `mean` and `sd`, or `median`, `q1` and `q3`."""
+
+    @property
+    def title(self) -> str:
+        return f"{self.label}, {self.part}" if self.part else self.label
+
+    @property
+    def text(self) -> str:
+        return f"{self.value:z.{self.decimals}f}"
+
+    def group_text(self, group: str) -> str:
+        """On two lines."""
+        if (values := self.groups.get(group)) is None:
+            return NO_VALUE
+        form = "{mean}\n± {sd}" if "mean" in values else "{median}\n{q1}…{q3}"
+        return form.format_map({name: f"{value:g}" for name, value in values.items()})
 
     def as_dict(self) -> dict[str, Any]:
         return {"part": self.part, "index": self.key, "value": self.value, "groups": self.groups}
@@ -41,6 +57,11 @@ def compare(preset: str, whole: Report, parts: Mapping[str, Report]) -> list[Com
             }
             comparisons.append(Comparison(part or None, *own, groups))
     return comparisons
+
+
+def population(preset: str) -> str:
+    """Whom the study of a preset with published values examined."""
+    return str(packaged("published.yaml")[preset]["population"])
 
 
 def _own(name: str, report: Report) -> tuple[str, str, int, float] | None:

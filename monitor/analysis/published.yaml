@@ -3,6 +3,8 @@
 # A row is an index, PART.INDEX, or the area of a curve as CURVE FIRST-LAST.
 # docs/studies.md says which values are left out, and why.
 walk:
+  population: 83 men, at rest and in a six-minute walk; 30 after an acute infarction, 30 with
+    chronic ischaemic heart disease and 23 healthy
   groups: [30 after infarction, 30 with chronic ischaemia, 23 healthy]
   rows:
     rest.mean_hr_bpm: [[61, 57, 67], [65, 57, 74.75], [72, 65, 76.75]]
@@ -19,6 +21,8 @@ walk:
     walk.dc_ms: [[3.8, 3.15, 5.1], [3.9, 2.5, 6.3], [3.9, 2.6, 5.65]]
 
 daytime-4h:
+  population: 42 controls, and 27 patients followed for a year from an anterior ST-elevation
+    infarction (STEMI), over four daytime hours
   groups: [42 controls, 27 in acute STEMI, 3 months on, 6 months on, 12 months on]
   rows:
     mean_nn_ms: [[823, 746, 903], [725, 684, 838], [763, 691, 837], [789, 710, 879], [789, 697, 902]]
@@ -42,6 +46,8 @@ daytime-4h:
                     [17.3, 15.6, 19]]
 
 circadian:
+  population: Holter days of 189 healthy people, and of 61 patients soon after an acute
+    infarction and again before discharge
   groups: [189 healthy, 61 at 24–48 h after infarction, 5–10 days after]
   rows:
     lambda_day: [[0.28, 0.23, 0.33], [0.32, 0.25, 0.39], [0.28, 0.23, 0.35]]
@@ -51,6 +57,8 @@ circadian:
     night.mean_nn_ms: [[931, 151], [880, 144], [1005, 127]]
 
 multiday:
+  population: Holter records of one day or seven, from 72 healthy people aged 20 to 76 and from
+    patients with heart failure
   groups: ["72 healthy, 1 day", "44 with heart failure, 1 day", "73 with heart failure, 7 days",
            "14 with heart failure and AF, 7 days"]
   rows:

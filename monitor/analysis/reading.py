@@ -16,6 +16,8 @@ from monitor.bed.beats import BeatFinder
 from monitor.settings.presets import Cleaning
 
 Edit = Callable[[list[Beat]], list[Beat]]
+Listener = Callable[[BeatFinder, list[Beat]], None]
+"""Hears what the finder returns, each time."""
 
 _NN_RANGE_MS = 200.0, 3000.0
 _NEIGHBOURS = 5
@@ -32,9 +34,11 @@ class Reading(NamedTuple):
     """What the reader took the file to be."""
 
 
-def read_beats(chunks: Iterable[Chunk], clean: Cleaning, edit: Edit = list) -> Reading:
+def read_beats(
+    chunks: Iterable[Chunk], clean: Cleaning, edit: Edit = list, listener: Listener | None = None
+) -> Reading:
     """With `auto`, the beats are those that the monitor would give, or that the file labels."""
-    found, runs, detail = _follow(chunks)
+    found, runs, detail = _follow(chunks, listener)
     found_t = np.array([beat.t for beat in found])
     detected = np.ones(len(found), np.bool_)
     as_read: list[Beat] = []
@@ -53,23 +57,33 @@ def read_beats(chunks: Iterable[Chunk], clean: Cleaning, edit: Edit = list) -> R
     return Reading(beats if clean == "auto" else _ignore_labels(beats, clean), n_intervals, detail)
 
 
-def _follow(chunks: Iterable[Chunk]) -> tuple[list[Beat], list[IntervalChunk], str | None]:
+def _follow(
+    chunks: Iterable[Chunk], listener: Listener | None
+) -> tuple[list[Beat], list[IntervalChunk], str | None]:
     """The monitor's beats where the file has no labels, and each unbroken run of intervals."""
     finder = BeatFinder()
     found: list[Beat] = []
     runs: list[list[IntervalChunk]] = [[]]
     detail = None
+
+    def keep(beats: list[Beat]) -> None:
+        found.extend(beats)
+        if listener:
+            listener(finder, beats)
+
     for chunk in chunks:
         if isinstance(chunk, Status):
             detail = detail or chunk.detail
         elif isinstance(chunk, IntervalChunk) and len(chunk.t):
             runs[-1].append(chunk)
-            found += finder.feed(chunk) if chunk.labels is None else []
+            if chunk.labels is None:
+                keep(finder.feed(chunk))
         elif isinstance(chunk, EcgChunk | Gap):
             if runs[-1]:
                 runs.append([])
-            found += finder.feed(chunk)
-    return found + finder.finish(), [_joined(run) for run in runs if run], detail
+            keep(finder.feed(chunk))
+    keep(finder.finish())
+    return found, [_joined(run) for run in runs if run], detail
 
 
 def _joined(run: list[IntervalChunk]) -> IntervalChunk:

@@ -2,28 +2,33 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
 from drivers.address import parse_address
 from drivers.sources import open_stored
-from drivers.stream import Chunk
+from drivers.stream import Chunk, StoredStream
 from dsp.hrv.beat_table import Span
+from dsp.hrv.long_catalogue import ALL_INDICES, LONG_INDICES
 from dsp.hrv.long_measures import History
 from dsp.hrv.record import report_stretch
 from dsp.hrv.report import Report
 from monitor.analysis.plan import Plan
-from monitor.analysis.published import Comparison, compare
-from monitor.analysis.reading import Reading, read_beats
+from monitor.analysis.published import NO_VALUE, Comparison, compare
+from monitor.analysis.reading import Listener, Reading, read_beats
 from monitor.analysis.stretches import Stretch, choose_stretches
 from monitor.analysis.times import clock_text, start_of
 from monitor.bed.leads import keep_lead
 from monitor.errors import InputError
 from monitor.review.edits import edited_beats
+from monitor.settings.presets import Cleaning
 
 Watch = Callable[[Iterator[Chunk], float | None, str], Iterator[Chunk]]
+
+# Under this, no long-term index but turbulence can have a value.
+_SHORT_RECORD_S = 600.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +38,15 @@ class Part:
     stretch: Stretch
     n_nn: int
     report: Report
+
+    @property
+    def span(self) -> Span | None:
+        span = self.stretch.span
+        return None if isinstance(span, str) else span
+
+    def text(self, key: str) -> str:
+        value = self.report.values[key]
+        return NO_VALUE if value is None else ALL_INDICES[key].format(value)
 
     def as_dict(self, start: datetime | None) -> dict[str, Any]:
         rule, span = self.stretch
@@ -66,6 +80,18 @@ class Result:
     parts: dict[str, Part]
 
     @property
+    def main_is_a_part(self) -> bool:
+        return self.plan.method.select == "walk"
+
+    @property
+    def shown_keys(self) -> Sequence[str]:
+        """Unless they were asked for by name, a short record is spared its many blank rows."""
+        keys, missing = self.plan.keys, self.main.report.missing
+        if len(keys) < len(ALL_INDICES) or self.duration_s >= _SHORT_RECORD_S:
+            return keys
+        return [key for key in keys if key not in LONG_INDICES or key not in missing]
+
+    @property
     def published(self) -> list[Comparison]:
         """Only for a result that was made the study's way."""
         plan = self.plan
@@ -96,14 +122,30 @@ def analyze_source(source: str, plan: Plan, watch: Watch | None = None) -> Resul
     SourceError, InputError
         If it cannot be read, never ends, or lacks the lead or the times of the plan.
     """
+    stream = open_finite(source)
+    reading = read_stored(stream, plan.method.clean, plan.lead, watch)
+    return analyze_reading(source, reading, stream.start_time, plan)
+
+
+def open_finite(source: str) -> StoredStream:
     stream = open_stored(source)
     if stream.duration_s is None and parse_address(source).scheme == "sim":
         raise InputError(f"{source} never ends; give it a length in seconds, as in ?duration=300.")
+    return stream
+
+
+def read_stored(
+    stream: StoredStream,
+    clean: Cleaning,
+    lead: str | None,
+    watch: Watch | None = None,
+    listener: Listener | None = None,
+) -> Reading:
+    """With the edits made in review."""
     chunks = watch(stream.blocks(), stream.duration_s, stream.name) if watch else stream.blocks()
-    if (lead := plan.lead) is not None:
+    if lead is not None:
         chunks = (keep_lead(chunk, lead) for chunk in chunks)
-    reading = read_beats(chunks, plan.method.clean, functools.partial(edited_beats, stream))
-    return analyze_reading(source, reading, stream.start_time, plan)
+    return read_beats(chunks, clean, functools.partial(edited_beats, stream), listener)
 
 
 def analyze_reading(
@@ -159,3 +201,14 @@ def analyze_stretches(
         analyse(main, plan.keys),
         {name: analyse(stretch, plan.part_keys) for name, stretch in parts.items()},
     )
+
+
+def reasons(parts: Mapping[str, Part]) -> Iterator[str]:
+    """A line for each reason why a part that was found lacks some of its indices."""
+    for name, part in parts.items():
+        if part.span:
+            labels: dict[str, list[str]] = {}
+            for key, reason in part.report.missing.items():
+                labels.setdefault(reason, []).append(ALL_INDICES[key].label)
+            for reason, names in labels.items():
+                yield f"{name}, {', '.join(names)}: {reason}"

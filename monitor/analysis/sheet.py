@@ -24,8 +24,8 @@ class Sheet:
             selection = part.as_dict(result.start)["selection"]
             self._writer.writerow(
                 (
-                    _as_text(result.source or ""),
-                    _as_text(plan.preset),
+                    as_text(result.source or ""),
+                    as_text(plan.preset),
                     plan.method.clean,
                     name,
                     *(selection[field] for field in _SELECTION),
@@ -38,6 +38,6 @@ class Sheet:
         self._file.flush()
 
 
-def _as_text(text: str) -> str:
+def as_text(text: str) -> str:
     """So that a spreadsheet does not run a name as a formula."""
     return f"'{text}" if text.startswith(_FORMULA_STARTS) else text

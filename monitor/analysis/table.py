@@ -7,14 +7,10 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from dsp.hrv.long_catalogue import ALL_INDICES, LONG_INDICES
+from dsp.hrv.long_catalogue import ALL_INDICES
 from monitor.analysis.published import Comparison
-from monitor.analysis.result import Part, Result
+from monitor.analysis.result import Part, Result, reasons
 from monitor.analysis.times import clock_text, elapsed_text
-
-_NO_VALUE = "–"
-# Under this, no long-term index but turbulence can have a value.
-_SHORT_RECORD_S = 600.0
 
 
 def print_table(console: Console, result: Result, published: Sequence[Comparison]) -> None:
@@ -25,23 +21,19 @@ def print_table(console: Console, result: Result, published: Sequence[Comparison
     for line in _facts(result):
         say(line)
     if not isinstance(result.main.stretch.span, str):
-        if not _main_is_a_part(result):
-            keys, left_out = _shown_keys(result)
+        if not result.main_is_a_part:
+            keys = result.shown_keys
             console.print(_indices(result.main, keys))
-            if left_out:
+            if left_out := len(result.plan.keys) - len(keys):
                 say(f"Too short for the long-term indices ({left_out}).\n", "dim")
         if result.parts:
             console.print(_side_by_side(result.parts, result.plan.part_keys))
-            for line in _reasons(result.parts):
+            for line in reasons({name.capitalize(): part for name, part in result.parts.items()}):
                 say(line)
     if published:
         say("Beside the study's groups: mean ± SD, or median and quartiles. No diagnosis.")
         console.print(_published(published))
     console.print()
-
-
-def _main_is_a_part(result: Result) -> bool:
-    return result.plan.method.select == "walk"
 
 
 def _facts(result: Result) -> Iterator[str]:
@@ -60,7 +52,7 @@ def _facts(result: Result) -> Iterator[str]:
     size = f"{elapsed_text(result.duration_s)}, {result.n_intervals:,} intervals"
     yield f"{size}, {result.main.n_nn:,} used; {made}"
     named = dict(result.parts)
-    if not _main_is_a_part(result) and (plan.bounds or method.select in ("stable", "daytime")):
+    if not result.main_is_a_part and (plan.bounds or method.select in ("stable", "daytime")):
         named = {"stretch": result.main} | named
     for name, part in named.items():
         rule, span = part.stretch
@@ -73,25 +65,11 @@ def _facts(result: Result) -> Iterator[str]:
         yield line
 
 
-def _shown_keys(result: Result) -> tuple[Sequence[str], int]:
-    """Unless they were asked for by name, a short record is spared its many blank rows."""
-    keys, missing = result.plan.keys, result.main.report.missing
-    if len(keys) < len(ALL_INDICES) or result.duration_s >= _SHORT_RECORD_S:
-        return keys, 0
-    shown = [key for key in keys if key not in LONG_INDICES or key not in missing]
-    return shown, len(keys) - len(shown)
-
-
 def _table(*headings: str) -> Table:
     table = Table("Index", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for heading in headings:
         table.add_column(heading, justify="right", overflow="fold")
     return table
-
-
-def _figures(key: str, part: Part) -> str:
-    value = part.report.values[key]
-    return _NO_VALUE if value is None else ALL_INDICES[key].format(value)
 
 
 def _indices(part: Part, keys: Sequence[str]) -> Table:
@@ -103,7 +81,7 @@ def _indices(part: Part, keys: Sequence[str]) -> Table:
         table.add_column("Withheld")
     for key in keys:
         index, reason = ALL_INDICES[key], [missing[key]] if key in missing else []
-        table.add_row(index.label, _figures(key, part), index.unit, key, *reason)
+        table.add_row(index.label, part.text(key), index.unit, key, *reason)
     return table
 
 
@@ -112,18 +90,8 @@ def _side_by_side(parts: Mapping[str, Part], keys: Sequence[str]) -> Table:
     table.add_column("Unit")
     for key in keys:
         index = ALL_INDICES[key]
-        table.add_row(index.label, *(_figures(key, part) for part in parts.values()), index.unit)
+        table.add_row(index.label, *(part.text(key) for part in parts.values()), index.unit)
     return table
-
-
-def _reasons(parts: Mapping[str, Part]) -> Iterator[str]:
-    for name, part in parts.items():
-        if not isinstance(part.stretch.span, str):
-            labels: dict[str, list[str]] = {}
-            for key, reason in part.report.missing.items():
-                labels.setdefault(reason, []).append(ALL_INDICES[key].label)
-            for reason, names in labels.items():
-                yield f"{name.capitalize()}, {', '.join(names)}: {reason}"
 
 
 def _published(rows: Sequence[Comparison]) -> Table:
@@ -131,14 +99,6 @@ def _published(rows: Sequence[Comparison]) -> Table:
     table = _table("Here", *groups)
     table.columns[0].no_wrap = True
     for row in rows:
-        label = f"{row.label}, {row.part}" if row.part else row.label
-        cells = (_group(row.groups.get(group)) for group in groups)
-        table.add_row(label, f"{row.value:z.{row.decimals}f}", *cells)
+        cells = (row.group_text(group) for group in groups)
+        table.add_row(row.title, row.text, *cells)
     return table
-
-
-def _group(values: Mapping[str, float] | None) -> str:
-    if values is None:
-        return _NO_VALUE
-    form = "{mean}\n± {sd}" if "mean" in values else "{median}\n{q1}…{q3}"
-    return form.format_map({name: f"{value:g}" for name, value in values.items()})

@@ -1,11 +1,18 @@
 """`hrvmon analyze`."""
 
-from typing import Annotated, Any
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from monitor.cli.options import ConfigOption, LeadOption
+from monitor.cli.options import ConfigOption, LeadOption, ReportOption
 from monitor.errors import InputError
+
+if TYPE_CHECKING:
+    from monitor.analysis.plan import Options, Plan
+    from monitor.analysis.result import Result
+    from monitor.settings.model import Settings
 
 
 def _option(name: str, metavar: str, text: str) -> Any:
@@ -54,6 +61,7 @@ def analyze(
     jobs: Annotated[int | None, _JOBS] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a file.")] = False,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print one CSV row a stretch.")] = False,
+    report: ReportOption = None,
     config: ConfigOption = None,
 ) -> None:
     """Print the indices of files, or perform a published study on them."""
@@ -61,6 +69,11 @@ def analyze(
         raise InputError("Choose one of --json and --csv.")
     if jobs is not None and jobs < 1:
         raise InputError(f"--jobs must be at least 1, not {jobs}.")
+    if report and len(files) > 1:
+        raise InputError(
+            "A report is about one file; use hrvmon compare for one patient's visits, or "
+            "hrvmon cohort for groups."
+        )
     import json
     import sys
 
@@ -75,10 +88,15 @@ def analyze(
     keys = None if indices is None else indices.split(",")
     times = start, time_zone, from_times or (), to_times or ()
     options = Options(preset, clean, ectopic, detrend, keys, lead, *times)
-    plan = make_plan(load_settings(config), options)
+    settings = load_settings(config)
+    plan = make_plan(settings, options)
     sheet = Sheet(sys.stdout, plan) if as_csv else None
     failures: list[Exception] = []
-    for outcome in analyze_all(files, plan, jobs):
+    if report:
+        outcomes = _with_report(files[0], options, plan, settings, report)
+    else:
+        outcomes = analyze_all(files, plan, jobs)
+    for outcome in outcomes:
         if isinstance(outcome, Exception):
             failures.append(outcome)
         elif sheet:
@@ -89,3 +107,21 @@ def analyze(
             print_table(Console(), outcome, outcome.published)
     if failures:
         raise ExceptionGroup("Some files were not analysed.", failures)
+
+
+def _with_report(
+    source: str, options: "Options", plan: "Plan", settings: "Settings", path: Path
+) -> "Iterator[Result | Exception]":
+    """The result is given out before the report is written, so that a full disk cannot cost it."""
+    from monitor.analysis.result import open_finite
+    from monitor.export.progress import with_progress
+    from monitor.report.recording import held_test_document
+    from monitor.report.save import check_report_path, save_report
+    from monitor.report.stay.pages import stay_document
+    from monitor.report.stay.reading import read_stay
+
+    check_report_path(path)
+    stored = open_finite(source)
+    stay = read_stay(source, stored, plan, settings, with_progress)
+    yield stay.result
+    save_report(held_test_document(source, stored, options, settings) or stay_document(stay), path)

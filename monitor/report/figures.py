@@ -4,13 +4,17 @@ import io
 import re
 from xml.etree import ElementTree
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backend_bases import RendererBase
 from matplotlib.category import StrCategoryFormatter
 from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from matplotlib.text import Text
 from matplotlib.ticker import FixedFormatter, Formatter, FuncFormatter, LogFormatter, NullFormatter
+from numpy.typing import ArrayLike
 
 from monitor.report.glyphs import FAMILY, printable
 
@@ -73,6 +77,21 @@ def new_figure(height_mm: float, rows: int = 1, columns: int = 1) -> tuple[Figur
         axes.grid(color=RULE, linewidth=0.5)
         axes.set_axisbelow(True)
     return figure, all_axes
+
+
+def colour(place: int) -> str:
+    return COLOURS[place % len(COLOURS)]
+
+
+def draw_dots(axes: Axes, x: ArrayLike, y: ArrayLike, colour: str, alpha: float = 1.0) -> None:
+    """As one line of very short strokes, which is far smaller and quicker than as many markers."""
+    x, y = np.asarray(x, float), np.asarray(y, float)
+    ends = np.array([0, 1e-4 * (np.ptp(x) or 1.0), np.nan])
+    path = Path(np.column_stack(((x[:, np.newaxis] + ends).ravel(), np.repeat(y, len(ends)))))
+    path.should_simplify = False
+    looks = {"linewidth": 2.4, "capstyle": "round", "alpha": alpha}
+    axes.add_patch(PathPatch(path, fill=False, edgecolor=colour, **looks))
+    axes.autoscale_view()
 
 
 def svg_text(figure: Figure, id_prefix: str = "figure") -> str:

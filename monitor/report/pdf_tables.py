@@ -9,11 +9,12 @@ from reportlab import platypus
 from monitor.report import pdf_style
 from monitor.report.document import Facts, Table, Tiles
 from monitor.report.figures import MUTED, RULE
-from monitor.report.pdf_style import GAP_PT, WIDTH_PT, paragraph, width_pt
+from monitor.report.pdf_style import GAP_PT, HEIGHT_PT, WIDTH_PT, paragraph, width_pt
 
 _PADDING_PT = 3.5
 _MOST_TILES_ACROSS = 4
 _LONGEST_WORD_PT = WIDTH_PT / 4
+_SURELY_SHORT = 100
 _ALL = (0, 0), (-1, -1)
 
 
@@ -62,7 +63,7 @@ def tiles_flowables(tiles: Tiles) -> list[platypus.Table]:
         ("BOTTOMPADDING", *_ALL, 5),
     ]
     rows = [cells[at * len(cells) // lines : (at + 1) * len(cells) // lines] for at in range(lines)]
-    return [_cells([row], [WIDTH_PT / len(row)] * len(row), looks, splitInRow=0) for row in rows]
+    return [_cells([row], [WIDTH_PT / len(row)] * len(row), looks) for row in rows]
 
 
 def warning_flowable(text: str) -> platypus.Table:
@@ -87,7 +88,14 @@ def _cells(
         ("TOPPADDING", *_ALL, 1),
         ("BOTTOMPADDING", *_ALL, 1.6),
     ]
-    options = {"spaceAfter": GAP_PT, "splitInRow": 1} | options
+    # Only a row that no page can be counted on to hold is ever cut in two.
+    is_tall = any(
+        cell.wrap(width - 2 * _PADDING_PT, HEIGHT_PT)[1] > HEIGHT_PT / 2
+        for row in rows
+        for cell, width in zip(row, widths_pt, strict=True)
+        if isinstance(cell, platypus.Paragraph) and len(cell.text) > _SURELY_SHORT
+    )
+    options = {"spaceAfter": GAP_PT, "splitInRow": is_tall} | options
     return platypus.LongTable(rows, list(widths_pt), style=[*plain, *looks], **options)
 
 

@@ -14,6 +14,11 @@ _STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_80
 @dataclass(frozen=True)
 class Clock:
     start: datetime | None
+    end_t: float = 0.0
+
+    def when(self, t: float) -> str:
+        """With the day, if the stream goes past midnight."""
+        return self.moment(t, day=self._face_s(self.end_t) >= _DAY_S)
 
     def moment(self, t: float, *, day: bool = False) -> str:
         if self.start is None:
@@ -40,6 +45,12 @@ class Clock:
             # A change of daylight saving moves the round times.
             tick -= (self._face_s(tick) + step_s / 2) % step_s - step_s / 2 if step_s > 7200 else 0
         return ticks
+
+    def edges(self, step_s: float) -> list[float]:
+        """The start, each round time a step apart, and the end."""
+        first_t = -self._face_s(0) % step_s or step_s
+        count = max(math.ceil((self.end_t - first_t) / step_s), 0)
+        return [0.0, *(first_t + i * step_s for i in range(count)), self.end_t]
 
     def _face_s(self, t: float) -> float:
         """What the clock shows, in seconds since the first midnight."""

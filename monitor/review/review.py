@@ -44,6 +44,7 @@ class Review:
         if not isinstance(stored, Recording | FileStream):
             raise InputError(f"{source} is no file; record it with --record-dir, and review that.")
         self.stored: Recording | FileStream = stored
+        self.source = source
         self.settings = settings
         self.lead = lead
         self.clock = Clock(zoned(stored.start_time))
@@ -133,7 +134,7 @@ class Review:
         self.edits: list[Edit] = self.journal.edits()
         self.beats: BeatRows = edited_rows(found, self.edits) if self.edits else found
         self.beat_t = np.ascontiguousarray(self.beats["t"])
-        self.rates: Trend = beat_rates(self.beats)
+        self.rates: Trend = beat_rates(self.beat_t, self.beats["rr_ms"], self.beats["trusted"])
         entries = [
             *self._recorded_entries,
             *event_entries(list(survey.events), self.settled_t),

@@ -11,15 +11,15 @@ from dsp.hrv.beat_table import BeatTable, Span
 from dsp.hrv.long_measures import History
 from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.record import report_stretch
+from dsp.hrv.series import BoolArray
 from dsp.hrv.treatment import Treatment
 from monitor.bed.windows import WINDOW_SPANS_S
-from monitor.review.rows import BeatRows
 
 _WINDOW = "short"
 WINDOW_S = WINDOW_SPANS_S[_WINDOW]
 _MOST_POINTS = 1500
 _SHORTEST_STEP_S = 5.0
-_BEATS_PER_RATE = 8
+BEATS_PER_RATE = 8
 
 
 class Trend(NamedTuple):
@@ -60,14 +60,14 @@ def recorded_trends(reports: Iterable[Mapping[str, Any]]) -> dict[str, Trend]:
     }
 
 
-def beat_rates(beats: BeatRows) -> Trend:
+def beat_rates(t: FloatArray, rr_ms: FloatArray, believed: BoolArray) -> Trend:
     """The rate over every run of eight believable intervals, whatever their beats' labels."""
-    if len(beats) < _BEATS_PER_RATE:
+    if len(t) < BEATS_PER_RATE:
         return Trend(np.empty(0), np.empty(0))
-    rr_ms = np.where(beats["trusted"], beats["rr_ms"], np.nan)
-    bpm = 60000 * _BEATS_PER_RATE / np.convolve(rr_ms, np.ones(_BEATS_PER_RATE), "valid")
+    rr_ms = np.where(believed, rr_ms, np.nan)
+    bpm = 60000 * BEATS_PER_RATE / np.convolve(rr_ms, np.ones(BEATS_PER_RATE), "valid")
     known = np.isfinite(bpm)
-    return Trend(beats["t"][_BEATS_PER_RATE - 1 :][known], bpm[known])
+    return Trend(t[BEATS_PER_RATE - 1 :][known], bpm[known])
 
 
 def rate_band(rates: Trend, edges_t: FloatArray) -> RateBand:

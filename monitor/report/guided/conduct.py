@@ -1,0 +1,93 @@
+"""What the reports of all guided tests have in common."""
+
+from collections.abc import Iterable, Mapping
+
+from dsp.hrv.beat_table import Span
+from monitor.analysis.result import Part
+from monitor.analysis.times import zoned
+from monitor.protocols.fields import CONTRAINDICATIONS, PATIENT
+from monitor.protocols.journal import DONE
+from monitor.protocols.result import GuidedResult
+from monitor.report import events, findings, indices, method, samples
+from monitor.report.document import Block, Facts, Heading, Text
+from monitor.report.origin import Origin
+from monitor.report.rhythm import Rhythm, length_s, signal_of
+from monitor.report.strips import Sample
+from monitor.report.wording import listed
+from monitor.review.clock import Clock, length_text
+from monitor.review.edits import stored_edits
+from monitor.settings.alarms import AlarmLimits
+
+
+class Conduct:
+    """How a test went, apart from the figures that are its own."""
+
+    def __init__(self, result: GuidedResult) -> None:
+        self._result = result
+        self.course = course = result.course
+        self.entered = course.journal.values
+        stored, phases = course.stored, course.journal.phases
+        end_t = phases[-1].t if phases and phases[-1].name == DONE else course.end_t
+        self.span = Span(phases[0].t if phases else 0.0, end_t)
+        self.clock = Clock(zoned(result.analysis.start), end_t)
+        code = self.entered.get("patient_code")
+        self.origin = Origin.of(course.source, stored, self.clock, str(code) if code else None)
+        # A test takes its beats from the monitor, which has no use for a file's annotations.
+        has_ecg = stored is not None and signal_of(stored, end_t) == "ecg"
+        beats = course.beats.within(self.span)
+        self.rhythm = Rhythm(beats, "ecg" if has_ecg else "intervals", AlarmLimits().pause_s)
+        self._edits = stored_edits(stored) if stored else []
+        entries = events.recorded_entries(stored, end_t) + events.note_entries(self._edits)
+        self.entries = [e for e in entries if e.end_t >= self.span.start_t and e.t <= end_t]
+
+    @property
+    def gaps(self) -> list[Span]:
+        return [Span(entry.t, entry.end_t) for entry in self.entries if entry.kind == "gap"]
+
+    def warnings(self, phase_names: Mapping[str, str]) -> list[Text]:
+        lines = []
+        phase = self.course.journal.phase
+        if phase and phase.name != DONE:
+            lasted = length_text(round(self.span.end_t - phase.t))
+            name = phase_names[phase.name].lower()
+            lines.append(f"The test is incomplete: the data end {lasted} into the {name}.")
+        if ticked := [field.label for field in CONTRAINDICATIONS if self.entered.get(field.key)]:
+            lines.append(f"Ticked as a contraindication: {'; '.join(ticked)}.")
+        if found := findings.notable(self.rhythm):
+            lines.append(f"Found during the test: {listed(found)}.")
+        alarms = events.alarms_of(self.entries)
+        if serious := [e for e in alarms if e.priority != "low" and not events.is_technical(e)]:
+            lines.append(f"Alarms during the test: {events.in_words(serious)}.")
+        return [*self.origin.warnings, *(Text(line, "warning") for line in lines)]
+
+    def patient_facts(self) -> list[tuple[str, str]]:
+        given = [field for field in PATIENT if field.key in self.entered]
+        return [(field.label, field.text(self.entered[field.key])) for field in given]
+
+    def note(self) -> list[Block]:
+        return [Facts([("Note", str(self.entered["note"]))])] if "note" in self.entered else []
+
+    def closing(self, parts: Mapping[str, Part], chosen: Iterable[Sample]) -> list[Block]:
+        """The rhythm, the strips, the quality, the settings and the study's groups."""
+        course, rhythm, clock = self.course, self.rhythm, self.clock
+        plan = self._result.analysis.plan
+        chosen = [*samples.at_entries(self.entries), *samples.findings(rhythm), *chosen]
+        blocks: list[Block] = []
+        if rhythm.n_beats:
+            how = Text(findings.how_found(rhythm), "note")
+            blocks += [Heading("Rhythm"), findings.rhythm_facts(rhythm, clock), how]
+        facts = [*self.origin.facts, method.edits_fact(self._edits)]
+        if gaps := self.gaps:
+            facts.append(method.gaps_fact([length_s(gap) for gap in gaps]))
+        columns = {name: (part, course.beats, clock) for name, part in parts.items()}
+        return [
+            *blocks,
+            *events.alarm_list(events.alarms_of(self.entries), clock),
+            *events.marker_list(self.entries, clock),
+            *samples.ecg_section(chosen, course.stored, rhythm, clock, course.lead),
+            Heading("Data quality"),
+            Facts(facts),
+            *method.quality_tables(columns),
+            *method.settings_section(plan),
+            *indices.published_section(plan.preset, {"Here": self._result.published}),
+        ]

@@ -1,0 +1,60 @@
+"""Whose data a report shows, and where they come from."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from drivers.files.common import FileStream
+from drivers.recording.reader import Recording
+from drivers.simulator import Simulation
+from drivers.stream import StoredStream
+from monitor.report.document import Text
+from monitor.review.clock import Clock
+
+SIMULATED = Text("Simulated data. They do not come from a patient.", "warning")
+# A recording of a replay keeps the device of what was played.
+_SIMULATOR = "hrvmon simulator"
+
+
+@dataclass(frozen=True, slots=True)
+class Origin:
+    name: str
+    """Of the file, without its folders; or the source as it was given."""
+    clock: Clock
+    patient_code: str | None
+    bed: str | None
+    device: str | None
+    is_simulated: bool
+
+    @classmethod
+    def of(
+        cls,
+        source: str,
+        stored: StoredStream | None,
+        clock: Clock,
+        patient_code: str | None = None,
+    ) -> Self:
+        meta = stored.meta if isinstance(stored, Recording) else {}
+        device = stored.device if isinstance(stored, FileStream) else meta.get("device")
+        return cls(
+            stored.path.name if isinstance(stored, Recording | FileStream) else source,
+            clock,
+            patient_code or meta.get("patient_code"),
+            meta.get("bed"),
+            device,
+            isinstance(stored, Simulation) or device == _SIMULATOR,
+        )
+
+    @property
+    def subtitle(self) -> str:
+        who = f"Patient {self.patient_code}" if self.patient_code else self.name
+        words = "SIMULATED" * self.is_simulated, who, self.clock.beginning()
+        return " · ".join(filter(None, words))
+
+    @property
+    def warnings(self) -> list[Text]:
+        return [SIMULATED] * self.is_simulated
+
+    @property
+    def facts(self) -> list[tuple[str, str]]:
+        known = ("Source", self.name), ("Bed", self.bed), ("Device", self.device)
+        return [(label, value) for label, value in known if value]

@@ -1,0 +1,146 @@
+"""What a Holter report counts: rates, ectopic beats, runs, pauses and fibrillation."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drivers.stream import EcgChunk, IntervalChunk, StoredStream
+from dsp.hrv.beat_table import BeatTable, Span
+from dsp.hrv.series import BoolArray
+from monitor.review.trends import Trend, beat_rates
+
+Signal = Literal["ecg", "annotations", "intervals"]
+"""What the beats were taken from."""
+
+SHORTEST_RUN = 3
+_LONGEST_HOLE_S = 60.0
+
+
+class Run(NamedTuple):
+    """Beats of one kind in a row."""
+
+    span: Span
+    beats: int
+
+    @property
+    def bpm(self) -> float:
+        return 60 * (self.beats - 1) / (self.span.end_t - self.span.start_t)
+
+
+@dataclass(frozen=True)
+class Rhythm:
+    """Beats on a signal that was too unclear to believe are counted nowhere."""
+
+    beats: BeatTable
+    signal: Signal
+    pause_s: float
+
+    def within(self, span: Span) -> "Rhythm":
+        return Rhythm(self.beats.within(span), self.signal, self.pause_s)
+
+    @property
+    def has_labels(self) -> bool:
+        """Timing alone does not tell where a beat arose."""
+        return self.signal != "intervals"
+
+    @cached_property
+    def counted(self) -> BoolArray:
+        return self.beats.trusted | (self.signal == "annotations")
+
+    @cached_property
+    def _measured(self) -> BoolArray:
+        """The intervals that are surely those between two heartbeats."""
+        return self.beats.trusted & self.beats.has_interval & ~self.beats.corrected
+
+    @property
+    def n_beats(self) -> int:
+        return int(self.counted.sum())
+
+    @property
+    def analysed_s(self) -> float:
+        """The time in intervals between counted beats."""
+        return float(np.nansum(self.beats.rr_ms[self.beats.trusted])) / 1000
+
+    @property
+    def mean_bpm(self) -> float | None:
+        rr_ms = self.beats.rr_ms[self._measured]
+        return 60000 / float(rr_ms.mean()) if len(rr_ms) else None
+
+    @cached_property
+    def rates(self) -> Trend:
+        return beat_rates(self.beats.t, self.beats.rr_ms, self._measured)
+
+    def labelled(self, label: str) -> BoolArray:
+        return np.asarray(self.counted & (self.beats.label == label))
+
+    def count(self, label: str) -> int:
+        return int(self.labelled(label).sum())
+
+    def groups(self, label: str) -> list[Run]:
+        """Couplets and runs. None reaches across a gap."""
+        return self._groups[label]
+
+    @cached_property
+    def _groups(self) -> dict[str, list[Run]]:
+        return {label: self._find_groups(label) for label in ("V", "S")}
+
+    def _find_groups(self, label: str) -> list[Run]:
+        t = self.beats.t
+        firsts, lasts = _unbroken(self.labelled(label), self.beats.has_interval)
+        return [
+            Run(Span(float(t[first]), float(t[last])), int(last - first + 1))
+            for first, last in zip(firsts[lasts > firsts], lasts[lasts > firsts], strict=True)
+        ]
+
+    def runs(self, label: str) -> list[Run]:
+        return [run for run in self.groups(label) if run.beats >= SHORTEST_RUN]
+
+    @cached_property
+    def pauses(self) -> list[Span]:
+        """Without an ECG they may as well be beats that were missed."""
+        beats = self.beats
+        rows = np.flatnonzero(self.counted & (beats.rr_ms >= 1000 * self.pause_s))
+        return [Span(float(beats.t[i] - beats.rr_ms[i] / 1000), float(beats.t[i])) for i in rows]
+
+    @cached_property
+    def fibrillation(self) -> list[Span]:
+        """An episode ends where the beats stop for long, as nothing is known of that time."""
+        t = self.beats.t
+        firsts, lasts = _unbroken(self.beats.is_af, np.diff(t, prepend=-np.inf) < _LONGEST_HOLE_S)
+        return [Span(float(t[a]), float(t[b])) for a, b in zip(firsts, lasts, strict=True)]
+
+    @property
+    def af_pct(self) -> float | None:
+        coverage = self.beats.coverage()
+        return 100 * coverage.af_s / coverage.beating_s if coverage.beating_s else None
+
+    @property
+    def paced_pct(self) -> float | None:
+        coverage = self.beats.coverage()
+        return 100 * coverage.paced_s / coverage.beating_s if coverage.beating_s else None
+
+
+def signal_of(stored: StoredStream, until_t: float) -> Signal:
+    """An ECG anywhere up to that time makes it one."""
+    for chunk in stored.blocks():
+        if isinstance(chunk, EcgChunk):
+            return "ecg"
+        if isinstance(chunk, IntervalChunk) and len(chunk.t):
+            if chunk.labels is not None:
+                return "annotations"
+            if chunk.t[-1] > until_t:
+                break
+    return "intervals"
+
+
+def length_s(span: Span) -> float:
+    return span.end_t - span.start_t
+
+
+def _unbroken(chosen: BoolArray, joined: BoolArray) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The first and the last row of each series of chosen rows, each joined to the one before."""
+    continues = np.append(chosen[1:] & chosen[:-1] & joined[1:], False)[: len(chosen)]
+    return np.flatnonzero(chosen & ~np.roll(continues, 1)), np.flatnonzero(chosen & ~continues)

@@ -1,0 +1,116 @@
+"""Which moments of an ECG a report shows."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from drivers.stream import StoredStream
+from dsp.hrv.beat_table import Span
+from monitor.alarms.catalogue import ALARMS
+from monitor.report.document import Block, Heading, Text
+from monitor.report.rhythm import Rhythm, length_s
+from monitor.report.strips import STRIP_S, Sample, strip_pictures
+from monitor.review.clock import Clock
+from monitor.review.entries import Entry
+
+_MOST_URGENT_ALARMS = 8
+_MOST_MARKERS = 6
+_LONGEST_TITLE = 120
+# An alarm comes some seconds after its cause.
+_AFTER_ALARM_S = 1.5
+_SAME_STRIP_S = 2.0
+_KEY = (
+    "Above the trace are the intervals in ms and the beats' labels: N sinus, S supraventricular, "
+    "V ventricular, F fusion, Q paced or unknown, ? on an unclear signal. A large square is 5 mm "
+    "when printed at full size, and the step at the left is 1 mV. Drift under 0.05 Hz is removed."
+)
+_WITH_STRIP = {
+    alarm.label for alarm in ALARMS.values() if not alarm.technical and alarm.priority != "low"
+}
+
+
+def ecg_section(
+    samples: Iterable[Sample],
+    stored: StoredStream | None,
+    rhythm: Rhythm,
+    clock: Clock,
+    lead: str | None,
+) -> list[Block]:
+    if stored is None:
+        return [Heading("ECG"), Text("The signal was not recorded, so there are no strips.")]
+    if rhythm.signal != "ecg":
+        return [Heading("ECG"), Text("The source holds the times of the beats, but no ECG.")]
+    pictures = strip_pictures(_merged(samples), stored, rhythm.beats, clock, lead)
+    if not pictures:
+        return [Heading("ECG"), Text("No beats were found that could be shown.")]
+    return [Heading("ECG"), *pictures, Text(_KEY, "note")]
+
+
+def typical(title: str, rhythm: Rhythm) -> Iterator[Sample]:
+    """Where the rate is nearest to its median."""
+    t, bpm = rhythm.rates
+    if len(t):
+        yield _at_rate(title, rhythm, int(np.abs(bpm - np.median(bpm)).argmin()))
+
+
+def fastest(title: str, rhythm: Rhythm) -> Iterator[Sample]:
+    if len(rhythm.rates.t):
+        yield _at_rate(title, rhythm, int(rhythm.rates.values.argmax()))
+
+
+def slowest(title: str, rhythm: Rhythm) -> Iterator[Sample]:
+    if len(rhythm.rates.t):
+        yield _at_rate(title, rhythm, int(rhythm.rates.values.argmin()))
+
+
+def findings(rhythm: Rhythm) -> Iterator[Sample]:
+    """The worst of each kind that was counted, so that the reader can check it."""
+    if rhythm.pauses:
+        pause = max(rhythm.pauses, key=length_s)
+        yield _showing(f"Longest pause, {length_s(pause):.1f} s", pause)
+    for label, kind in (("V", "ventricular"), ("S", "supraventricular")):
+        if groups := rhythm.groups(label):
+            run = max(groups, key=lambda run: run.beats)
+            yield _showing(f"Most {kind} beats in a row, {run.beats}", run.span)
+        elif len(t := rhythm.beats.t[rhythm.labelled(label)]):
+            yield Sample.around(f"A {kind} beat", float(t[len(t) // 2]))
+    if rhythm.fibrillation:
+        episode = max(rhythm.fibrillation, key=length_s)
+        yield Sample.around("In the longest episode of atrial fibrillation", sum(episode) / 2)
+
+
+def at_entries(entries: Sequence[Entry]) -> Iterator[Sample]:
+    """The first alarm of each kind that concerns the patient, more urgent ones, and markers."""
+    alarms = [entry for entry in entries if entry.kind == "alarm" and entry.text in _WITH_STRIP]
+    firsts = {alarm.text: alarm for alarm in reversed(alarms)}
+    urgent = [alarm for alarm in alarms if alarm.priority == "high"][:_MOST_URGENT_ALARMS]
+    for alarm in dict.fromkeys([*urgent, *firsts.values()]):
+        yield Sample.ending(f"Alarm: {alarm.text}", alarm.t + _AFTER_ALARM_S)
+    for marker in [entry for entry in entries if entry.kind == "marker"][:_MOST_MARKERS]:
+        words = " ".join(marker.text.split())
+        words = words if len(words) <= _LONGEST_TITLE else words[:_LONGEST_TITLE] + "…"
+        yield Sample.around(f"Marked “{words}”", marker.t)
+
+
+def _at_rate(title: str, rhythm: Rhythm, row: int) -> Sample:
+    """A rate belongs to the beats that end at its time."""
+    t, bpm = (float(column[row]) for column in rhythm.rates)
+    return Sample.ending(f"{title}, {bpm:.0f} bpm", t + 0.5)
+
+
+def _showing(title: str, span: Span) -> Sample:
+    """In the middle if it fits, and else from its onset."""
+    return Sample.around(title, min(sum(span) / 2, span.start_t - 1 + STRIP_S / 2))
+
+
+def _merged(samples: Iterable[Sample]) -> list[Sample]:
+    """Of two that show the same seconds, the earlier in the list gets both titles."""
+    kept: list[Sample] = []
+    for sample in samples:
+        for i, other in enumerate(kept):
+            if abs(other.start_t - sample.start_t) < _SAME_STRIP_S:
+                kept[i] = other._replace(title=f"{other.title}. {sample.title}")
+                break
+        else:
+            kept.append(sample)
+    return kept

@@ -1,0 +1,159 @@
+"""The pages of a stay's report: what happened first, and then the evidence."""
+
+from drivers.recording.reader import Recording
+from monitor.analysis.published import NO_VALUE
+from monitor.report import events, findings, indices, method, samples
+from monitor.report.curves import curves_picture, plotted
+from monitor.report.document import Block, Document, Facts, Heading, Text, Tile, Tiles
+from monitor.report.rhythm import Rhythm, length_s
+from monitor.report.stay import trends
+from monitor.report.stay.reading import Stay
+from monitor.report.wording import counted, listed, quantity, sentence, share
+from monitor.review.clock import length_text
+
+_LEAST_ANALYSED_SHARE = 0.8
+_INDEX_TILES = 4
+_MOST_OVERLAID = 7
+
+
+def stay_document(stay: Stay) -> Document:
+    origin, result, rhythm = stay.origin, stay.result, stay.rhythm
+    clock = origin.clock
+    chosen = [
+        *samples.at_entries(stay.entries),
+        *samples.findings(rhythm),
+        *samples.typical("A typical rate", rhythm),
+        *samples.fastest("Highest rate", rhythm),
+        *samples.slowest("Lowest rate", rhythm),
+    ]
+    blocks = [
+        *_summary(stay),
+        *_indices(stay),
+        *trends.index_trends(stay),
+        *trends.period_table(stay),
+        *events.alarm_list(events.alarms_of(stay.entries), clock),
+        *events.marker_list(stay.entries, clock),
+        *samples.ecg_section(chosen, stay.stored, rhythm, clock, result.plan.lead),
+        *_quality(stay),
+        *method.settings_section(result.plan),
+        *indices.published_section(result.plan.preset, {"Here": result.published}),
+    ]
+    title = "Monitoring report" if isinstance(stay.stored, Recording) else "Heart rhythm report"
+    return Document(title, origin.subtitle, blocks)
+
+
+def _summary(stay: Stay) -> list[Block]:
+    rhythm, clock = stay.rhythm, stay.origin.clock
+    blocks: list[Block] = [*stay.origin.warnings]
+    if not rhythm.n_beats:
+        blocks.append(Text("No usable beats were found, so nothing can be counted.", "warning"))
+    else:
+        if rhythm.analysed_s < _LEAST_ANALYSED_SHARE * clock.end_t:
+            seen = f"{length_text(rhythm.analysed_s)} of {length_text(clock.end_t)}"
+            words = f"Only {seen} could be analysed. Nothing is known of the rest."
+            blocks.append(Text(words, "warning"))
+        blocks += [Text(_lead(stay), "lead"), Tiles(_rhythm_tiles(rhythm)), *_index_tiles(stay)]
+    blocks.append(trends.overview(stay))
+    if rhythm.n_beats:
+        how = Text(findings.how_found(rhythm), "note")
+        blocks += [Heading("Rhythm"), findings.rhythm_facts(rhythm, clock), how]
+    if alarms := events.alarms_of(stay.entries):
+        caption = "As they were raised at the bed."
+        if not isinstance(stay.stored, Recording):
+            caption = "Those that the file would raise at a bed with today's limits."
+        caption += " Edits in review do not change them." * bool(stay.edits)
+        blocks.append(events.alarm_summary(alarms, clock, caption))
+    return blocks
+
+
+def _lead(stay: Stay) -> str:
+    rhythm = stay.rhythm
+    words = f"{rhythm.n_beats:,} beats in {length_text(stay.origin.clock.end_t)}"
+    if rhythm.mean_bpm:
+        words += f", at a mean rate of {rhythm.mean_bpm:.0f} bpm"
+    if found := findings.notable(rhythm):
+        words += f". Found: {listed(found)}."
+    else:
+        sought = ["atrial fibrillation", *["ventricular run"] * rhythm.has_labels, "pause"]
+        words += f". No {listed(sought, 'or')} was found."
+    if urgent := [e for e in events.alarms_of(stay.entries) if e.priority == "high"]:
+        words += f" High-priority alarms: {events.in_words(urgent)}."
+    return words
+
+
+def _rhythm_tiles(rhythm: Rhythm) -> list[Tile]:
+    bpm, episodes, pauses = rhythm.rates.values, rhythm.fibrillation, rhythm.pauses
+    ventricular = Tile("Ventricular beats", NO_VALUE, "Needs an ECG")
+    if rhythm.has_labels:
+        count = rhythm.count("V")
+        note = f"{share(100 * count / rhythm.n_beats)}; {counted(len(rhythm.runs('V')), 'run')}"
+        ventricular = Tile(ventricular.label, f"{count:,}", note * bool(count))
+    return [
+        Tile(
+            "Heart rate",
+            quantity(rhythm.mean_bpm, "bpm"),
+            f"From {bpm.min():.0f} to {bpm.max():.0f}" if len(bpm) else "",
+        ),
+        Tile(
+            "Atrial fibrillation",
+            share(rhythm.af_pct),
+            counted(len(episodes), "episode") * bool(episodes),
+        ),
+        ventricular,
+        Tile(
+            f"{findings.pause_name(rhythm).capitalize()}s ≥ {rhythm.pause_s:g} s",
+            f"{len(pauses):,}",
+            f"Longest {max(map(length_s, pauses)):.1f} s" if pauses else "",
+        ),
+    ]
+
+
+def _index_tiles(stay: Stay) -> list[Block]:
+    result = stay.result
+    main = result.main
+    if not main.span:
+        words = f"There are no indices of {main.stretch.rule}: {main.stretch.span}"
+        return [Text(sentence(words), "warning")]
+    of_what = f"Of {main.stretch.rule}"
+    if result.plan.bounds:
+        of_what = f"Of {length_text(length_s(main.span))} as given"
+    keys = indices.leading_keys(result.plan.keys)[:_INDEX_TILES]
+    return [Tiles([indices.index_tile(key, main, of_what) for key in keys])]
+
+
+def _indices(stay: Stay) -> list[Block]:
+    result = stay.result
+    plan, main = result.plan, result.main
+    if not (main.span or any(part.span for part in result.parts.values())):
+        return []
+    parts = {name.capitalize(): part for name, part in result.parts.items()}
+    blocks: list[Block] = [Heading("Heart-rate variability", new_page=True)]
+    if not result.main_is_a_part:
+        blocks.append(indices.index_table(main, result.shown_keys))
+        blocks += curves_picture({"": plotted(main, stay.beats, plan)})
+    if parts:
+        blocks += indices.side_by_side(parts, plan.part_keys)
+        overlaid = list(parts.items())[:_MOST_OVERLAID]
+        blocks += curves_picture({name: plotted(part, stay.beats, plan) for name, part in overlaid})
+    return blocks
+
+
+def _quality(stay: Stay) -> list[Block]:
+    result, clock = stay.result, stay.origin.clock
+    parts = {name.capitalize(): part for name, part in result.parts.items()}
+    if not result.main_is_a_part:
+        parts = {"Indices": result.main} | parts
+    gaps = [entry.end_t - entry.t for entry in stay.entries if entry.kind == "gap"]
+    facts = [
+        *stay.origin.facts,
+        ("Read as", result.detail or ""),
+        ("Length", length_text(clock.end_t)),
+        ("Rhythm analysed", length_text(stay.rhythm.analysed_s)),
+        method.gaps_fact(gaps),
+        method.edits_fact(stay.edits),
+    ]
+    return [
+        Heading("Data quality"),
+        Facts([fact for fact in facts if fact[1]]),
+        *method.quality_tables({name: (part, stay.beats, clock) for name, part in parts.items()}),
+    ]

@@ -1,0 +1,88 @@
+"""Gathers what the report of a stay needs. The ECG passes by and is not kept."""
+
+import dataclasses
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from drivers.chunks import span
+from drivers.recording.reader import Recording
+from drivers.stream import Chunk, EcgChunk, Gap, StoredStream
+from dsp.beat import Beat
+from dsp.hrv.beat_table import BeatTable
+from monitor.analysis.plan import Plan
+from monitor.analysis.result import Result, Watch, analyze_reading, read_stored
+from monitor.bed.beats import BeatFinder
+from monitor.events import as_dict
+from monitor.report.events import note_entries, recorded_entries
+from monitor.report.origin import Origin
+from monitor.report.rhythm import Rhythm, signal_of
+from monitor.review.alarms import FileAlarms
+from monitor.review.changes import Edit
+from monitor.review.clock import Clock
+from monitor.review.edits import stored_edits
+from monitor.review.entries import Entry, event_entries
+from monitor.settings.model import Settings
+
+
+@dataclass(frozen=True, slots=True)
+class Stay:
+    origin: Origin
+    stored: StoredStream
+    rhythm: Rhythm
+    """Of all beats as they were labelled, whatever the plan's stretch and cleaning."""
+    beats: BeatTable
+    """Cleaned as the plan says."""
+    result: Result
+    entries: list[Entry]
+    edits: list[Edit]
+
+
+def read_stay(
+    source: str, stored: StoredStream, plan: Plan, settings: Settings, watch: Watch | None = None
+) -> Stay:
+    """Its `result` is the one that `analyze_source` gives."""
+    signal = signal_of(stored, math.inf)
+    replay = _Replay(stored.name, settings, watch)
+    raises_alarms = not isinstance(stored, Recording) and signal != "annotations"
+    listener = replay.hear if raises_alarms else None
+    reading = labelled = read_stored(stored, "auto", plan.lead, replay.watch, listener)
+    if plan.method.clean != "auto":
+        reading = read_stored(stored, plan.method.clean, plan.lead, watch)
+    result = analyze_reading(source, reading, stored.start_time, plan)
+    end_t = max(replay.end_t, labelled.beats.span.end_t)
+    edits = stored_edits(stored)
+    if isinstance(stored, Recording):
+        entries = recorded_entries(stored, end_t)
+    else:
+        entries = event_entries(replay.events, end_t)
+    origin = Origin.of(source, stored, Clock(result.start, end_t))
+    pause_s = settings.alarms.limits_for(origin.bed or stored.name, exercise=False).pause_s
+    rhythm = Rhythm(labelled.beats, signal, pause_s)
+    return Stay(origin, stored, rhythm, reading.beats, result, entries + note_entries(edits), edits)
+
+
+class _Replay:
+    """Notes a stream's gaps, its end, and the alarms that it would raise at a bed."""
+
+    def __init__(self, bed: str, settings: Settings, watch: Watch | None) -> None:
+        self.events: list[dict[str, Any]] = []
+        self.end_t = 0.0
+        self._bed, self._settings, self._watch = bed, settings, watch
+        self._alarms: FileAlarms | None = None
+
+    def watch(
+        self, chunks: Iterator[Chunk], duration_s: float | None, name: str
+    ) -> Iterator[Chunk]:
+        for chunk in self._watch(chunks, duration_s, name) if self._watch else chunks:
+            if isinstance(chunk, Gap):
+                self.events.append({"type": "gap", **dataclasses.asdict(chunk)})
+                self.end_t = chunk.end_t
+            elif isinstance(chunk, EcgChunk) and len(chunk.t):
+                self.end_t = span(chunk)[1]
+            yield chunk
+
+    def hear(self, finder: BeatFinder, beats: list[Beat]) -> None:
+        self._alarms = self._alarms or FileAlarms(self._bed, self._settings, finder)
+        self.events += map(as_dict, self._alarms.see(beats))

@@ -1,0 +1,48 @@
+"""Numbers in words, the same in every report."""
+
+from collections.abc import Sequence
+
+from dsp.hrv.catalogue import Index
+from dsp.hrv.change import Change
+from monitor.analysis.published import NO_VALUE
+
+BY_RATE = "*"
+
+
+def quantity(value: float | None, unit: str = "", decimals: int = 0) -> str:
+    if value is None:
+        return NO_VALUE
+    return f"{value:z,.{decimals}f}{'' if unit == '%' else ' '}{unit}".strip()
+
+
+def share(pct: float | None) -> str:
+    """Something is never rounded to nothing, nor most to all."""
+    if pct is None or pct in (0, 100):
+        return quantity(pct, "%")
+    return "< 0.1%" if pct < 0.05 else "> 99.9%" if 99.95 <= pct < 100 else quantity(pct, "%", 1)
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"{count or 'no':{',' if count else ''}} {one if count == 1 else many or one + 's'}"
+
+
+def signed(value: float | None, decimals: int = 0, unit: str = "") -> str:
+    return NO_VALUE if value is None else f"{value:+z.{decimals}f}{unit}"
+
+
+def with_unit(index: Index) -> str:
+    return f"{index.label} ({index.unit})" if index.unit else index.label
+
+
+def change_text(index: Index, change: Change | None) -> str:
+    if change is None:
+        return NO_VALUE
+    return signed(change.difference, index.decimals) + BY_RATE * change.by_rate
+
+
+def sentence(text: str) -> str:
+    return f"{text[:1].upper()}{text[1:]}{'.' * (not text.endswith(('.', '!', '?')))}"
+
+
+def listed(items: Sequence[str], last: str = "and") -> str:
+    return f" {last} ".join(filter(None, (", ".join(items[:-1]), items[-1])))
