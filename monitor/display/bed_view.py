@@ -5,16 +5,19 @@ import math
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from monitor.display.alarms.history import History
+from monitor.display.comparison.view import ComparisonView
 from monitor.display.ecg_panel import EcgPanel
 from monitor.display.header import Header
 from monitor.display.heart_rate import HeartRatePanel
 from monitor.display.identity import Identity
 from monitor.display.index_board import IndexBoard
+from monitor.display.keys import bind
 from monitor.display.long_view import LongView
 from monitor.display.pages import Pages
 from monitor.display.plots.tabs import CurveTabs
 from monitor.display.plots.tachogram import Tachogram
 from monitor.display.state import BedState, Phase
+from monitor.events import IndicesEvent
 from monitor.settings.model import Settings
 
 # A fast replay reports more often than anyone can read.
@@ -22,9 +25,18 @@ _REFRESH_EVERY_S = 0.25
 
 
 class BedView(QWidget):
-    def __init__(self, identity: Identity, state: BedState, settings: Settings) -> None:
+    def __init__(
+        self,
+        identity: Identity,
+        state: BedState,
+        settings: Settings,
+        test_page: QWidget | None = None,
+    ) -> None:
+        """The page of a guided test comes first, stays in front, and has the space bar."""
         super().__init__()
         self._state = state
+        self._in_test = test_page is not None
+        self._baseline: IndicesEvent | None = None
         self._shown: tuple[int, Phase, int] | None = None
         self._refreshed_s = -math.inf
         self._intervals_alone: bool | None = None
@@ -35,6 +47,7 @@ class BedView(QWidget):
         self.tachogram = Tachogram(state)
         self.curves = CurveTabs(state)
         self.long = LongView()
+        self.comparison = ComparisonView(state)
         self.history = History(state, live=identity.origin == "live")
         self.board.window_changed.connect(self.refresh)
         self.curves.currentChanged.connect(self.refresh)
@@ -49,14 +62,22 @@ class BedView(QWidget):
         bottom.addLayout(self._plots, 58)
         bottom.addWidget(self.board, 42)
         self.pages = Pages(self.header.pages)
+        if test_page:
+            self.pages.add_page(test_page, "Test", "G")
+        else:
+            bind(self.ecg, ["Space"], self.ecg.freeze.toggle)
         self.pages.add_page(indices, "Indices", "I")
+        self.pages.add_page(self.comparison, "Comparison", "C")
         self.pages.add_page(self.long, self.long.title, "T")
         self.pages.add_page(self.history, "History", "H")
+        self.pages.offer(self.comparison, False)
+        self.pages.offer(self.long, not self._in_test)
         self.pages.currentChanged.connect(self._turn_page)
-        rows = QVBoxLayout(self)
-        rows.addWidget(self.header)
-        rows.addLayout(self._top, 43)
-        rows.addWidget(self.pages, 57)
+        self._rows = QVBoxLayout(self)
+        self._rows.addWidget(self.header)
+        self._rows.addLayout(self._top)
+        self._rows.addWidget(self.pages)
+        self._share_height()
         self._arrange()
 
     def draw_frame(self) -> None:
@@ -75,11 +96,15 @@ class BedView(QWidget):
         """Bring everything but the sweep up to date."""
         self._shown = self._state.revision, self._state.phase, self._state.alarms.revision
         self._arrange()
+        self._offer_comparison()
         for part in (self.header, self.ecg, self.heart_rate, self.board):
             part.refresh()
         self.tachogram.refresh(self.board.chosen_window)
         self.curves.refresh(self.board.chosen_window)
-        if self.pages.currentWidget() is self.history:
+        self.comparison.follow()
+        if self.pages.currentWidget() is self.comparison:
+            self.comparison.refresh()
+        elif self.pages.currentWidget() is self.history:
             self.history.refresh()
         elif self.pages.currentWidget() is self.long:
             self.long.refresh(self._state)
@@ -87,7 +112,21 @@ class BedView(QWidget):
     def _turn_page(self) -> None:
         if self.pages.currentWidget() is self.history:
             self.history.show_newest()
+        self._share_height()
         self.refresh()
+
+    def _offer_comparison(self) -> None:
+        if self._baseline is not self._state.baseline:
+            self._baseline = self._state.baseline
+            self.pages.offer(self.comparison, True)
+            if not self._in_test:
+                self.pages.turn_to(self.comparison)
+
+    def _share_height(self) -> None:
+        crowded = self._in_test or self.pages.currentWidget() is self.comparison
+        signal_pct = 34 if crowded else 43
+        self._rows.setStretchFactor(self._top, signal_pct)
+        self._rows.setStretchFactor(self.pages, 100 - signal_pct)
 
     def _arrange(self) -> None:
         """With no ECG, the tachogram takes its place."""

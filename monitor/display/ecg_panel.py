@@ -19,7 +19,6 @@ from monitor.settings.display import DisplaySettings
 
 _GAINS_MM_PER_MV = (2.5, 5.0, 10.0, 20.0, 40.0)
 _SPEEDS_MM_PER_S = (6.25, 12.5, 25.0, 50.0)
-_WATERMARKS = {"live": "", "simulated": "SIMULATED", "replay": "REPLAY"}
 _LEGEND = (
     "Beats: N sinus, S supraventricular, V ventricular, F fusion, Q paced or unknown.\n"
     "A dot is a complex that awaits its label."
@@ -32,9 +31,7 @@ class EcgPanel(QWidget):
         self._state = state
         self._frozen: tuple[Trace, float] | None = None
         self._described: Trace | None = None
-        self.sweep = Sweep(
-            settings.speed_mm_per_s, settings.gain_mm_per_mv, _WATERMARKS[identity.origin]
-        )
+        self.sweep = Sweep(settings.speed_mm_per_s, settings.gain_mm_per_mv, identity.watermark)
         set_plain_tooltip(self.sweep, _LEGEND)
         self.lead = _chooser("The lead to draw (L). Auto follows the one that gives the beats.")
         self.lead.addItem("Lead")
@@ -45,7 +42,7 @@ class EcgPanel(QWidget):
         self.freeze = QPushButton("Freeze")
         self.freeze.setCheckable(True)
         self.freeze.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.freeze.setToolTip("Hold the trace while monitoring goes on (Space)")
+        self.freeze.setToolTip("Hold the trace while monitoring goes on (F)")
 
         controls = QHBoxLayout()
         for control in (self.lead, self.gain, self.speed, self.scale):
@@ -59,7 +56,7 @@ class EcgPanel(QWidget):
         self.freeze.toggled.connect(self._set_frozen)
         self.gain.currentIndexChanged.connect(self._set_scale)
         self.speed.currentIndexChanged.connect(self._set_scale)
-        bind(self, ["Space", "F"], self.freeze.toggle)
+        bind(self, ["F"], self.freeze.toggle)
         bind(self, ["L"], self._next_lead)
         bind(self, ["+", "="], lambda: self.gain.step(1))
         bind(self, ["-"], lambda: self.gain.step(-1))

@@ -26,7 +26,7 @@ class Header(QWidget):
         self.pages = QHBoxLayout()
         """For the buttons that choose what the view shows."""
         self.patient = ElidedLabel(role="title")
-        self.patient.show_text(identity.patient_code and f"Patient {identity.patient_code}")
+        self.show_patient(identity.patient_code)
         self.patient.setStyleSheet(f"QLabel {{ color: {theme.CYAN}; }}")
         self.origin = PlainLabel(
             _origin_text(identity), "live" if identity.origin == "live" else "artificial"
@@ -62,6 +62,9 @@ class Header(QWidget):
         rows.addLayout(top)
         rows.addLayout(below)
         rows.addWidget(self.blind)
+
+    def show_patient(self, code: object) -> None:
+        self.patient.show_text(f"Patient {code}" if code else None)
 
     def refresh(self) -> None:
         state, status = self._state, self._state.status

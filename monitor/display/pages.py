@@ -33,5 +33,14 @@ class Pages(QStackedWidget):
         self._button_row.addWidget(button)
         bind(self, [key], lambda: self._toggle(number), repeats=False)
 
+    def offer(self, page: QWidget, offered: bool) -> None:
+        """A page that is not offered has no button, and its key does nothing."""
+        button = self._buttons.button(self.indexOf(page))
+        button.setEnabled(offered)
+        button.setHidden(not offered)
+
+    def turn_to(self, page: QWidget) -> None:
+        self._buttons.button(self.indexOf(page)).click()
+
     def _toggle(self, number: int) -> None:
         self._buttons.button(0 if self.currentIndex() == number else number).click()

@@ -106,7 +106,7 @@ def draw_wrapped(
     flags = align | Qt.TextFlag.TextWordWrap
     for shrink in (1.0, 0.9, 0.8, 0.7):
         painter.setFont(theme.font(size_px * shrink))
-        if painter.boundingRect(box, flags, text).height() <= box.height():
+        if painter.fontMetrics().boundingRect(box.toRect(), flags, text).height() <= box.height():
             break
     painter.setPen(QColor(colour))
     painter.drawText(box, flags, text)

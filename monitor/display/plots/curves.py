@@ -140,8 +140,7 @@ class DfaPage(CurvePage):
             self.plot.add_line(theme.CYAN, 0.18),
             self.plot.add_line(theme.VIOLET, 0.18, dashed=True),
         ]
-        self._set_log_ticks("bottom", [2**power for power in range(2, 10)])
-        self._set_log_ticks("left", [m * 10.0**power for power in range(-2, 4) for m in (1, 2, 5)])
+        set_dfa_ticks(self.plot)
 
     def draw(self, curves: Curves) -> bool:
         if curves.dfa is None:
@@ -155,9 +154,6 @@ class DfaPage(CurvePage):
                 line.setData(ends, fit.alpha * ends + fit.intercept)
         self.plot.set_ranges(enclosing(log_n, 0.05), enclosing(log_f, 0.2))
         return True
-
-    def _set_log_ticks(self, side: str, values: list[float]) -> None:
-        self.plot.item.getAxis(side).setTicks([[(math.log10(v), f"{v:g}") for v in values]])
 
 
 class CapacityPage(CurvePage):
@@ -184,6 +180,14 @@ class CapacityPage(CurvePage):
         offsets, nn_ms = (np.concatenate(column) for column in zip(*given, strict=True))
         self.plot.set_ranges(enclosing(offsets, 1), enclosing(nn_ms, 5))
         return True
+
+
+def set_dfa_ticks(plot: Plot) -> None:
+    """Both axes hold logarithms."""
+    sizes = [2.0**power for power in range(2, 10)]
+    fluctuations_ms = [m * 10.0**power for power in range(-2, 4) for m in (1, 2, 5)]
+    for side, values in (("bottom", sizes), ("left", fluctuations_ms)):
+        plot.item.getAxis(side).setTicks([[(math.log10(v), f"{v:g}") for v in values]])
 
 
 def _round_up(value: float) -> float:

@@ -64,6 +64,12 @@ class Plot(QStackedWidget):
     def add_area(self, colour: QColor) -> Any:
         return self._add(pg.PlotCurveItem(pen=None, brush=colour, fillLevel=0), lambda _: None)
 
+    def add_shade(self, colour: QColor) -> Any:
+        """Of the plot's whole height, between the two places given to its `setRegion`."""
+        shade = pg.LinearRegionItem(brush=colour, pen=pg.mkPen(None), movable=False)
+        shade.setZValue(-10)
+        return self._add(shade, lambda _: None)
+
     def add_points(self, colour: str | QColor, size_em: float, symbol: str = "o") -> Any:
         points = pg.ScatterPlotItem(pen=None, brush=pg.mkBrush(colour), symbol=symbol)
         return self._add(points, lambda em: points.setSize(size_em * em))

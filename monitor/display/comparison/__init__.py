@@ -1,0 +1,1 @@
+"""The indices at rest beside those of now."""

@@ -1,0 +1,99 @@
+"""The page that compares now with the baseline."""
+
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
+
+from monitor.bed.windows import WINDOW_SPANS_S
+from monitor.display.comparison.course import Course
+from monitor.display.comparison.looks import NOW, REST
+from monitor.display.comparison.overlays import (
+    CapacityOverlay,
+    DfaOverlay,
+    PoincareOverlay,
+    SpectrumOverlay,
+)
+from monitor.display.comparison.rows import Subject, compare, later_report
+from monitor.display.comparison.table import ChangeTable
+from monitor.display.comparison.trends import Trends
+from monitor.display.state import BedState, Phase
+from monitor.display.text import clock_text, coloured_label
+from monitor.events import IndicesEvent, PhaseEvent
+from monitor.protocols.journal import DONE
+
+_GATHER_UNSEEN_S = 60.0
+_GATHER_SEEN_S = 2.0
+
+
+class ComparisonView(QWidget):
+    def __init__(self, state: BedState) -> None:
+        super().__init__()
+        self._state = state
+        self._course: Course | None = None
+        self._chosen = Subject("rmssd_ms")
+        self._drawn: object = None
+        self.table = ChangeTable()
+        self.trends = Trends()
+        self.overlays = [SpectrumOverlay(), PoincareOverlay(), DfaOverlay(), CapacityOverlay()]
+        self.rest_key, self.now_key = coloured_label("", REST), coloured_label("", NOW)
+        self.table.chosen.connect(self._choose)
+
+        key = QHBoxLayout()
+        key.addWidget(self.rest_key)
+        key.addStretch(1)
+        key.addWidget(self.now_key)
+        grid = QGridLayout()
+        for i, overlay in enumerate(self.overlays):
+            grid.addWidget(overlay, *divmod(i, 2))
+        curves = QVBoxLayout()
+        curves.addLayout(key)
+        curves.addLayout(grid, 1)
+        columns = QHBoxLayout(self)
+        columns.addWidget(self.table, 42)
+        columns.addWidget(self.trends, 21)
+        columns.addLayout(curves, 37)
+
+    def follow(self) -> None:
+        """Keep up the trends; call it also while the page is not shown."""
+        phases = self._phases()
+        if not phases:
+            return
+        if self._course is None or self._course.start_t != phases[0].t:
+            self._course = Course(phases[0].t)
+        every_s = _GATHER_SEEN_S if self.isVisible() else _GATHER_UNSEEN_S
+        if self._state.now_t - self._course.gathered_t >= every_s:
+            self._course.gather(self._state)
+
+    def refresh(self) -> None:
+        state, baseline, phases = self._state, self._state.baseline, self._phases()
+        if baseline is None:
+            return
+        rows = compare(state, baseline)
+        self.table.show_rows(rows, self._chosen)
+        report = later_report(state, "short")
+        for overlay in self.overlays:
+            reason = rows[Subject(overlay.index)].reason or "no curves were sent"
+            overlay.show_curves(baseline.curves, report.curves if report else None, reason)
+        if self._course and phases:
+            self.rest_key.setText(f"╍ ▼ Rest, {clock_text(round(baseline.t - phases[0].t))}")
+            self.now_key.setText(f"━ ● {self._now_text(report, phases)}")
+            if self._drawn != (wanted := (self._course.gathered_t, phases, self._chosen)):
+                self._drawn = wanted
+                self.trends.show_course(self._course, phases, self._chosen)
+
+    def _phases(self) -> list[PhaseEvent]:
+        """From the rest on. The windows do not begin afresh when a test is done."""
+        phases = [phase for phase in self._state.test_phases if phase.name != DONE]
+        phases.sort(key=lambda phase: phase.t)
+        return phases if phases and phases[0].name == "rest" else []
+
+    def _now_text(self, report: IndicesEvent | None, phases: list[PhaseEvent]) -> str:
+        if report is None:
+            return "Now: no values"
+        phase = max((p for p in phases if p.t < report.t), key=lambda p: p.t, default=phases[0])
+        length_s = min(report.t - phase.t, WINDOW_SPANS_S[report.window])
+        when = "Final" if self._state.phase is Phase.ENDED else "Now"
+        of_phase = "" if phase.name == "after" else f" of the {phase.name}"
+        return f"{when}: last {clock_text(round(length_s))}{of_phase}"
+
+    def _choose(self, subject: Subject) -> None:
+        self._chosen = subject
+        self.refresh()
