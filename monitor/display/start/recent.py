@@ -1,4 +1,4 @@
-"""The latest recordings, to be reviewed."""
+"""The latest recordings, to be reviewed or reported on."""
 
 import contextlib
 from collections.abc import Sequence
@@ -11,7 +11,9 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem
 from drivers.recording.reader import Recording
 from drivers.recording.schema import SUFFIX
 from drivers.stream import SourceError
+from monitor.display.guided.words import TEST_NAMES
 from monitor.display.text import plain_tooltip
+from monitor.protocols.journal import DONE, Journal
 from monitor.review.clock import Clock, length_text
 
 _MOST = 20
@@ -20,6 +22,7 @@ _MOST = 20
 class Recent(NamedTuple):
     path: Path
     text: str
+    holds_test: bool = False
 
 
 def recent_recordings(folder: Path) -> list[Recent]:
@@ -30,23 +33,34 @@ def recent_recordings(folder: Path) -> list[Recent]:
             with contextlib.suppress(OSError):
                 changed[path] = path.stat().st_mtime
     newest = sorted(changed, key=changed.__getitem__, reverse=True)[:_MOST]
-    return [Recent(path, _describe(path)) for path in newest]
+    return [_describe(path) for path in newest]
 
 
-def _describe(path: Path) -> str:
+def _describe(path: Path) -> Recent:
     try:
         recording = Recording(path)
+        journal = Journal.of(recording)
     except SourceError:
-        return f"{path.name}  (cannot be read)"
+        return Recent(path, f"{path.name}  (cannot be read)")
     meta = recording.meta
+    patient_code = journal.values.get("patient_code", meta.get("patient_code"))
     facts = (
         Clock(recording.start_time).beginning(),
-        meta.get("patient_code") and f"Patient {meta['patient_code']}",
+        _test_text(journal),
+        f"Patient {patient_code}" if patient_code else None,
         meta.get("bed") or path.stem,
         length_text(recording.duration_s),
         "simulated" if meta.get("origin") == "simulator" else None,
     )
-    return " ".join("  ·  ".join(filter(None, facts)).splitlines())
+    text = " ".join("  ·  ".join(filter(None, facts)).splitlines())
+    return Recent(path, text, holds_test=journal.phase is not None)
+
+
+def _test_text(journal: Journal) -> str | None:
+    if journal.phase is None:
+        return None
+    name = TEST_NAMES.get(journal.phase.protocol, "Test")
+    return name if journal.phase.name == DONE else f"{name}, unfinished"
 
 
 class RecentList(QListWidget):
@@ -58,14 +72,14 @@ class RecentList(QListWidget):
         self.hide()
 
     @property
-    def chosen(self) -> Path | None:
-        return self.recordings[self.currentRow()].path if self.currentRow() >= 0 else None
+    def chosen(self) -> Recent | None:
+        return self.recordings[self.currentRow()] if self.currentRow() >= 0 else None
 
     def show_recordings(self, recordings: Sequence[Recent]) -> None:
         self.clear()
         self.recordings = recordings
         for recording in recordings:
             item = QListWidgetItem(recording.text)
-            item.setToolTip(plain_tooltip(f"Click to review {recording.path}"))
+            item.setToolTip(plain_tooltip(f"Click to open {recording.path}"))
             self.addItem(item)
         self.setVisible(bool(recordings))

@@ -1,4 +1,4 @@
-"""Scan, pick, name the patient and start. The monitor or a review takes its place until closed."""
+"""Scan, pick, name the patient and start. What it opens takes its place until closed."""
 
 import asyncio
 import dataclasses
@@ -15,16 +15,17 @@ from drivers import discovery
 from drivers.serial_port import protocol_defaults
 from drivers.stream import SourceError
 from monitor.display import keys, theme
+from monitor.display.guided.stored import StoredTestWindow
+from monitor.display.live_window import LiveWindow
 from monitor.display.scaled_window import ScaledWindow
 from monitor.display.start.background import in_background
 from monitor.display.start.choice import Choice, last_device, remember_device
+from monitor.display.start.protocol import Prepared, ProtocolChoice, prepare
 from monitor.display.start.recent import RecentList, recent_recordings
 from monitor.display.start.serial_form import SerialForm
 from monitor.display.start.source_list import SourceList
 from monitor.display.text import DISCLAIMER, PlainLabel, coloured_label
-from monitor.display.window import MonitorWindow
 from monitor.errors import InputError, RunError
-from monitor.launch import SessionOptions, open_session
 from monitor.recording.start import recordings_folder
 from monitor.session import Session
 from monitor.settings.model import Settings
@@ -43,14 +44,15 @@ class StartWindow(ScaledWindow):
     closed = Signal()
 
     def __init__(self, settings: Settings, scan: Scan = discovery.scan) -> None:
-        super().__init__(720, 640)
+        super().__init__(720, 680)
         self.resize(self.size() * max(1.0, self.screen().size().height() / _SMALL_SCREEN_PX))
         self.setWindowTitle("hrvmon")
         self._settings = settings
         self._scan = scan
         self._session: Session | None = None
         self._busy = self._scanning = self._closed = False
-        self.monitor: MonitorWindow | None = None
+        self.monitor: LiveWindow | None = None
+        self.stored_test: StoredTestWindow | None = None
         self.review: ReviewWindow | None = None
 
         last = last_device()
@@ -61,6 +63,7 @@ class StartWindow(ScaledWindow):
         self.serial = SerialForm(protocol_defaults(settings.devices.options()))
         if last and last.serial:
             self.serial.show_options(last.serial)
+        self.protocol = ProtocolChoice()
         self.patient = QLineEdit()
         self.patient.setAccessibleName("Patient code")
         self.patient.setPlaceholderText("A code, not a name. Optional.")
@@ -70,6 +73,7 @@ class StartWindow(ScaledWindow):
         theme.set_role(self.start_button, "primary")
         self.recent = RecentList()
         self.review_button = QPushButton("&Review a file…")
+        self.compare_button = QPushButton("&Compare visits…")
         self._lay_out()
 
         self.scan_button.clicked.connect(self._begin_scan)
@@ -77,7 +81,8 @@ class StartWindow(ScaledWindow):
         self.start_button.clicked.connect(self._start)
         self.sources.itemSelectionChanged.connect(self._update_controls)
         self.review_button.clicked.connect(self._ask_for_review)
-        self.recent.itemClicked.connect(lambda: self._open_review(self.recent.chosen))
+        self.compare_button.clicked.connect(self._compare_visits)
+        self.recent.itemClicked.connect(self._open_recent)
         keys.bind(self, ["Return", "Enter"], self._enter)
         keys.bind(self, ["Ctrl+R"], self.review_button.click)
         keys.bind(self, ["F5"], self.scan_button.click)
@@ -92,9 +97,9 @@ class StartWindow(ScaledWindow):
         """Stop any session, and wait until its device is released and its recording closed."""
         self._closed = True
         if self.monitor:
-            self.monitor.close()
-        if self.review:
-            self.review.close()
+            self.monitor.shut()
+        for window in filter(None, (self.stored_test, self.review)):
+            window.close()
         if self._session:
             self._session.wait()
 
@@ -115,6 +120,7 @@ class StartWindow(ScaledWindow):
         last_row.addWidget(self.start_button)
         reviewing = QHBoxLayout()
         reviewing.addWidget(PlainLabel("Or go over a recording", "heading"), 1)
+        reviewing.addWidget(self.compare_button)
         reviewing.addWidget(self.review_button)
         rows = QVBoxLayout(self)
         rows.setProperty("margin_em", 1.6)
@@ -122,7 +128,7 @@ class StartWindow(ScaledWindow):
         rows.addWidget(coloured_label("♥ hrvmon", theme.GREEN, "title"))
         rows.addLayout(heading)
         rows.addWidget(self.sources, 2)
-        for part in (self.scan_note, self.serial, self.message):
+        for part in (self.scan_note, self.serial, self.protocol, self.message):
             rows.addWidget(part)
         rows.addLayout(last_row)
         rows.addLayout(reviewing)
@@ -171,7 +177,7 @@ class StartWindow(ScaledWindow):
 
     def _enter(self) -> None:
         if self.focusWidget() is self.recent:
-            self._open_review(self.recent.chosen)
+            self._open_recent()
         else:
             self.start_button.click()
 
@@ -186,6 +192,25 @@ class StartWindow(ScaledWindow):
         folder = str(recordings_folder(self._settings)) if self.recent.recordings else ""
         name, _ = QFileDialog.getOpenFileName(self, "Review a recording or a file", folder)
         self._open_review(Path(name) if name else None)
+
+    def _compare_visits(self) -> None:
+        from monitor.display.visits import compare_visits
+
+        compare_visits(self, self._settings)
+
+    def _open_recent(self) -> None:
+        recent = self.recent.chosen
+        if recent is None or self._busy:
+            return
+        if not recent.holds_test:
+            self._open_review(recent.path)
+            return
+        if self.stored_test:
+            self.stored_test.close()
+            self.stored_test.deleteLater()
+        self.stored_test = StoredTestWindow(recent.path, recent.text, self._settings)
+        self.stored_test.review_wanted.connect(lambda: self._open_review(recent.path))
+        self.stored_test.show()
 
     def _open_review(self, path: Path | None) -> None:
         # Imported on first use, so that a monitor does not wait for them.
@@ -225,23 +250,23 @@ class StartWindow(ScaledWindow):
             except InputError as error:
                 self._say(str(error), problem=True)
                 return
-        options = SessionOptions(patient_code=self.patient.text().strip() or None)
+        protocol, patient_code = self.protocol.chosen, self.patient.text().strip() or None
         self._set_busy("Opening…")
         in_background(
             self,
-            lambda: open_session([chosen.source_text()], self._settings, options),
-            lambda opened: self._show_monitor(opened, chosen, options.patient_code),
+            lambda: prepare(protocol, chosen.source_text(), patient_code, self._settings),
+            lambda prepared: self._show_monitor(prepared, chosen),
         )
 
-    def _show_monitor(self, opened: Future[Session], chosen: Choice, patient: str | None) -> None:
+    def _show_monitor(self, opened: Future[Prepared], chosen: Choice) -> None:
         if self._closed:
             return
         if error := opened.exception():
             self._set_busy(None)
             self._say(_sentence(error), problem=True)
             return
-        session = opened.result()
-        monitor = self.monitor = MonitorWindow(session, self._settings, patient)
+        session, make_window = opened.result()
+        monitor = self.monitor = make_window()
         if chosen.is_device:
             monitor.began.connect(lambda: self._remember(chosen))
         # The next patient must not inherit this one's code; a second try may keep it.

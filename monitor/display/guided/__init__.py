@@ -1,0 +1,1 @@
+"""The windows of the walk test and the rest test."""

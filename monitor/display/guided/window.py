@@ -1,0 +1,147 @@
+"""The window in which a walk test or a rest test is conducted."""
+
+import time
+from datetime import date
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMessageBox
+
+from monitor.display.bed_view import BedView
+from monitor.display.guided.actions import ActionBar
+from monitor.display.guided.chime import Chime
+from monitor.display.guided.conductor import Conductor
+from monitor.display.guided.outcome import Result
+from monitor.display.guided.page import GuidePage
+from monitor.display.guided.saving import save_test_report
+from monitor.display.guided.words import READY, TEST_NAMES
+from monitor.display.identity import Identity
+from monitor.display.live_window import LiveWindow
+from monitor.protocols.guided import GuidedTest
+from monitor.protocols.journal import DONE, Journal
+
+_HINTS = "A acknowledge · P pause sound · G test · C comparison · H history · F freeze · F11"
+_REFRESH_EVERY_S = 0.1
+
+
+class GuidedWindow(LiveWindow):
+    def __init__(self, test: GuidedTest) -> None:
+        super().__init__(test.session, test.settings, [test.bed])
+        self.test = test
+        self.question: QMessageBox | None = None
+        self._step = READY
+        self._saved: Journal | None = None
+        self._refreshed_s = 0.0
+        self.setWindowTitle(f"{TEST_NAMES[test.timetable.protocol]} – hrvmon")
+        # A click anywhere then ends typing, and gives the keys back.
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+
+        state = self.states[test.bed]
+        identity = Identity.of(test.bed, test.session.sources[test.bed], None)
+        self.conductor = Conductor(test, state, identity.speed)
+        self._chime = Chime(test.settings.display.alarm_volume_pct / 100)
+        self.page = GuidePage(self.conductor)
+        self.view = BedView(identity, state, test.settings, self.page)
+        self.bar = ActionBar(self.conductor)
+        self.body.addWidget(self.view, 1)
+        self.body.addWidget(self.bar)
+        self.hints.show_text(_HINTS)
+
+        self.bar.next.clicked.connect(self._press_next)
+        for button in (self.bar.stop, self.bar.undo, self.bar.rest):
+            button.clicked.connect(self._refresh_test)
+        self.page.sheets.left.connect(self.setFocus)
+        self.closed.connect(self._put_away)
+        self.setFocus()
+        if test.timetable.attended:
+            self.page.sheets.begin_typing()
+        self._refresh_test()
+
+    @property
+    def front_bed(self) -> str:
+        return self.test.bed
+
+    def draw_frame(self, wall_s: float) -> None:
+        self._chime.advance(wall_s)
+        if self.conductor.advance(wall_s) and self.test.timetable.attended:
+            self._chime.ring()
+        self.view.draw_frame()
+        self.view.refresh_if_due(wall_s)
+        if wall_s - self._refreshed_s >= _REFRESH_EVERY_S or self._step != self.conductor.step:
+            self._refreshed_s = wall_s
+            self._refresh_test()
+
+    def refresh(self) -> None:
+        self.conductor.advance(time.monotonic())
+        self.page.complete()
+        self._refresh_test()
+        self.view.draw_frame()
+        self.view.refresh()
+
+    def may_close(self) -> bool:
+        self.setFocus()
+        step = self.conductor.step
+        if not self.test.timetable.attended or step == READY or self._saved == self.test.journal:
+            return True
+        self._ask_before_closing(finished=step == DONE)
+        return False
+
+    def _refresh_test(self) -> None:
+        step = self.conductor.step
+        if step != self._step:
+            self._step = step
+            # Otherwise someone who is typing as the clock ends a phase must be able to go on.
+            if step == "walk":
+                self.setFocus()
+            self.view.pages.turn_to(self.page)
+        self.page.refresh()
+        self.bar.refresh(typing=self.page.sheets.typing)
+        self.view.header.show_patient(self.test.journal.values.get("patient_code"))
+
+    def _press_next(self) -> None:
+        # What is being typed is entered first.
+        self.setFocus()
+        if self.conductor.press_next():
+            self._save()
+        self._refresh_test()
+
+    def _save(self) -> None:
+        reported: list[Journal] = []
+
+        def result() -> Result:
+            made = self.test.result()
+            reported.append(made.course.journal)
+            return made
+
+        def note_saved(_: object) -> None:
+            self._saved = reported[-1]
+
+        save_test_report(self, self.test.journal, date.today(), result, note_saved)
+
+    def _ask_before_closing(self, *, finished: bool) -> None:
+        """Not modal, since laps and alarms go on meanwhile."""
+        if self.question:
+            self.question.close()
+            self.question.deleteLater()
+        question = self.question = QMessageBox(self)
+        question.setWindowTitle(self.windowTitle())
+        question.setText("The report is not saved." if finished else "The test is still running.")
+        recorded = self.test.bed in self.test.session.recording_paths
+        question.setInformativeText(
+            "It is in the recording, and its report can be made from the start window."
+            if recorded
+            else "It is not being recorded, so closing loses it."
+        )
+        roles = QMessageBox.ButtonRole
+        stay = question.addButton("Go back", roles.RejectRole)
+        question.setDefaultButton(stay)
+        leave = "Close without saving" if finished else "End the test and close"
+        question.addButton(leave, roles.DestructiveRole).clicked.connect(self.shut)
+        if finished:
+            question.addButton("Save PDF…", roles.AcceptRole).clicked.connect(self._save)
+        question.setModal(False)
+        question.show()
+
+    def _put_away(self) -> None:
+        self._chime.close()
+        if self.question:
+            self.question.close()
