@@ -1,0 +1,1 @@
+"""The report of a cohort: its words, tables and figures."""

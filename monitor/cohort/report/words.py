@@ -1,0 +1,62 @@
+"""Results as a paper prints them. A value that is lacking is a dash."""
+
+import math
+
+from dsp.hrv.long_catalogue import ALL_INDICES
+from monitor.cohort.tidy import HOLM, Row
+
+DASH = "–"
+_LEAST_P = 0.001
+
+
+def label(key: str) -> str:
+    return ALL_INDICES[key].label
+
+
+def with_unit(key: str) -> str:
+    index = ALL_INDICES[key]
+    return f"{index.label} ({index.unit})" if index.unit else index.label
+
+
+def decimals(key: str) -> int:
+    """A group's centre is known more finely than one subject's whole number."""
+    return max(ALL_INDICES[key].decimals, 1)
+
+
+def decimals_for(size: float) -> int:
+    """For three significant digits."""
+    return max(0, 2 - math.floor(math.log10(abs(size)))) if size else 1
+
+
+def number(value: float | None, places: int = 2) -> str:
+    return DASH if value is None else f"{value:z.{places}f}".replace("-", "−")
+
+
+def p_value(p: float | None) -> str:
+    if p is None:
+        return DASH
+    return f"<\xa0{_LEAST_P}" if p < _LEAST_P else number(p, 3 if p < 0.1 else 2)
+
+
+def p_values(row: Row, column: str = "p") -> tuple[str, str]:
+    """Raw and adjusted."""
+    return p_value(row.get(column)), p_value(row.get(column + HOLM))
+
+
+def interval(row: Row, column: str, places: int = 2) -> str:
+    return _with_range(row.get(column), row.get(f"{column}_low"), row.get(f"{column}_high"), places)
+
+
+def quartiles(row: Row, places: int) -> str:
+    return _with_range(row.get("median"), row.get("q1"), row.get("q3"), places)
+
+
+def mean_sd(row: Row, places: int) -> str:
+    given = (row.get(name) for name in ("mean", "sd"))
+    return "\xa0±\xa0".join(number(value, places) for value in given if value is not None) or DASH
+
+
+def _with_range(value: float | None, low: float | None, high: float | None, places: int) -> str:
+    if low is None:
+        return number(value, places)
+    return f"{number(value, places)} ({number(low, places)}\xa0to\xa0{number(high, places)})"

@@ -1,0 +1,106 @@
+"""Manifests as people and spreadsheets save them."""
+
+from datetime import datetime, time
+
+import openpyxl
+import pytest
+
+from monitor.cohort.baseline import baseline
+from monitor.cohort.manifest import read_manifest
+from monitor.errors import InputError
+
+PLAIN = "file,subject,group,kg\nrr/a.txt,Peña,sano,70.5\nb #2.txt,O'Neil',IAM,81\n"
+
+
+def read(tmp_path, text, encoding="utf-8", **options):
+    (tmp_path / "m.csv").write_bytes(text.encode(encoding))
+    return read_manifest(tmp_path / "m.csv", **options)
+
+
+def characteristics(manifest):
+    return baseline(manifest.entries, manifest.groups, manifest.visits, 0)
+
+
+def check_plain(manifest, folder):
+    assert [(e.source, e.subject, e.group) for e in manifest.entries] == [
+        (str(folder / "rr/a.txt"), "Peña", "sano"),
+        (str(folder / "b #2.txt"), "O'Neil'", "IAM"),
+    ]
+    assert [row["mean"] for row in characteristics(manifest).described.rows()] == [70.5, 81]
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        (PLAIN, "utf-8-sig"),
+        ("sep=;\r\n" + PLAIN.replace(",", ";").replace("70.5", "70,5"), "cp1252"),
+        (PLAIN.replace(",", "\t").replace("\n", "\t\r\n"), "utf-16"),
+        ("Our study, 2026\n\n" + PLAIN.title().split()[0] + PLAIN[21:] + ",,,\n# end\n", "utf-8"),
+        (PLAIN.replace(",", " , ").replace("/", "\\").replace("\n", "\r"), "utf-8"),
+    ],
+)
+def test_csv_in_any_dialect(tmp_path, text, encoding):
+    check_plain(read(tmp_path, text, encoding), tmp_path)
+
+
+def test_the_sheet_with_the_heading_is_found(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append([1, 2, 3])
+    sheet = book.create_sheet()
+    sheet.append(["Group", "File", "Subject", "kg", "Start"])
+    sheet.append(["sano", "rr/a.txt", "Peña", 70.5, time(8, 30)])
+    sheet.append(["IAM", "b #2.txt", "O'Neil'", 81, datetime(2026, 3, 28, 0, 15)])
+    book.save(tmp_path / "m.xlsx")
+    manifest = read_manifest(tmp_path / "m.xlsx")
+    check_plain(manifest, tmp_path)
+    assert [e.start for e in manifest.entries] == [time(8, 30), datetime(2026, 3, 28, 0, 15)]
+
+
+def test_another_spelling_makes_no_new_person_and_visits_go_by_number(tmp_path):
+    rows = "a,P1,mi,day 10\nb,p1 ,MI,Day  2\nc,7,control,\n"
+    manifest = read(tmp_path, f"file,subject,group,visit\n{rows}", reference="Control")
+    assert [entry.subject for entry in manifest.entries] == ["P1", "P1", "7"]
+    assert (manifest.groups, manifest.visits) == (["control", "mi"], ["Day  2", "day 10"])
+    assert "The subject 'p1' was taken to be 'P1'." in manifest.notes
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("", "no heading"),
+        ("file,patient,group\na,b,c\n", "no column subject, only file, patient, group"),
+        ("file,subject,group\n", "lists no recordings"),
+        ("file,subject,group,Group\na,b,c,d\n", "two columns named 'group'"),
+        ("file,subject,group\na,1,x\nb,2,\n", "line 3 names no group"),
+        ("file,subject,group\na,#N/A,x\n", "line 2 names no subject"),
+        ("file,subject,group\na,1,x\nb,1,y\n", "'x' on line 2 and in 'y' on line 3"),
+        ("file,subject,group,kg\na,1,x,70,5\n", "line 2 has more cells"),
+        ('file,subject,group\na,1,"x\nb,2,y\n', "line 2 opens a quote"),
+        ("file,subject,group,start\na,1,x,noon\n", "line 2 has the start 'noon'"),
+        ("\0\1\2", "neither CSV nor xlsx"),
+        ("PK\3\4", "damaged"),
+    ],
+)
+def test_what_is_unclear_is_refused(tmp_path, text, words):
+    with pytest.raises(InputError, match=words):
+        read(tmp_path, text)
+
+
+def test_baseline_columns_are_numbers_categories_or_left_out(tmp_path):
+    lines = [
+        f"f,s{i},{'ab'[i // 5]},2,{60 + i},{int(i > 3)},{('None', 'statin', '?')[i % 3]},N{i},{i}"
+        for i in range(10)
+    ]
+    lines += ["f,s0,a,1,50,0,none,N0,4o"]
+    heading = "file,subject,group,visit,age,diabetes,drug,name,ef\n"
+    found = characteristics(read(tmp_path, heading + "\n".join(lines)))
+    age, diabetes, drug = found.tests.rows()
+    assert [row["test"] for row in (age, diabetes, drug)] == ["Mann-Whitney", "Fisher", "Fisher"]
+    assert (age["p"], age["p_holm"], diabetes["p"]) == pytest.approx((2 / 252, 6 / 252, 12 / 252))
+    assert (found.described.parts["age"][0]["n"], found.described.parts["age"][0]["min"]) == (5, 50)
+    assert [row["count"] for row in found.described.parts["drug"]] == [2, 2, 2, 1]
+    assert found.notes == [
+        "The column 'age' varies within subjects; each one's first is used.",
+        "The column 'name' is not compared: it holds text with 10 different values.",
+        "The column 'ef' is not compared: line 12 has '4o' among its numbers.",
+    ]
