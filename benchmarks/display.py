@@ -1,16 +1,17 @@
-"""What one bed's window costs, beside a plain scrolling pyqtgraph curve of the same samples.
+"""What the window costs for one bed and for a grid, and how soon the first trace is drawn.
 
-    python benchmarks/display.py [--seconds 20] [--size 1920x1080] [--source sim:rest?fs=1000]
-    python benchmarks/display.py --hours 1 [--speed 10]
+    xvfb-run -a -s "-screen 0 1920x1080x24" python benchmarks/display.py [--beds 1 16]
 
-The first form plays in real time once the windows are full, and counts the whole process:
-source, detector, indices and drawing. The second replays hours of stream and reports memory.
-Use a real or virtual X server: offscreen leaves out the copy to the screen.
+Beds play in real time once their windows are full, and the whole process counts: sources,
+detectors, indices and drawing. One bed stands beside a scrolling pyqtgraph curve of its samples.
+It needs a real or virtual X server, whose pixels it reads.
 """
 
 import argparse
 import asyncio
 import itertools
+import subprocess
+import sys
 import time
 from collections import deque
 from collections.abc import AsyncGenerator, Callable, Iterator
@@ -19,18 +20,21 @@ from pathlib import Path
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtGui import QColor, QGuiApplication
+from screen import pixels, run_for, shown
 
-from drivers.sources import open_source, open_stored
+from drivers.sources import open_stored
 from drivers.stream import Chunk, EcgChunk, StoredStream
+from monitor.display import theme
 from monitor.display.app import themed_application
-from monitor.display.window import MonitorWindow
 from monitor.session import RunOptions, Session
 from monitor.settings.model import Settings
 
 FILL_S = 310
 SETTLE_S = 8
 PACKET_S = 0.02
+STARTS = 5
 
 
 def packets(stored: StoredStream) -> Iterator[EcgChunk]:
@@ -43,20 +47,26 @@ def packets(stored: StoredStream) -> Iterator[EcgChunk]:
 
 @dataclass
 class PacedSource:
-    """Fills the windows at once, then sends packets of 20 ms and notes when."""
+    """Fills the windows at once, then sends packets of 20 ms and notes when each was due."""
 
     stored: StoredStream
-    bed: str = "bench"
+    bed: str
     is_device: bool = False
-    sent: deque[tuple[float, float]] = field(default_factory=deque)
+    due: deque[tuple[float, float]] = field(default_factory=deque)
+    filled: bool = False
+    zero_s: float | None = None
+    """When to go on, once every bed has filled."""
 
     async def chunks(self) -> AsyncGenerator[Chunk, None]:
-        zero_s = None
+        first_t = None
         for packet in packets(self.stored):
-            if packet.t[-1] - packet.t[0] < PACKET_S:
-                zero_s = zero_s or time.monotonic() - packet.t[-1]
-                await asyncio.sleep(zero_s + packet.t[-1] - time.monotonic())
-                self.sent.append((packet.t[-1], time.monotonic()))
+            if packet.t[0] > FILL_S and packet.t[-1] - packet.t[0] < PACKET_S:
+                self.filled, first_t = True, first_t or packet.t[-1]
+                while self.zero_s is None:
+                    await asyncio.sleep(0.05)
+                due_s = self.zero_s + packet.t[-1] - first_t
+                await asyncio.sleep(due_s - time.monotonic())
+                self.due.append((packet.t[-1], due_s))
             yield packet
 
 
@@ -72,51 +82,43 @@ class OnPaint(QObject):
         return False
 
 
-def run_for(seconds: float) -> float:
-    """Return the share of a core that the process used."""
-    loop, wall_s, cpu_s = QEventLoop(), time.monotonic(), time.process_time()
-    QTimer.singleShot(round(1000 * seconds), loop.quit)
-    loop.exec()
-    return (time.process_time() - cpu_s) / (time.monotonic() - wall_s)
+def ours(
+    stored: StoredStream, beds: int, size: tuple[int, int], seconds: float
+) -> tuple[float, tuple[int, int]]:
+    """Return the processor time of a frame, and the size of a trace."""
+    sources = [PacedSource(stored, f"bed-{i + 1}") for i in range(beds)]
+    frames, delays_s = dict.fromkeys(range(beds), 0), []
+    with shown(Session(sources, Settings(), RunOptions()), size) as window:
+        while not all(source.filled for source in sources):
+            run_for(0.2)
+        parts = [window.view.ecg] if window.view else list(window.grid.tiles.values())
 
+        def painted(i: int) -> None:
+            frames[i] += 1
+            due, head_t = sources[i].due, window.states[sources[i].bed].head_t
+            while due and due[0][0] <= head_t:
+                delays_s.append(time.monotonic() - due.popleft()[1])
 
-def open_window(session: Session, size: list[int]) -> MonitorWindow:
-    window = MonitorWindow(session, Settings())
-    window.resize(*size)
-    window.show()
-    session.start()
-    return window
-
-
-def ours(stored: StoredStream, size: list[int], seconds: float) -> tuple[float, float, list[int]]:
-    source = PacedSource(stored)
-    session = Session([source], Settings(), RunOptions())
-    window = open_window(session, size)
-    while not source.sent:
-        run_for(0.2)
-    frames_s, delays_s = [], []
-
-    def painted() -> None:
-        frames_s.append(time.monotonic())
-        while source.sent and source.sent[0][0] <= window.states[source.bed].head_t:
-            delays_s.append(frames_s[-1] - source.sent.popleft()[1])
-
-    OnPaint(window.view.ecg.sweep, painted)
-    run_for(SETTLE_S)
-    frames_s.clear()
-    delays_s.clear()
-    began_s = time.monotonic()
-    cores = run_for(seconds)
-    fps = len(frames_s) / (time.monotonic() - began_s)
-    pane = list(window.view.ecg.sweep.size().toTuple())
-    window.close()
-    session.wait()
+        for i, part in enumerate(parts):
+            OnPaint(part.sweep, lambda i=i: painted(i))
+        for i, source in enumerate(sources):
+            # Devices are not in step.
+            source.zero_s = time.monotonic() + 0.1 + i / beds * PACKET_S
+        run_for(SETTLE_S)
+        frames.update(dict.fromkeys(frames, 0))
+        delays_s.clear()
+        began_s = time.monotonic()
+        cores = run_for(seconds)
+        fps = min(frames[i] for i in range(len(parts))) / (time.monotonic() - began_s)
     median_ms, worst_ms = 1000 * np.percentile(delays_s, [50, 99])
-    print(f"arrival to paint: median {median_ms:.0f} ms, 99th percentile {worst_ms:.0f} ms")
-    return fps, cores, pane
+    print(
+        f"{beds:2} bed(s): {fps:4.1f} frames/s on {cores:.2f} of a core; from arrival to paint "
+        f"{median_ms:.0f} ms, and {worst_ms:.0f} ms at the 99th percentile"
+    )
+    return cores / fps, parts[0].sweep.size().toTuple()
 
 
-def peer(stored: StoredStream, pane: list[int], seconds: float) -> tuple[float, float]:
+def peer(stored: StoredStream, pane: tuple[int, int], seconds: float) -> tuple[float, float]:
     """Seven seconds of ECG alone, with the same pen, replaced 30 times a second."""
     blocks = list(itertools.takewhile(lambda b: b.t[0] < seconds + 10, packets(stored)))
     mv = np.concatenate([block.samples_mv[:, 0] for block in blocks])
@@ -140,42 +142,54 @@ def peer(stored: StoredStream, pane: list[int], seconds: float) -> tuple[float, 
     timer.start(33)
     cores = run_for(seconds)
     timer.stop()
+    plot.close()
     return len(frames) / (time.monotonic() - began_s), cores
 
 
-def growth(text: str, size: list[int], hours: float, speed: float) -> None:
-    session = Session([open_source(text, speed=speed)], Settings(), RunOptions())
-    window = open_window(session, size)
-    state = window.states[session.beds[0]]
-    for part in range(1, 9):
-        window.view.curves.setCurrentIndex(part % 4)
-        while state.now_t < part / 8 * hours * 3600 and not session.wait(0):
-            run_for(0.1)
-        resident_kb = Path("/proc/self/status").read_text().split("VmRSS:")[1].split()[0]
-        print(f"{state.now_t / 3600:5.2f} h of stream: {int(resident_kb) / 1024:.1f} MB resident")
-    window.close()
-    session.wait()
+def trace_is_on_screen() -> bool:
+    """Whether the left of the screen, below the controls, has the trace's green."""
+    screen = QGuiApplication.primaryScreen()
+    width, height = screen.size().toTuple()
+    image = screen.grabWindow(0, 0, height // 6, width // 5, height // 3).toImage()
+    shown_rgb = np.frombuffer(image.constBits(), np.uint32) & 0xFFFFFF
+    return bool((shown_rgb == QColor(theme.GREEN).rgb() & 0xFFFFFF).any())
+
+
+def first_trace_s() -> float:
+    """From the start of `hrvmon demo`, whose kernels are cached by now."""
+    while trace_is_on_screen():
+        run_for(0.1)
+    began_s = time.monotonic()
+    with subprocess.Popen([Path(sys.executable).with_name("hrvmon"), "demo"]) as demo:
+        while not trace_is_on_screen():
+            if demo.poll() is not None:
+                raise SystemExit("hrvmon demo ended before it showed a trace")
+            time.sleep(0.02)
+        taken_s = time.monotonic() - began_s
+        demo.terminate()
+    return taken_s
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--source", default="sim:rest?fs=1000")
-    parser.add_argument("--size", default="1920x1080")
+    parser.add_argument("--size", type=pixels, default="1920x1080")
     parser.add_argument("--seconds", type=float, default=20)
-    parser.add_argument("--hours", type=float)
-    parser.add_argument("--speed", type=float, default=10)
+    parser.add_argument("--beds", type=int, nargs="*", default=[1, 16])
     arguments = parser.parse_args()
-    size = [int(side) for side in arguments.size.split("x")]
-    themed_application()
-    if arguments.hours:
-        growth(arguments.source, size, arguments.hours, arguments.speed)
-        return
+    if themed_application().platformName() != "xcb":
+        parser.error("this needs an X server; see the top of the file")
     stored = open_stored(arguments.source)
-    fps, cores, pane = ours(stored, size, arguments.seconds)
-    print(f"hrvmon, whole monitor:  {fps:4.1f} frames/s on {cores:.2f} of a core")
-    peer_fps, peer_cores = peer(stored, pane, arguments.seconds / 4)
-    print(f"pyqtgraph, curve alone: {peer_fps:4.1f} frames/s on {peer_cores:.2f} of a core")
-    print(f"processor time a frame, peer over ours: {peer_cores / peer_fps / (cores / fps):.1f}")
+    for beds in arguments.beds:
+        frame_s, pane = ours(stored, beds, arguments.size, arguments.seconds)
+        if beds == 1:
+            fps, cores = peer(stored, pane, arguments.seconds / 4)
+            print(
+                f"pyqtgraph, curve alone: {fps:4.1f} frames/s on {cores:.2f} of a core, "
+                f"{cores / fps / frame_s:.1f} times our processor time a frame"
+            )
+    starts_s = [first_trace_s() for _ in range(STARTS)]
+    print(f"first trace: {np.median(starts_s):.1f} s, and {max(starts_s):.1f} s at worst")
 
 
 if __name__ == "__main__":

@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QApplication
 
 from monitor.display import theme
 from monitor.display.live_window import LiveWindow
-from monitor.display.start.window import StartWindow
 from monitor.display.window import MonitorWindow
 from monitor.errors import RunError
 from monitor.session import Session
@@ -53,6 +52,9 @@ def show_window(window: LiveWindow, screenshot: Path | None = None) -> None:
 
 def show_start(settings: Settings) -> None:
     """Show the start window, and the sessions begun from it, until it closes."""
+    # Imported here so that the first trace of `monitor` does not wait for it.
+    from monitor.display.start.window import StartWindow
+
     application = themed_application()
     window = StartWindow(settings)
     window.closed.connect(application.exit)

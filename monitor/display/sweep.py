@@ -10,7 +10,7 @@ from PySide6.QtGui import QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QWidget
 
 from monitor.display import theme
-from monitor.display.lines import draw_curve, round_pen
+from monitor.display.lines import draw_curve, round_pen, thinned
 from monitor.display.marks import draw_mark, draw_notice, mark_box
 from monitor.display.paper import Paper
 from monitor.display.placement import Placement, place
@@ -18,6 +18,7 @@ from monitor.display.trace import Mark, Trace
 
 _ERASED_BOXES = 1.0
 _PLACE_EVERY_S = 1.0
+_MOST_SAMPLES_A_PIXEL = 3
 # A paper works out its measures once, and every frame asks for them.
 _paper = functools.lru_cache(maxsize=128)(Paper)
 
@@ -127,7 +128,8 @@ class BareSweep(QWidget):
             [(left, right)] if left <= right else [(left, self.width()), (paper.left_px, right)]
         )
         for start, stop in strips:
-            self.update(QRect(int(start) - 1, 0, int(stop - start) + 4, self.height()))
+            first = int(start) - 1
+            self.update(QRect(first, 0, round(stop) - first, self.height()))
 
     def _draw_trace(self, painter: QPainter, paper: Paper, left_px: int, right_px: int) -> None:
         if self._trace is None:
@@ -136,6 +138,7 @@ class BareSweep(QWidget):
             round_pen(theme.FAINT if self._notice.greyed else theme.GREEN, paper.line_px)
         )
         span_s, px_per_s = paper.span_s, paper.px_per_s
+        crowded = self._trace.layout.fs_hz > _MOST_SAMPLES_A_PIXEL * px_per_s * paper.pixel_ratio
         head_px = paper.x_px(self._head_t)
         this_sweep_t = self._head_t - self._head_t % span_s
         for origin_t, start_px, stop_px in (
@@ -151,7 +154,10 @@ class BareSweep(QWidget):
             to_t = origin_t + min(span_s, (stop + margin - paper.left_px) / px_per_s)
             t, mv = self._trace.samples(self._lead, from_t, to_t)
             painter.setClipRect(QRect(start, 0, stop - start, self.height()))
-            draw_curve(painter, paper.left_px + (t - origin_t) * px_per_s, paper.y_px(mv))
+            x = paper.left_px + (t - origin_t) * px_per_s
+            if crowded:
+                x, mv = thinned(x, mv, 1 / paper.pixel_ratio)
+            draw_curve(painter, x, paper.y_px(mv))
         painter.setClipping(False)
 
 

@@ -109,6 +109,8 @@ class CentralWindow(BedsWindow):
             since = f"No bed has been watched from here since {self._lost_at:%H:%M:%S}."
             cause = link.detail or f"{link.address} does not answer."
             again = "The station keeps trying. Until it succeeds, watch the patients at their beds."
+            if failures := self._station.failures:
+                cause, again = str(failures[-1]), "Close this window, and start the station again."
             return Words("NO CONNECTION TO THE WARD", f"{since}\n\n{cause}\n{again}", urgent=True)
         if self.states:
             return None

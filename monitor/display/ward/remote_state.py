@@ -19,8 +19,7 @@ class RemoteState(BedState):
         """Since when its signal could have come; None without a broker."""
         self._heard_s = -math.inf
         self._seen_running = False
-        self._gone_before = False
-        """It was found ended or offline, and has not run since."""
+        """A bed that was found ended or offline raises nothing until it has run."""
         self._withheld: dict[str, AlarmEvent] = {}
 
     @property
@@ -47,10 +46,8 @@ class RemoteState(BedState):
             self._expected_s = wall_s
 
     def apply(self, update: Update, wall_s: float) -> None:
-        for event in update.events:
-            if isinstance(event, StatusEvent):
-                self._seen_running |= event.state not in _GONE
-                self._gone_before = not self._seen_running
+        statuses = (event for event in update.events if isinstance(event, StatusEvent))
+        self._seen_running |= self.has_data or any(status.state not in _GONE for status in statuses)
         super().apply(self._without_old_alarms(update), wall_s)
 
     def rewind_to_last_moment(self) -> None:
@@ -58,7 +55,7 @@ class RemoteState(BedState):
 
     def _without_old_alarms(self, update: Update) -> Update:
         """The broker keeps the alarms of a bed that died for ever; they count if it comes back."""
-        if self._gone_before:
+        if not self._seen_running:
             self._withheld |= {e.name: e for e in update.events if isinstance(e, AlarmEvent)}
             events = [event for event in update.events if not isinstance(event, AlarmEvent)]
             return dataclasses.replace(update, events=events)
@@ -84,7 +81,7 @@ class RemoteState(BedState):
     def _watch_for_silence(self, wall_s: float) -> None:
         if self.phase in (Phase.OFFLINE, Phase.UNREACHABLE, Phase.SILENT):
             self._forget_numbers()
-        if self.phase is Phase.OFFLINE and not self._gone_before:
+        if self.phase is Phase.OFFLINE and self._seen_running:
             self._raise("offline", self.status.detail or UNWATCHED)
         else:
             self.alarms.end("offline", self.now_t)
@@ -101,5 +98,5 @@ class RemoteState(BedState):
 
     def _tell_of_end(self, event: StatusEvent) -> None:
         """Nobody at the desk asked for it."""
-        if not self._gone_before:
+        if self._seen_running:
             self._raise("stopped" if event.problem else "ended", event.detail or UNWATCHED)

@@ -83,3 +83,10 @@ def test_repainting_strips_gives_the_picture_of_repainting_all(qtbot, qapp):
     on_screen = as_array(sweep.screen().grabWindow(sweep.winId()))
     assert coloured(on_screen, theme.ORANGE).any()
     assert np.abs(on_screen - pixels(sweep)).max() < 70
+
+
+def test_a_narrow_pane_keeps_a_spike_of_one_sample_at_its_height(qtbot):
+    sweep, _ = shown(qtbot, (300, 90), lambda t: 1.0 * (np.round(t * 250) == 5251), 22)
+    assert sweep.paper.px_per_s < 250 / 4
+    rows, _ = np.nonzero(pixels(sweep)[:, round(sweep.paper.left_px) :, 1] > 120)
+    assert np.ptp(rows) / sweep.paper.box_px == pytest.approx(2, abs=0.25)
