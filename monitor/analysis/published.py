@@ -1,7 +1,7 @@
 """The group values of a preset's study, beside a result."""
 
 import contextlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from dsp.hrv.long_catalogue import ALL_INDICES
@@ -57,6 +57,19 @@ def compare(preset: str, whole: Report, parts: Mapping[str, Report]) -> list[Com
             }
             comparisons.append(Comparison(part or None, *own, groups))
     return comparisons
+
+
+def beside_groups(
+    columns: Mapping[str, Sequence[Comparison]],
+) -> tuple[list[str], list[tuple[Comparison, list[str]]]]:
+    """The groups' names, and for each value its text in every column and then in every group."""
+    rows = {row.title: row for column in columns.values() for row in column}
+    groups = list(max(rows.values(), key=lambda row: len(row.groups)).groups)
+    own = [{row.title: row.text for row in column} for column in columns.values()]
+    return groups, [
+        (row, [*(texts.get(title, NO_VALUE) for texts in own), *map(row.group_text, groups)])
+        for title, row in rows.items()
+    ]
 
 
 def population(preset: str) -> str:

@@ -204,11 +204,13 @@ def analyze_stretches(
 
 
 def reasons(parts: Mapping[str, Part]) -> Iterator[str]:
-    """A line for each reason why a part that was found lacks some of its indices."""
+    """A line for each reason why a part lacks indices."""
     for name, part in parts.items():
-        if part.span:
+        if not part.span:
+            yield f"{name or 'All'}: {part.stretch.span}"
+        else:
             labels: dict[str, list[str]] = {}
             for key, reason in part.report.missing.items():
                 labels.setdefault(reason, []).append(ALL_INDICES[key].label)
             for reason, names in labels.items():
-                yield f"{name}, {', '.join(names)}: {reason}"
+                yield f"{', '.join(filter(None, (name, *names)))}: {reason}"

@@ -8,9 +8,11 @@ from rich.table import Table
 from rich.text import Text
 
 from dsp.hrv.long_catalogue import ALL_INDICES
-from monitor.analysis.published import Comparison
+from monitor.analysis.published import Comparison, beside_groups
 from monitor.analysis.result import Part, Result, reasons
 from monitor.analysis.times import clock_text, elapsed_text
+
+PUBLISHED_KEY = "Beside the study's groups: mean ± SD, or median and quartiles. No diagnosis."
 
 
 def print_table(console: Console, result: Result, published: Sequence[Comparison]) -> None:
@@ -28,11 +30,13 @@ def print_table(console: Console, result: Result, published: Sequence[Comparison
                 say(f"Too short for the long-term indices ({left_out}).\n", "dim")
         if result.parts:
             console.print(_side_by_side(result.parts, result.plan.part_keys))
-            for line in reasons({name.capitalize(): part for name, part in result.parts.items()}):
+            for line in reasons(
+                {name.capitalize(): part for name, part in result.parts.items() if part.span}
+            ):
                 say(line)
     if published:
-        say("Beside the study's groups: mean ± SD, or median and quartiles. No diagnosis.")
-        console.print(_published(published))
+        say(PUBLISHED_KEY)
+        console.print(published_table({"Here": published}))
     console.print()
 
 
@@ -65,15 +69,15 @@ def _facts(result: Result) -> Iterator[str]:
         yield line
 
 
-def _table(*headings: str) -> Table:
-    table = Table("Index", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+def number_table(first: str, *headings: str) -> Table:
+    table = Table(first, box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for heading in headings:
-        table.add_column(heading, justify="right", overflow="fold")
+        table.add_column(Text(heading), justify="right", overflow="fold")
     return table
 
 
 def _indices(part: Part, keys: Sequence[str]) -> Table:
-    table = _table("Value")
+    table = number_table("Index", "Value")
     table.add_column("Unit")
     table.add_column("Key", style="dim", no_wrap=True)
     missing = part.report.missing
@@ -86,7 +90,7 @@ def _indices(part: Part, keys: Sequence[str]) -> Table:
 
 
 def _side_by_side(parts: Mapping[str, Part], keys: Sequence[str]) -> Table:
-    table = _table(*(name.capitalize() for name in parts))
+    table = number_table("Index", *(name.capitalize() for name in parts))
     table.add_column("Unit")
     for key in keys:
         index = ALL_INDICES[key]
@@ -94,11 +98,11 @@ def _side_by_side(parts: Mapping[str, Part], keys: Sequence[str]) -> Table:
     return table
 
 
-def _published(rows: Sequence[Comparison]) -> Table:
-    groups = list(max(rows, key=lambda row: len(row.groups)).groups)
-    table = _table("Here", *groups)
+def published_table(columns: Mapping[str, Sequence[Comparison]]) -> Table:
+    """`columns` has the comparisons of one result, or of each visit."""
+    groups, rows = beside_groups(columns)
+    table = number_table("Index", *columns, *groups)
     table.columns[0].no_wrap = True
-    for row in rows:
-        cells = (row.group_text(group) for group in groups)
-        table.add_row(row.title, row.text, *cells)
+    for row, cells in rows:
+        table.add_row(row.title, *cells)
     return table

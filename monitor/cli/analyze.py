@@ -19,28 +19,28 @@ def _option(name: str, metavar: str, text: str) -> Any:
     return typer.Option(name, metavar=metavar, help=text)
 
 
-_PRESET = _option(
+PRESET = _option(
     "--preset",
     "NAME",
     "One of standard, kubios, supine, walk, daytime-4h, circadian, multiday, or one of your own.",
 )
-_CLEAN = _option(
+CLEAN = _option(
     "--clean",
     "auto|none|percent20",
     "Which intervals count: those between sinus beats, all of them, or those within 20% of the "
     "one before. By default the preset decides.",
 )
-_ECTOPIC = _option("--ectopic", "remove|interpolate", "What becomes of the other intervals.")
-_DETREND = _option("--detrend", "LAMBDA", "Detrend by smoothness priors; 500 is usual.")
-_INDICES = _option("--indices", "KEY,...", "Compute only these.")
-_FROM = _option(
+ECTOPIC = _option("--ectopic", "remove|interpolate", "What becomes of the other intervals.")
+DETREND = _option("--detrend", "LAMBDA", "Detrend by smoothness priors; 500 is usual.")
+INDICES = _option("--indices", "KEY,...", "Compute only these.")
+FROM = _option(
     "--from",
     "TIME",
     "Begin here, in place of the preset's choice: 600, 10m, 2h, or 14:30 by the clock.",
 )
-_TO = _option("--to", "TIME", "End here.")
+TO = _option("--to", "TIME", "End here.")
 _START = _option("--start", "TIME", "When the record began: 08:30 or 2026-03-28T08:30.")
-_ZONE = _option("--time-zone", "NAME", "Where it was made, if not here: Europe/Madrid.")
+ZONE = _option("--time-zone", "NAME", "Where it was made, if not here: Europe/Madrid.")
 _JOBS = typer.Option("--jobs", metavar="N", help="Files at once; by default up to one a core.")
 
 
@@ -48,15 +48,15 @@ def analyze(
     files: Annotated[
         list[str], typer.Argument(metavar="FILE", help="ECG files, interval files, recordings.")
     ],
-    preset: Annotated[str, _PRESET] = "standard",
-    clean: Annotated[str | None, _CLEAN] = None,
-    ectopic: Annotated[str | None, _ECTOPIC] = None,
-    detrend: Annotated[float | None, _DETREND] = None,
-    indices: Annotated[str | None, _INDICES] = None,
-    from_times: Annotated[list[str] | None, _FROM] = None,
-    to_times: Annotated[list[str] | None, _TO] = None,
+    preset: Annotated[str, PRESET] = "standard",
+    clean: Annotated[str | None, CLEAN] = None,
+    ectopic: Annotated[str | None, ECTOPIC] = None,
+    detrend: Annotated[float | None, DETREND] = None,
+    indices: Annotated[str | None, INDICES] = None,
+    from_times: Annotated[list[str] | None, FROM] = None,
+    to_times: Annotated[list[str] | None, TO] = None,
     start: Annotated[str | None, _START] = None,
-    time_zone: Annotated[str | None, _ZONE] = None,
+    time_zone: Annotated[str | None, ZONE] = None,
     lead: LeadOption = None,
     jobs: Annotated[int | None, _JOBS] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a file.")] = False,

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator
 
 from dsp.hrv.beat_table import BeatTable
 from dsp.hrv.capacity import AveragedCurve
@@ -29,7 +30,7 @@ _READ_FROM = {
     "ac_ms": {"ac_ms"},
 }
 _ACROSS = 3
-_ROW_MM = 52
+_ROW_MM = 47
 _DOTS_ACROSS = 150
 _BEFORE_ECTOPIC = 5
 
@@ -68,6 +69,7 @@ def curves_picture(named: Mapping[str, Plotted], of_what: str = "") -> list[Pict
     figure, all_axes = new_figure(rows * _ROW_MM + 6 * (len(named) > 1), rows, columns)
     for axes, panel in zip(all_axes, panels, strict=False):
         axes.set(title=panel.title, xlabel=panel.x_label, ylabel=panel.y_label)
+        axes.locator_params("x", nbins=5)
         for place, each in enumerate(named.values()):
             if panel.has(each):
                 panel.draw(axes, each, colour(place))
@@ -101,7 +103,7 @@ def _poincare(axes: Axes, each: Plotted, colour: str) -> None:
     # Of a day's pairs most fall on others, and one dot for each place keeps every outlier.
     step_ms = np.ptp(pairs) / _DOTS_ACROSS or 1.0
     _, first = np.unique(np.round(pairs / step_ms), axis=1, return_index=True)
-    draw_dots(axes, *pairs[:, first], colour, alpha=0.6)
+    draw_dots(axes, pairs[0, first], pairs[1, first], colour)
     axes.set_aspect("equal", "datalim")
 
 
@@ -112,6 +114,7 @@ def _dfa(axes: Axes, each: Plotted, colour: str) -> None:
     for fit in filter(None, (dfa.short, dfa.long)):
         beats = np.array([fit.first, fit.last])
         axes.plot(beats, 10**fit.intercept * beats**fit.alpha, color=colour)
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.set_xticks([2**power for power in range(2, 9) if 2**power <= 1.01 * 10 ** dfa.log_n[-1]])
 
 

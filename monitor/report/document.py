@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from importlib import metadata
+from itertools import pairwise
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 DISCLAIMER = "Not a certified medical device. It shows measurements and gives no diagnosis."
-_LONGEST_NARROW_FACT = 60
+_LONGEST_NARROW_FACT = 45
+_COLUMNS_ON_A_PAGE = 9
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,6 +59,20 @@ class Table:
     caption: str = ""
     text_columns: Sequence[int] = (0,)
     """These are set to the left; the others hold numbers."""
+
+    def in_pieces(self, most_columns: int = _COLUMNS_ON_A_PAGE) -> list["Table"]:
+        """A table of numbers that is too wide becomes several, each with the first column."""
+        others = len(self.columns) - 1
+        count = -(-others // most_columns)
+        edges = [1 + i * others // count for i in range(count + 1)]
+        return [
+            Table(
+                (self.columns[0], *self.columns[first:end]),
+                [(row[0], *row[first:end]) for row in self.rows],
+                self.caption if end == edges[-1] else "",
+            )
+            for first, end in pairwise(edges)
+        ]
 
 
 @dataclass(frozen=True, slots=True)

@@ -83,14 +83,15 @@ def colour(place: int) -> str:
     return COLOURS[place % len(COLOURS)]
 
 
-def draw_dots(axes: Axes, x: ArrayLike, y: ArrayLike, colour: str, alpha: float = 1.0) -> None:
+def draw_dots(axes: Axes, x: ArrayLike, y: ArrayLike, colour: str) -> None:
     """As one line of very short strokes, which is far smaller and quicker than as many markers."""
     x, y = np.asarray(x, float), np.asarray(y, float)
     ends = np.array([0, 1e-4 * (np.ptp(x) or 1.0), np.nan])
     path = Path(np.column_stack(((x[:, np.newaxis] + ends).ravel(), np.repeat(y, len(ends)))))
     path.should_simplify = False
-    looks = {"linewidth": 2.4, "capstyle": "round", "alpha": alpha}
-    axes.add_patch(PathPatch(path, fill=False, edgecolor=colour, **looks))
+    axes.add_patch(
+        PathPatch(path, fill=False, edgecolor=colour, linewidth=2.4, capstyle="round", alpha=0.6)
+    )
     axes.autoscale_view()
 
 

@@ -20,24 +20,25 @@ def how_found(rhythm: Rhythm) -> str:
     return _HOW_FOUND[rhythm.signal]
 
 
-def pause_name(rhythm: Rhythm) -> str:
-    return "pause" if rhythm.signal == "ecg" else "long interval"
+def pauses_title(rhythm: Rhythm) -> str:
+    return "Pauses" if rhythm.signal == "ecg" else "Long intervals"
 
 
 def notable(rhythm: Rhythm) -> list[str]:
     """What a reader must not miss, each as part of a sentence."""
     found = []
     if rhythm.fibrillation:
-        found.append(f"atrial fibrillation for {share(rhythm.af_pct)} of the time")
+        doubt = " (judged from timing alone)" * (rhythm.signal != "ecg")
+        found.append(f"atrial fibrillation{doubt} for {share(rhythm.af_pct)} of the time")
     if rhythm.paced_pct:
         found.append(f"a paced rhythm for {share(rhythm.paced_pct)} of the time")
     if runs := rhythm.runs("V"):
         longest = max(runs, key=lambda run: run.beats)
         size = f"{longest.beats} beats at {longest.bpm:.0f} bpm"
         found.append(f"{counted(len(runs), 'ventricular run')} ({_longest(runs)}{size})")
-    if pauses := rhythm.pauses:
+    if rhythm.signal == "ecg" and (pauses := rhythm.pauses):
         size = f"{max(map(length_s, pauses)):.1f} s"
-        found.append(f"{counted(len(pauses), pause_name(rhythm))} ({_longest(pauses)}{size})")
+        found.append(f"{counted(len(pauses), 'pause')} ({_longest(pauses)}{size})")
     return found
 
 
@@ -65,7 +66,7 @@ def rhythm_facts(rhythm: Rhythm, clock: Clock) -> Facts:
             f"{clock.when(episode.start_t)}"
         )
     pairs += [
-        (f"{pause_name(rhythm).capitalize()}s", pause_words),
+        (pauses_title(rhythm), pause_words),
         ("Atrial fibrillation", af_words),
     ]
     return Facts(pairs)

@@ -7,8 +7,7 @@ from dsp.hrv.beat_table import BeatTable, Span
 from monitor.analysis.plan import Plan
 from monitor.analysis.published import NO_VALUE
 from monitor.analysis.result import Part
-from monitor.report.document import Block, Facts, Heading, Table
-from monitor.report.indices import narrow_tables
+from monitor.report.document import Block, Facts, Heading, Table, Text
 from monitor.report.rhythm import length_s
 from monitor.report.wording import counted, share
 from monitor.review.changes import Edit, Noise, Relabel
@@ -21,15 +20,15 @@ _CLEANING = {
 }
 _SPECTRA = {"welch": "Welch", "burg": "autoregressive (Burg)", "lomb": "Lomb-Scargle"}
 _CAUSES = (
-    "Left out: atrial fibrillation",
-    "Left out: paced rhythm",
-    "Left out: unclear signal",
-    "Left out: set aside by cleaning",
-    "Left out: at an ectopic or doubtful beat",
+    "Left out: fibrillation",
+    "Left out: pacing",
+    "Left out: noise",
+    "Left out: by cleaning",
+    "Left out: other beats",
 )
 
 
-def quality_tables(parts: Mapping[str, tuple[Part, BeatTable, Clock]]) -> list[Table]:
+def exclusions(parts: Mapping[str, tuple[Part, BeatTable, Clock]]) -> list[Block]:
     """A column for each stretch that was found."""
     columns = {
         name: _quality(part, part.span, beats, clock)
@@ -43,8 +42,13 @@ def quality_tables(parts: Mapping[str, tuple[Part, BeatTable, Clock]]) -> list[T
         for label in next(iter(columns.values()))
     ]
     kept = [row for row in rows if row[0] not in _CAUSES or set(row[1:]) != {"0"}]
-    caption = "Time without beats counts against the usable share."
-    return narrow_tables(Table(("", *columns), kept, caption))
+    caption = (
+        "Other beats are ectopic or doubtful ones, with the intervals on both sides. Time without "
+        "beats counts against the usable share."
+    )
+    if len(columns) == 1:
+        return [Facts([(label, value) for label, value in kept]), Text(caption, "note")]
+    return [*Table(("", *columns), kept, caption).in_pieces()]
 
 
 def edits_fact(edits: Sequence[Edit]) -> tuple[str, str]:
@@ -106,9 +110,9 @@ def _quality(part: Part, span: Span, all_beats: BeatTable, clock: Clock) -> dict
         causes[cause] = f"{int((left & marked).sum()):,}"
         left = left & ~marked
     return {
-        "Stretch": part.stretch.rule,
+        "Indices of": part.stretch.rule,
         "From": clock.when(span.start_t),
-        "Length": length_text(length_s(span)),
+        "Lasting": length_text(length_s(span)),
         "Without beats": length_text(round(max(length_s(span) - coverage.beating_s, 0))),
         "Intervals": f"{coverage.n_intervals:,}",
         "Used": f"{coverage.n_nn:,}",

@@ -28,7 +28,7 @@ from monitor.report.pdf_figure import FigureFlowable
 from monitor.report.pdf_style import paragraph
 
 _MARGIN_TYPE_PT = 7
-_ROOM_UNDER_HEADING_PT = 30 * mm
+_ROOM_UNDER_HEADING_PT = 42 * mm
 _TALLEST_FIGURE_PT = style.HEIGHT_PT - 30 * mm
 # reportlab's fonts are shared by the whole process, and keep a read position.
 _ONE_AT_A_TIME = threading.Lock()
@@ -93,7 +93,7 @@ def _flowables(block: Block) -> list[Any]:
             return [pdf_tables.table_flowable(block), paragraph(block.caption, "note")]
         case Picture(figure, caption):
             drawn = FigureFlowable(figure, _TALLEST_FIGURE_PT)
-            return [platypus.KeepTogether([drawn, paragraph(caption, "note")])]
+            return [platypus.KeepTogether([drawn, paragraph(caption, "caption")])]
 
 
 class _CountingCanvas(Canvas):  # type: ignore[misc]

@@ -42,6 +42,7 @@ STYLES = {
     "lead": _style(10, spaceAfter=GAP_PT),
     "body": _style(8.5, spaceAfter=GAP_PT),
     "note": _style(7.2, MUTED, spaceBefore=2, spaceAfter=GAP_PT),
+    "caption": _style(7.5, MUTED, spaceBefore=2, spaceAfter=2 * GAP_PT),
     "label": _style(8, MUTED),
     "cell": _style(8),
     "number": _style(8, alignment=TA_RIGHT),

@@ -15,6 +15,8 @@ _PADDING_PT = 3.5
 _MOST_TILES_ACROSS = 4
 _LONGEST_WORD_PT = WIDTH_PT / 4
 _SURELY_SHORT = 100
+# Any wider, and the eye loses the row between a label and its number.
+_MOST_SPARE_PT = 50
 _ALL = (0, 0), (-1, -1)
 
 
@@ -96,7 +98,9 @@ def _cells(
         if isinstance(cell, platypus.Paragraph) and len(cell.text) > _SURELY_SHORT
     )
     options = {"spaceAfter": GAP_PT, "splitInRow": is_tall} | options
-    return platypus.LongTable(rows, list(widths_pt), style=[*plain, *looks], **options)
+    return platypus.LongTable(
+        rows, list(widths_pt), style=[*plain, *looks], hAlign="LEFT", **options
+    )
 
 
 def _column_widths_pt(table: Table) -> list[float]:
@@ -111,7 +115,8 @@ def _column_widths_pt(table: Table) -> list[float]:
     margin_pt = 2 * _PADDING_PT + 1
     least, most = np.minimum(least, _LONGEST_WORD_PT) + margin_pt, most + margin_pt
     if most.sum() <= WIDTH_PT:
-        return list(most + (WIDTH_PT - most.sum()) / len(most))
+        spare = min((WIDTH_PT - most.sum()) / len(most), _MOST_SPARE_PT)
+        return list(most + spare)
     if least.sum() >= WIDTH_PT:
         return list(least * WIDTH_PT / least.sum())
     # The columns that want least are served first, so that only long text wraps.

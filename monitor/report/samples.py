@@ -18,7 +18,8 @@ _MOST_MARKERS = 6
 _LONGEST_TITLE = 120
 # An alarm comes some seconds after its cause.
 _AFTER_ALARM_S = 1.5
-_SAME_STRIP_S = 2.0
+_SAME_STRIP_S = 1.0
+_BPM_PER_FLAW = 3
 _KEY = (
     "Above the trace are the intervals in ms and the beats' labels: N sinus, S supraventricular, "
     "V ventricular, F fusion, Q paced or unknown, ? on an unclear signal. A large square is 5 mm "
@@ -47,10 +48,13 @@ def ecg_section(
 
 
 def typical(title: str, rhythm: Rhythm) -> Iterator[Sample]:
-    """Where the rate is nearest to its median."""
+    """Of the times when the rate is near its median, one with the fewest beats left out."""
     t, bpm = rhythm.rates
     if len(t):
-        yield _at_rate(title, rhythm, int(np.abs(bpm - np.median(bpm)).argmin()))
+        left_out_t = rhythm.beats.t[~rhythm.beats.is_nn]
+        flaws = left_out_t.searchsorted(t + 1) - left_out_t.searchsorted(t - STRIP_S)
+        distance_bpm = np.abs(bpm - np.median(bpm)) + _BPM_PER_FLAW * flaws
+        yield _at_rate(title, rhythm, int(distance_bpm.argmin()))
 
 
 def fastest(title: str, rhythm: Rhythm) -> Iterator[Sample]:

@@ -153,7 +153,7 @@ def _draw(leads: list[_Lead], calibrated: bool, beats: BeatTable, span: Span) ->
         if calibrated:
             pulse = zero_mm + pulse_mm * np.array([0, 0, 1, 1, 0, 0])
             axes.plot([0.3, 1, 1, 3.5, 3.5, 4.2], pulse, color=INK, linewidth=0.9)
-        axes.text(0.5, zero_mm - 0.8, lead.name[:16], va="top", color=COLOURS[0], weight="bold")
+        axes.text(0.5, zero_mm - below_mm + 1, lead.name[:16], color=COLOURS[0], weight="bold")
         top_mm = zero_mm - below_mm
     _label_beats(axes, beats.within(span), span, height_mm - _LABELS_MM / 2)
     height = f"{gain:g} mm/mV" if calibrated else "height not calibrated"

@@ -70,8 +70,7 @@ def mark_spans(axes: Axes, spans: Sequence[Span], colour: str, label: str, row: 
         t = np.array([(*span, np.nan) for span in spans]).ravel()
         y = np.full(len(t), 0.03 + 0.05 * row)
         along = axes.get_xaxis_transform()
-        looks = {"color": colour, "linewidth": 4, "solid_capstyle": "projecting"}
-        axes.plot(t, y, transform=along, label=label, scalex=False, scaley=False, **looks)
+        axes.plot(t, y, transform=along, label=label, color=colour, linewidth=4, scaley=False)
 
 
 def say_empty(axes: Axes, words: str) -> None:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from dsp.hrv.catalogue import Index
-from dsp.hrv.change import Change
 from monitor.analysis.published import NO_VALUE
 
 BY_RATE = "*"
@@ -27,17 +26,20 @@ def counted(count: int, one: str, many: str = "") -> str:
 
 
 def signed(value: float | None, decimals: int = 0, unit: str = "") -> str:
-    return NO_VALUE if value is None else f"{value:+z.{decimals}f}{unit}"
+    if value is None:
+        return NO_VALUE
+    return f"{value:{'+' if round(value, decimals) else ''}z.{decimals}f}{unit}"
 
 
 def with_unit(index: Index) -> str:
     return f"{index.label} ({index.unit})" if index.unit else index.label
 
 
-def change_text(index: Index, change: Change | None) -> str:
-    if change is None:
+def change_text(before: float | None, after: float | None, decimals: int, *, by_rate: bool) -> str:
+    """Of the values as they are printed, so that the reader's own subtraction agrees."""
+    if before is None or after is None:
         return NO_VALUE
-    return signed(change.difference, index.decimals) + BY_RATE * change.by_rate
+    return signed(round(after, decimals) - round(before, decimals), decimals) + BY_RATE * by_rate
 
 
 def sentence(text: str) -> str:

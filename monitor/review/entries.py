@@ -47,6 +47,13 @@ def event_entries(events: Iterable[Mapping[str, Any]], end_t: float) -> list[Ent
     return [*entries, *raised.values(), *gaps]
 
 
+def phase_entries(events: Iterable[Mapping[str, Any]]) -> Iterator[Entry]:
+    """Where each phase of a guided test or of a comparison began, as a marker."""
+    for event in events:
+        text = "End of the test" if event["name"] == "done" else f"Phase: {event['name']}"
+        yield Entry(event["t"], event["t"], "marker", text)
+
+
 def edit_entries(edits: Iterable[Edit], beat_t: FloatArray, settled_t: float) -> Iterator[Entry]:
     """`beat_t` holds the beats before any edit, which are complete up to `settled_t`."""
     beat_t = np.ascontiguousarray(beat_t)

@@ -14,7 +14,7 @@ from monitor.errors import InputError
 from monitor.review.changes import Change, Edit
 from monitor.review.clock import Clock
 from monitor.review.edits import edited_rows
-from monitor.review.entries import EVENT_KINDS, Entry, edit_entries, event_entries
+from monitor.review.entries import EVENT_KINDS, Entry, edit_entries, event_entries, phase_entries
 from monitor.review.journal import Journal
 from monitor.review.rows import BeatRows, as_rows, recorded_beats
 from monitor.review.spool import Spool
@@ -58,6 +58,7 @@ class Review:
             self.recorded_trends = recorded_trends(stored.sampled_events("indices", _OVERVIEW_ROWS))
             events = (event for kind in EVENT_KINDS for event in stored.events(kind))
             self._recorded_entries = event_entries(events, stored.duration_s)
+            self._recorded_entries += phase_entries(stored.events("phase"))
         else:
             self._signal = self._spool = Spool()
         self.survey = Survey(stored, settings, lead, self._spool)

@@ -5,8 +5,11 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from drivers.recording.reader import Recording
 from monitor.display import theme
+from monitor.display.review.controls import button
 from monitor.display.review.view import View
+from monitor.display.saving import save_report_as
 from monitor.display.text import ElidedLabel, PlainLabel
+from monitor.report.document import Document
 from monitor.review.clock import Clock, length_text
 from monitor.review.review import Review
 
@@ -40,6 +43,8 @@ class Header(QWidget):
         )
         self.detail.show_text(" · ".join(filter(None, facts)))
         self.progress = PlainLabel(role="heading")
+        self.report = button("Report…", "Save a report of the whole, with the edits", "Ctrl+P")
+        self.report.clicked.connect(self._save_report)
         self.banner = PlainLabel()
         self.banner.setWordWrap(True)
 
@@ -50,6 +55,7 @@ class Header(QWidget):
             top.addWidget(label, 0, Qt.AlignmentFlag.AlignVCenter)
         top.addWidget(self.detail, 1)
         top.addWidget(self.progress)
+        top.addWidget(self.report)
         rows = QVBoxLayout(self)
         rows.addLayout(top)
         rows.addWidget(self.banner)
@@ -60,6 +66,17 @@ class Header(QWidget):
     def show_problem(self, problem: str) -> None:
         self._problem = problem
         self._refresh()
+
+    def _save_report(self) -> None:
+        review = self._review
+
+        def make() -> Document:
+            # Imported on first use, and off the Qt thread.
+            from monitor.report.recording import recording_document
+
+            return recording_document(review.source, review.settings, review.lead)
+
+        save_report_as(self.window(), make, review.stored.path.stem)
 
     def _refresh(self) -> None:
         review = self._review

@@ -87,7 +87,7 @@ class Conduct:
             *samples.ecg_section(chosen, course.stored, rhythm, clock, course.lead),
             Heading("Data quality"),
             Facts(facts),
-            *method.quality_tables(columns),
+            *method.exclusions(columns),
             *method.settings_section(plan),
             *indices.published_section(plan.preset, {"Here": self._result.published}),
         ]

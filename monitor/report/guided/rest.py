@@ -39,7 +39,7 @@ def rest_document(result: RestResult) -> Document:
     if main.span:
         blocks += [
             Heading("Heart-rate variability"),
-            indices.index_table(main, analysis.plan.keys),
+            *indices.index_table(main, analysis.plan.keys),
             *curves_picture({"": plotted(main, course.beats, analysis.plan)}),
         ]
     shown = conduct.rhythm.within(main.span or conduct.span)

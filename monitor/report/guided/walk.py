@@ -194,7 +194,7 @@ def _variability(result: WalkResult) -> list[Block]:
                 (
                     with_unit(index),
                     *(part.text(key) for part in parts.values()),
-                    change_text(index, change),
+                    _change(result, key),
                     signed(shares[0], unit="%"),
                     "" if shares[1] is None else signed(shares[1], unit="%"),
                 )
@@ -215,13 +215,19 @@ def _variability(result: WalkResult) -> list[Block]:
     ]
 
 
+def _change(result: WalkResult, key: str) -> str:
+    rest, walk = (result.analysis.parts[name].report.values[key] for name in ("rest", "walk"))
+    by_rate = key in result.changes and result.changes[key].by_rate
+    return change_text(rest, walk, INDICES[key].decimals, by_rate=by_rate)
+
+
 def _in_brief(result: WalkResult) -> list[Block]:
     changes, parts = result.changes, result.analysis.parts
     if not (keys := [key for key in _FIRST_PAGE_KEYS if key in changes]):
         return []
     rows = [
         *((_NAMES[name], *map(parts[name].text, keys)) for name in ("rest", "walk")),
-        ("Change", *(change_text(INDICES[key], changes[key]) for key in keys)),
+        ("Change", *(_change(result, key) for key in keys)),
     ]
     by_rate = [INDICES[key].label for key in keys if changes[key].by_rate]
     caption = (

@@ -74,7 +74,8 @@ def _lead(stay: Stay) -> str:
     if found := findings.notable(rhythm):
         words += f". Found: {listed(found)}."
     else:
-        sought = ["atrial fibrillation", *["ventricular run"] * rhythm.has_labels, "pause"]
+        sought = ["atrial fibrillation", *["ventricular run"] * rhythm.has_labels]
+        sought += ["pause"] * (rhythm.signal == "ecg")
         words += f". No {listed(sought, 'or')} was found."
     if urgent := [e for e in events.alarms_of(stay.entries) if e.priority == "high"]:
         words += f" High-priority alarms: {events.in_words(urgent)}."
@@ -88,6 +89,10 @@ def _rhythm_tiles(rhythm: Rhythm) -> list[Tile]:
         count = rhythm.count("V")
         note = f"{share(100 * count / rhythm.n_beats)}; {counted(len(rhythm.runs('V')), 'run')}"
         ventricular = Tile(ventricular.label, f"{count:,}", note * bool(count))
+    paused = Tile(f"Pauses ≥ {rhythm.pause_s:g} s", NO_VALUE, "Needs an ECG")
+    if rhythm.signal == "ecg":
+        longest = f"Longest {max(map(length_s, pauses)):.1f} s" if pauses else ""
+        paused = Tile(paused.label, f"{len(pauses):,}", longest)
     return [
         Tile(
             "Heart rate",
@@ -100,11 +105,7 @@ def _rhythm_tiles(rhythm: Rhythm) -> list[Tile]:
             counted(len(episodes), "episode") * bool(episodes),
         ),
         ventricular,
-        Tile(
-            f"{findings.pause_name(rhythm).capitalize()}s ≥ {rhythm.pause_s:g} s",
-            f"{len(pauses):,}",
-            f"Longest {max(map(length_s, pauses)):.1f} s" if pauses else "",
-        ),
+        paused,
     ]
 
 
@@ -129,7 +130,7 @@ def _indices(stay: Stay) -> list[Block]:
     parts = {name.capitalize(): part for name, part in result.parts.items()}
     blocks: list[Block] = [Heading("Heart-rate variability", new_page=True)]
     if not result.main_is_a_part:
-        blocks.append(indices.index_table(main, result.shown_keys))
+        blocks += indices.index_table(main, result.plan.keys)
         blocks += curves_picture({"": plotted(main, stay.beats, plan)})
     if parts:
         blocks += indices.side_by_side(parts, plan.part_keys)
@@ -155,5 +156,5 @@ def _quality(stay: Stay) -> list[Block]:
     return [
         Heading("Data quality"),
         Facts([fact for fact in facts if fact[1]]),
-        *method.quality_tables({name: (part, stay.beats, clock) for name, part in parts.items()}),
+        *method.exclusions({name: (part, stay.beats, clock) for name, part in parts.items()}),
     ]

@@ -15,7 +15,7 @@ from monitor.analysis.published import NO_VALUE
 from monitor.report import events, timeline
 from monitor.report.document import Block, Heading, Picture, Table
 from monitor.report.figures import COLOURS, INK, new_figure
-from monitor.report.findings import pause_name
+from monitor.report.findings import pauses_title
 from monitor.report.stay.reading import Stay
 from monitor.report.wording import quantity, share, with_unit
 from monitor.review.clock import length_text
@@ -35,7 +35,7 @@ _BLUE, _RED, _GREEN, _PURPLE = COLOURS[:4]
 def overview(stay: Stay) -> Picture:
     rhythm, clock = stay.rhythm, stay.origin.clock
     has_ectopy = bool(rhythm.count("V") or rhythm.count("S"))
-    figure, all_axes = new_figure(68 if has_ectopy else 54, rows=1 + has_ectopy)
+    figure, all_axes = new_figure(76 if has_ectopy else 60, rows=1 + has_ectopy)
     _draw_rate(all_axes[0], stay)
     if has_ectopy:
         grid = all_axes[0].get_gridspec()
@@ -100,7 +100,7 @@ def _period(stay: Stay, span: Span) -> dict[str, str]:
     bpm = whole.rates.values[slice(*whole.rates.t.searchsorted(span, "right"))]
     parameters = stay.result.plan.method.indices.parameters()
     report = report_stretch(History(whole.beats), span, parameters, _IN_TABLE, Treatment())
-    counts = {f"{pause_name(rhythm).capitalize()}s": len(rhythm.pauses)}
+    counts = {pauses_title(rhythm): len(rhythm.pauses)}
     if rhythm.has_labels:
         runs = sum(span.start_t < run.span.start_t <= span.end_t for run in whole.runs("V"))
         counts = {"V": rhythm.count("V"), "V runs": runs, "S": rhythm.count("S")} | counts
@@ -153,8 +153,9 @@ def _draw_ectopy(axes: Axes, stay: Stay) -> None:
     for label, name, colour in (("V", "Ventricular", _RED), ("S", "Supraventricular", _BLUE)):
         counts, _ = np.histogram(rhythm.beats.t[rhythm.labelled(label)], edges_t)
         if counts.any():
-            looks = {"fill": True, "color": colour, "linewidth": 0}
-            axes.stairs(below + counts, edges_t, baseline=below, label=name, **looks)
+            axes.stairs(
+                below + counts, edges_t, baseline=below, label=name, fill=True, color=colour
+            )
             below = below + counts
     axes.set_ylabel(f"Beats in\n{length_text(step_s)}")
     axes.locator_params("y", integer=True, nbins=3)

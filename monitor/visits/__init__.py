@@ -1,0 +1,1 @@
+"""One patient's visits, computed alike and set side by side."""
