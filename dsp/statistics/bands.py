@@ -1,7 +1,7 @@
 """Bootstrap bands of median curves: percentile intervals at each scale, from whole subjects.
 
 `curves` has a row for each subject and a column for each scale, with NaN where a subject has no
-value. A scale has a band if at least half of the subjects, and at least three, have one there.
+value. A scale has a band if a quarter of the subjects, and at least three, have one there.
 """
 
 from typing import NamedTuple
@@ -50,7 +50,7 @@ def _medians(curves: FloatArray, draws: NDArray[np.int64]) -> FloatArray:
     medians = np.full((len(draws), curves.shape[1]), np.nan)
     rows = np.arange(len(draws))
     for scale, values in enumerate(curves.T):
-        if np.isfinite(values).sum() >= max(_LEAST_SUBJECTS, len(values) / 2):
+        if np.isfinite(values).sum() >= max(_LEAST_SUBJECTS, len(values) / 4):
             ordered = np.sort(values[draws], axis=1)  # NaN goes last.
             counts = np.isfinite(ordered).sum(axis=1)
             medians[:, scale] = (ordered[rows, (counts - 1) // 2] + ordered[rows, counts // 2]) / 2

@@ -1,10 +1,9 @@
 """Logistic regression, fitted to many subsets of the subjects at once for cross-validation."""
 
 import numpy as np
-from scipy import optimize, special
+from scipy import optimize, special, stats
 
 from dsp.hrv.series import BoolArray, FloatArray
-from dsp.statistics.roc import auc
 
 FOLDS, REPEATS = 5, 20
 # It keeps the fit to a separated subset finite, and is too small to show in any other.
@@ -71,5 +70,7 @@ def held_out(is_case: BoolArray, seed: int) -> BoolArray:
 
 def cross_validated_auc(x: FloatArray, is_case: BoolArray, folds: BoolArray) -> float:
     """The mean of the folds' own areas. Scores of different fits are not ranked together."""
-    scores = zip(fit(x, is_case, ~folds) @ x.T, folds, strict=True)
-    return float(np.mean([auc(s[fold & ~is_case], s[fold & is_case]) for s, fold in scores]))
+    ranks = stats.rankdata(np.where(folds, fit(x, is_case, ~folds) @ x.T, np.inf), axis=1)
+    cases, controls = (folds & is_case).sum(axis=1), (folds & ~is_case).sum(axis=1)
+    wins = ranks.sum(axis=1, where=folds & is_case) - cases * (cases + 1) / 2
+    return float(np.mean(wins / (cases * controls)))

@@ -79,8 +79,8 @@ def cohort(
     recordings, excluded, from_cache = study.gathered
     for warning in study.warnings + study.baseline.notes:
         typer.echo(warning, err=True)
-    for each in excluded:
-        typer.echo(f"Line {each.entry.line} is excluded. {each.reason}", err=True)
+    for entry, reason, _ in excluded:
+        typer.echo(f"Excluded {entry.file or entry.subject}, line {entry.line}. {reason}", err=True)
     subjects = len({recording.entry.subject for recording in recordings})
     in_place = ", in place of the earlier ones" if replaced else ""
     typer.echo(

@@ -17,6 +17,8 @@ from monitor.cohort.tidy import Row, Tidy, columns_of, with_holm
 
 _Value = TypeVar("_Value")
 _MOST_LEVELS = 8
+_MOST_GRADES = 5
+"""Numbers mixed with words may be grades, such as 2, 3 and 3-4, or else a mistake."""
 _CODES = ({0, 1}, {1, 2})
 """Numbers that stand for no and yes, or for the sexes."""
 
@@ -117,12 +119,12 @@ def _variable(name: str, entries: list[Entry], groups: list[str]) -> _Numbers | 
     spellings: dict[str, str] = {}
     texts = [spellings.setdefault(folded(text), text) for text in texts]
     levels = sorted(spellings.values(), key=folded)
+    if statistics.fmean(is_number) > 0.5 and len(levels) > _MOST_GRADES:
+        odd = entries[is_number.index(False)]
+        return f"line {odd.line} has {odd.extras[name]!r} among its numbers"
     # Names, dates and remarks are no categories, and have no place in a report.
     if len(levels) <= min(_MOST_LEVELS, max(2, len(texts) - 1)):
         return _Categories(_by_group(entries, texts, groups), levels)
-    if statistics.fmean(is_number) > 0.5:
-        odd = entries[is_number.index(False)]
-        return f"line {odd.line} has {odd.extras[name]!r} among its numbers"
     return f"it holds text with {len(levels)} different values"
 
 

@@ -12,7 +12,7 @@ from drivers.files.common import UNKNOWN_DATE, UnreadableError
 from drivers.files.table import cells as written
 from drivers.files.table.rows import SPREADSHEET_ERRORS, Row
 from monitor.analysis.times import parse_clock
-from monitor.cohort.manifest_rows import REQUIRED, folded, read_rows
+from monitor.cohort.manifest_rows import REQUIRED, encoding_notes, folded, read_rows
 from monitor.errors import InputError
 
 _NAMES = ("subject", "group", "visit")
@@ -52,6 +52,7 @@ def read_manifest(path: Path, reference: str | None = None) -> Manifest:
         entries = [reader.entry(row) for row in rows]
         if not entries:
             raise UnreadableError("it lists no recordings")
+        notes = [*encoding_notes(path), *reader.notes, *_undated(entries)]
     except FileNotFoundError:
         raise InputError(f"There is no manifest {path}.") from None
     except (OSError, UnreadableError) as error:
@@ -62,7 +63,7 @@ def read_manifest(path: Path, reference: str | None = None) -> Manifest:
         if folded(reference) not in map(folded, groups):
             raise InputError(f"There is no group {reference!r}; {suggestion(reference, groups)}")
         groups.sort(key=lambda group: folded(group) != folded(reference))
-    return Manifest(path, entries, groups, _visits(entries), list(reader.notes))
+    return Manifest(path, entries, groups, _visits(entries), notes)
 
 
 class _Reader:
@@ -135,3 +136,12 @@ def _visits(entries: list[Entry]) -> list[str]:
     if len({_NUMBER.sub("0", folded(visit)) for visit in visits}) == 1:
         visits.sort(key=lambda visit: [float(number) for number in _NUMBER.findall(visit)])
     return visits
+
+
+def _undated(entries: list[Entry]) -> list[str]:
+    with_visits = {entry.group for entry in entries if entry.visit}
+    return [
+        f"Line {entry.line} names no visit, so it counts only where all visits are taken together."
+        for entry in entries
+        if entry.file and not entry.visit and entry.group in with_visits
+    ]

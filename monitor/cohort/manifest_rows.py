@@ -47,6 +47,17 @@ def read_rows(path: Path) -> list[Row]:
     )
 
 
+def encoding_notes(path: Path) -> list[str]:
+    """Nothing in a file tells one of the old code pages from another."""
+    content = path.read_bytes()
+    if b"\0" in content or content.decode("utf-8", "ignore").encode() == content:
+        return []
+    return [
+        "The manifest is not in UTF-8, and was read as Western European text. If a name looks "
+        "wrong, save it as CSV UTF-8 or as xlsx."
+    ]
+
+
 def _is_entry(cells: list[str], heading: list[str]) -> bool:
     """It is neither the heading again nor a remark. A subject's code may begin with # too."""
     is_remark = is_comment(cells[0]) and sum(map(bool, cells)) < len(REQUIRED)

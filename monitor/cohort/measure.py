@@ -40,9 +40,11 @@ def main_phase(plan: Plan) -> str:
 
 def measure(source: str, plan: Plan, settings: Settings, content: str) -> Measurement:
     """Raises `RunError` if the source is not the one of which `content` is the digest."""
-    _require_same(source, content)
-    result = _guided(source, plan, settings) or analyze_source(source, plan)
-    _require_same(source, content)
+    try:
+        result = _guided(source, plan, settings) or analyze_source(source, plan)
+    finally:
+        # After a failure too: a file that only this worker lacks is no reason to exclude it.
+        _require_same(source, content)
     parts = result.parts if main_phase(plan) else {"": result.main, **result.parts}
     return {name: Phase(**part.as_dict(result.start)) for name, part in parts.items()}
 

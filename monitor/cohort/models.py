@@ -29,7 +29,7 @@ def added_values(
         return contrast.as_row() | named | found
 
     rows = {
-        each: [row(each, *pair) for pair in choice.pairs(cohort.compared(each.b.phase))]
+        each: [row(each, *pair) for pair in choice.pairs(cohort.measured(each.b.phase))]
         for each in contrasts
     }
     estimates = (column for name in _ESTIMATES for column in _estimate_columns(name))
@@ -60,7 +60,7 @@ def regressions(cohort: Cohort, choice: Choice) -> Tidy[Sample]:
     rows = {}
     for sample in cohort.finest_samples():
         if not cohort.is_later_day(sample.phase):
-            keys = cohort.compared(sample.phase)
+            keys = cohort.measured(sample.phase)
             pairs = choice.pairs(keys) or itertools.combinations(keys, 2)
             rows[sample] = [row(sample, x, y) for x, y in pairs]
     return Tidy((*Sample._fields, "x", "y", "n", *with_holm(Regression._fields), "note"), rows)

@@ -49,6 +49,7 @@ def run_cohort(
         files[REPORT] = render_html(report.document).encode()
         bar.advance(steps)
         for name, figure in report.figures.items():
+            figure.set_layout_engine("none")  # The page has laid it out.
             files[f"{FIGURES}/{name}.svg"] = svg_text(figure).encode()
     record = {
         "hrvmon": version(),

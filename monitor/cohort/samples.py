@@ -90,6 +90,12 @@ class Cohort:
             seen = {entry.visit for entry in manifest.entries if entry.group == group}
             self._visits[group] = [visit for visit in manifest.visits if visit in seen]
         self._phases = list(dict.fromkeys(name for each in recordings for name in each.phases))
+        self.keys_with_values = {
+            key
+            for recording in recordings
+            for phase in recording.phases.values()
+            for key in phase.indices.keys() - phase.missing.keys()
+        }
         self._has_days = plan.method.select == "each_day"
 
     def computed(self, phase: str) -> tuple[str, ...]:
@@ -97,6 +103,10 @@ class Cohort:
 
     def compared(self, phase: str) -> list[str]:
         return without_accounts(self.computed(phase))
+
+    def measured(self, phase: str) -> list[str]:
+        """The compared indices of which some recording has a value."""
+        return [key for key in self.compared(phase) if key in self.keys_with_values]
 
     def is_later_day(self, phase: str) -> bool:
         return self._has_days and phase not in ("", FIRST_DAY)

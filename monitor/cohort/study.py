@@ -57,7 +57,9 @@ def make_study(
     manifest: Manifest, gathered: Gathered, plan: Plan, choice: Choice, seed: int
 ) -> Study:
     cohort = Cohort(manifest, gathered.recordings, plan)
-    entries = [recording.entry for recording in gathered.recordings]
+    subjects = {recording.entry.subject for recording in gathered.recordings}
+    # A subject's age may stand only beside a recording that was excluded.
+    entries = [entry for entry in manifest.entries if entry.subject in subjects]
     overall = comparisons.between(cohort, cohort.between_groups())
     stratified = comparisons.between(cohort, cohort.stratified())
     unpaired = overall.parts | stratified.parts

@@ -8,13 +8,14 @@ from typing import NamedTuple, TypeVar
 from matplotlib.figure import Figure
 
 from monitor.cohort.report import methods, plots, tables
+from monitor.cohort.report.words import label
 from monitor.cohort.samples import Contrast, Sample
 from monitor.cohort.study import Study
 from monitor.cohort.tidy import Row
 from monitor.report.document import Block, Document, Heading, Picture, Text, Tile, Tiles
 
 _About = TypeVar("_About", Sample, Contrast)
-_PANELS = 12
+_BOX_PANELS, _SCATTER_PANELS = 18, 12
 _MOST_ROWS = 36
 _SUBJECTS_PER_PREDICTOR = 10
 
@@ -46,14 +47,21 @@ def make_report(study: Study) -> Report:
     return Report(Document("Cohort report", subtitle, blocks), writer.figures)
 
 
-def _after(explanation: str, blocks: Iterable[Block]) -> list[Block]:
-    return [Text(explanation, "note"), *own] if (own := list(blocks)) else []
+def _after(explanation: str, blocks: Iterable[Block]) -> Iterator[Block]:
+    if own := list(blocks):
+        yield from (Text(explanation, "note"), *own)
 
 
 class _Writer:
     def __init__(self, study: Study) -> None:
         self._study = study
         self._cohort = study.cohort
+        plan = study.cohort.plan
+        self._lacking = [
+            key
+            for key in dict.fromkeys(plan.keys + plan.part_keys)
+            if key not in study.cohort.keys_with_values
+        ]
         self.figures: dict[str, Figure] = {}
 
     def overview(self) -> Iterator[Block]:
@@ -83,6 +91,9 @@ class _Writer:
         yield from (Text(note, "note") for note in found.notes)
 
     def indices(self) -> Iterator[Block]:
+        if self._lacking:
+            names = ", ".join(map(label, self._lacking))
+            yield Text(f"No recording has a value of {names}; indices.csv says why.", "note")
         finest = self._cohort.finest_samples()
         for samples in self._by_indices(self._shown(self._study.summary.parts)):
             yield tables.summary(samples)
@@ -92,14 +103,13 @@ class _Writer:
                 for key in self._cohort.compared(next(iter(samples)).phase)
                 if any(self._cohort.values(sample, key) for sample in drawn)
             ]
-            for first in range(0, len(keys), _PANELS):
-                figure = plots.box_plots(self._cohort, drawn, keys[first : first + _PANELS])
+            for some in plots.in_even_parts(keys, _BOX_PANELS):
+                figure = plots.box_plots(self._cohort, drawn, some)
                 yield self._picture("box plots", figure, methods.BOXES)
 
     def between(self) -> Iterator[Block]:
-        for contrast, rows in (
-            self._study.comparisons.parts | self._study.stratified.parts
-        ).items():
+        compared = self._study.comparisons.parts | self._study.stratified.parts
+        for contrast, rows in self._shown(compared).items():
             yield Text(contrast.title, "lead")
             yield tables.between(contrast, rows)
             if measured := [row for row in rows if "auc" in row]:
@@ -135,7 +145,7 @@ class _Writer:
             own = {sample: rows for sample, rows in fits.items() if sample.phase == phase}
             fitted = (row for rows in own.values() for row in rows if "slope" in row)
             if pairs := list(dict.fromkeys((row["x"], row["y"]) for row in fitted)):
-                figure = plots.scatter_plots(self._cohort, own, pairs[:_PANELS])
+                figure = plots.scatter_plots(self._cohort, own, pairs[:_SCATTER_PANELS])
                 yield self._picture(f"regressions {phase}", figure, methods.SCATTER)
 
     def bands(self) -> Iterator[Block]:
@@ -153,15 +163,14 @@ class _Writer:
                 yield self._picture(f"bands {sample.label}", figure, "The median curves.")
 
     def _shown(self, parts: dict[_About, list[Row]]) -> dict[_About, list[Row]]:
-        """The days after the first would fill the report, and are left to the CSV files."""
-        return {
-            about: rows
-            for about, rows in parts.items()
-            if rows
-            and not self._cohort.is_later_day(
-                (about.b if isinstance(about, Contrast) else about).phase
-            )
-        }
+        """Days after the first, and indices that no one has, are left to the CSV files."""
+        shown = {}
+        for about, rows in parts.items():
+            phase = about.b.phase if isinstance(about, Contrast) else about.phase
+            kept = [row for row in rows if row.get("index") not in self._lacking]
+            if kept and not self._cohort.is_later_day(phase):
+                shown[about] = kept
+        return shown
 
     def _by_indices(self, parts: dict[Sample, list[Row]]) -> Iterable[dict[Sample, list[Row]]]:
         """Samples that have the same indices, each group's together."""

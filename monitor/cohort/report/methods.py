@@ -38,7 +38,8 @@ FEW = "With fewer than {} subjects in a group, a model of two indices is easily 
 REGRESSION = "Simple linear regression with Pearson's r, and Spearman's ρ, within each sample."
 BANDS = (
     f"95% percentile bands from {RESAMPLES} resamples of the subjects. They hold at each scale, "
-    "not for all scales at once. A curve is drawn where at least half of the subjects have it."
+    "not for all scales at once. A median is that of the subjects whose curves reach there, who "
+    "must be a quarter of all; their number is in the CSV files."
 )
 _TESTS = (
     "All tests are two-sided. Holm's adjustment runs over all rows of the CSV file that holds the "

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
+from typing import TypeVar
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,6 +19,7 @@ from monitor.cohort.samples import Cohort, Sample, as_array
 from monitor.cohort.tidy import Row
 from monitor.report.figures import COLOURS, INK, MUTED, new_figure
 
+_Item = TypeVar("_Item")
 _COLUMNS = 3
 _CURVES_PER_PANEL = 5
 _BOX_HEIGHT = 0.6
@@ -29,8 +31,15 @@ _CURVE_AXES = {
 }
 
 
-def colour(place: int) -> str:
+def _colour(place: int) -> str:
     return COLOURS[place % len(COLOURS)]
+
+
+def in_even_parts(items: Sequence[_Item], most: int) -> list[Sequence[_Item]]:
+    if not items:
+        return []
+    size = math.ceil(len(items) / math.ceil(len(items) / most))
+    return [items[first : first + size] for first in range(0, len(items), size)]
 
 
 def box_plots(cohort: Cohort, samples: Sequence[Sample], keys: Sequence[str]) -> Figure:
@@ -38,7 +47,7 @@ def box_plots(cohort: Cohort, samples: Sequence[Sample], keys: Sequence[str]) ->
     for place, (axes, key) in enumerate(zip(panels, keys, strict=True)):
         for y, sample in enumerate(samples):
             if values := cohort.values(sample, key):
-                _box(axes, y, as_array(values), colour(cohort.groups.index(sample.group)))
+                _box(axes, y, as_array(values), _colour(cohort.groups.index(sample.group)))
         names = ["" if place % _COLUMNS else _short(sample.label) for sample in samples]
         axes.set_yticks(range(len(samples)), names)
         axes.set(xlabel=with_unit(key), ylim=(len(samples) - 0.5, -0.5))
@@ -58,16 +67,15 @@ def _box(axes: Axes, y: int, values: FloatArray, shade: str) -> None:
 
 def roc_curves(compared: Sequence[Row], points: Sequence[Row]) -> Figure:
     """Of the rows that have an AUC."""
-    count = math.ceil(len(compared) / _CURVES_PER_PANEL)
-    figure, panels = _grid(count, 84)
-    per_panel = math.ceil(len(compared) / count)
-    for place, row in enumerate(compared):
-        own = [point for point in points if point["index"] == row["index"]]
-        false_alarms = [0, *(1 - point["specificity"] for point in own)]
-        name = f"{label(row['index'])}, {row['direction'].split()[0]}: {number(row['auc'])}"
-        hits = [0, *(point["sensitivity"] for point in own)]
-        panels[place // per_panel].plot(false_alarms, hits, label=name, linewidth=1.4)
-    for axes in panels:
+    parts = in_even_parts(compared, _CURVES_PER_PANEL)
+    figure, panels = _grid(len(parts), 62 + 4 * len(parts[0]))
+    for axes, rows in zip(panels, parts, strict=True):
+        for row in rows:
+            own = [point for point in points if point["index"] == row["index"]]
+            false_alarms = [0, *(1 - point["specificity"] for point in own)]
+            hits = [0, *(point["sensitivity"] for point in own)]
+            name = f"{label(row['index'])}, {row['direction'].split()[0]}: {number(row['auc'])}"
+            axes.plot(false_alarms, hits, label=name, linewidth=1.4)
         axes.plot([0, 1], [0, 1], ":", color=MUTED, linewidth=1)
         axes.set(xlabel="1 − specificity", ylabel="Sensitivity", aspect="equal", anchor="N")
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), frameon=False)
@@ -81,11 +89,11 @@ def scatter_plots(
     for axes, (x_key, y_key) in zip(panels, pairs, strict=True):
         for place, (sample, rows) in enumerate(fits.items()):
             x, y = cohort.two_indices(sample, x_key, y_key)
-            axes.plot(x, y, ".", color=colour(place), markersize=5, alpha=0.7)
+            axes.plot(x, y, ".", color=_colour(place), markersize=5, alpha=0.7)
             for row in rows:
                 if (row["x"], row["y"]) == (x_key, y_key) and "slope" in row:
                     ends = np.array([x.min(), x.max()])
-                    axes.plot(ends, row["intercept"] + row["slope"] * ends, color=colour(place))
+                    axes.plot(ends, row["intercept"] + row["slope"] * ends, color=_colour(place))
         axes.set(xlabel=with_unit(x_key), ylabel=with_unit(y_key))
     _legend(figure, [sample.label for sample in fits])
     return figure
@@ -100,7 +108,7 @@ def bands(rows: Sequence[Row], medians: dict[str, str]) -> Figure:
         x_label, y_label = _CURVE_AXES[name]
         top = panels[place]
         for order, column in enumerate(medians):
-            _band(top, own, column, colour(order))
+            _band(top, own, column, _colour(order))
         top.set(ylabel=y_label)
         panels[place - len(curves)].set(xlabel=x_label)
         if levels > 1:
@@ -132,7 +140,7 @@ def _grid(count: int, row_mm: float, more_mm: float = 0) -> tuple[Figure, list[A
 
 
 def _legend(figure: Figure, names: Sequence[str]) -> None:
-    lines = [Line2D([], [], color=colour(place), linewidth=2) for place in range(len(names))]
+    lines = [Line2D([], [], color=_colour(place), linewidth=2) for place in range(len(names))]
     shown = [_short(name) for name in names]
     figure.legend(lines, shown, loc="outside upper center", ncols=_COLUMNS, frameon=False)
 

@@ -70,7 +70,7 @@ def between(contrast: Contrast, found: list[Row]) -> Table:
     rows = [
         (
             with_unit(row["index"]),
-            f"{row['n_a']},\xa0{row['n_b']}",
+            f"{row['n_b']}\n{row['n_a']}",
             interval(row, "shift", decimals(row["index"])),
             number(row.get("rank_biserial")),
             number(row.get("hedges_g")),
@@ -81,8 +81,10 @@ def between(contrast: Contrast, found: list[Row]) -> Table:
         for row in found
     ]
     a, b = contrast.names
-    columns = "Index", "n", "Shift (95% CI)", "r", "g", *_P, "AUC (95% CI)", f"In {b}"
-    caption = f"n is that of {a}, then of {b}." + _notes(found, lambda row: label(row["index"]))
+    columns = "Index", "n", "Shift\n(95% CI)", "r", "g", *_P, "AUC\n(95% CI)", "Direction"
+    caption = f"The direction is that in {b}. n is theirs, and below it that of {a}." + _notes(
+        found, lambda row: label(row["index"])
+    )
     return Table(columns, rows, caption, (0, len(columns) - 1))
 
 
@@ -101,7 +103,7 @@ def within(contrast: Contrast, found: list[Row]) -> Table:
         for row in found
     ]
     medians = (f"Median,\n{name}" for name in contrast.names)
-    tests = "r", "Wilcoxon\np", "Holm p", "Mean change (95% CI)", "dz", "Paired\nt, p", "Holm p"
+    tests = "r", "Wilcoxon\np", "Holm p", "Mean change\n(95% CI)", "dz", "Paired\nt, p", "Holm p"
     notes = _notes(found, lambda row: label(row["index"]))
     return Table(("Index", "n", *medians, *tests), rows, notes.strip())
 
@@ -119,7 +121,7 @@ def added_value(found: list[Row]) -> Table:
 
     rows = [
         (
-            name(row),
+            name(row).replace(" + ", "\n+ "),
             *(areas(row, ""), tested(row, "auc_gain_p"), areas(row, "cv_")),
             tested(row, "likelihood_ratio_p"),
             *(number(row.get("nri")), tested(row, "nri_p")),
@@ -138,7 +140,7 @@ def regressions(found: list[Row]) -> Table:
 
     rows = [
         (
-            name(row),
+            name(row).replace(" on ", "\non "),
             str(row["n"]),
             interval(row, "slope", words.decimals_for(_reach(row))),
             *(number(row.get("r")), number(row.get("r_squared")), *p_values(row)),
@@ -146,7 +148,7 @@ def regressions(found: list[Row]) -> Table:
         )
         for row in found
     ]
-    columns = "Regression", "n", "Slope (95% CI)", "r", "R²", *_P, "ρ", *_P
+    columns = "Regression", "n", "Slope\n(95% CI)", "r", "R²", *_P, "ρ", *_P
     return Table(columns, rows, _notes(found, name).strip())
 
 

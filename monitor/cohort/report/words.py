@@ -44,11 +44,12 @@ def p_values(row: Row, column: str = "p") -> tuple[str, str]:
 
 
 def interval(row: Row, column: str, places: int = 2) -> str:
-    return _with_range(row.get(column), row.get(f"{column}_low"), row.get(f"{column}_high"), places)
+    """On two lines, which leaves the names of the indices room."""
+    return "\n".join(_with_range(row, (column, f"{column}_low", f"{column}_high"), places))
 
 
 def quartiles(row: Row, places: int) -> str:
-    return _with_range(row.get("median"), row.get("q1"), row.get("q3"), places)
+    return " ".join(_with_range(row, ("median", "q1", "q3"), places))
 
 
 def mean_sd(row: Row, places: int) -> str:
@@ -56,7 +57,6 @@ def mean_sd(row: Row, places: int) -> str:
     return "\xa0±\xa0".join(number(value, places) for value in given if value is not None) or DASH
 
 
-def _with_range(value: float | None, low: float | None, high: float | None, places: int) -> str:
-    if low is None:
-        return number(value, places)
-    return f"{number(value, places)} ({number(low, places)}\xa0to\xa0{number(high, places)})"
+def _with_range(row: Row, columns: tuple[str, str, str], places: int) -> list[str]:
+    value, low, high = (number(row.get(column), places) for column in columns)
+    return [value] if low == DASH else [value, f"({low}\xa0to\xa0{high})"]

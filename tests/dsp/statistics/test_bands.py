@@ -41,11 +41,11 @@ def test_the_seed_decides():
     assert not np.array_equal(median_band(A, 1), median_band(A, 2))
 
 
-def test_a_scale_needs_half_of_the_subjects():
+def test_a_scale_needs_a_quarter_of_the_subjects():
     holed = B.copy()
-    holed[:30, 2] = holed[:31, 3] = np.nan
+    holed[:45, 2] = holed[:46, 3] = np.nan
     band = difference_band(A, holed, 0, paired=True)
     assert np.isnan(band).all(axis=0).tolist() == [False, False, False, True]
-    assert band.value[2] == pytest.approx(np.median(B[30:, 2]) - np.median(A[30:, 2]))
+    assert band.value[2] == pytest.approx(np.median(B[45:, 2]) - np.median(A[45:, 2]))
     with pytest.raises(NotMeasurableError, match="needs 3 subjects"):
         median_band(A[:2], 0)

@@ -107,6 +107,7 @@ def test_excluded_files_are_listed_with_reasons(study):
     assert reasons["absent.txt"] == "There is no file absent.txt."
     page = html.unescape((manifest.parent / "out/report.html").read_text("utf-8"))
     assert all(reason in page and reason in done.stderr for reason in reasons.values())
+    assert "No recording has a value of SDANN" in page
     assert "Used 19 of 23 recordings, of 12 subjects" in done.stdout
 
 

@@ -40,7 +40,8 @@ def check_plain(manifest, folder):
     ],
 )
 def test_csv_in_any_dialect(tmp_path, text, encoding):
-    check_plain(read(tmp_path, text, encoding), tmp_path)
+    check_plain(manifest := read(tmp_path, text, encoding), tmp_path)
+    assert ["not in UTF-8" in note for note in manifest.notes] == [True] * (encoding == "cp1252")
 
 
 def test_the_sheet_with_the_heading_is_found(tmp_path):
