@@ -12,6 +12,13 @@ from monitor.analysis.presets import packaged
 
 NO_VALUE = "–"
 _STATISTICS = {2: ("mean", "sd"), 3: ("median", "q1", "q3")}
+# By whether it is a mean, and whether it takes two lines.
+_FORMS = {
+    (True, True): "{mean}\n± {sd}",
+    (True, False): "{mean} ± {sd}",
+    (False, True): "{median}\n{q1}…{q3}",
+    (False, False): "{median} ({q1}…{q3})",
+}
 
 
 class Comparison(NamedTuple):
@@ -32,11 +39,10 @@ class Comparison(NamedTuple):
     def text(self) -> str:
         return f"{self.value:z.{self.decimals}f}"
 
-    def group_text(self, group: str) -> str:
-        """On two lines."""
+    def group_text(self, group: str, *, stacked: bool) -> str:
         if (values := self.groups.get(group)) is None:
             return NO_VALUE
-        form = "{mean}\n± {sd}" if "mean" in values else "{median}\n{q1}…{q3}"
+        form = _FORMS["mean" in values, stacked]
         return form.format_map({name: f"{value:g}" for name, value in values.items()})
 
     def as_dict(self) -> dict[str, Any]:
@@ -60,16 +66,17 @@ def compare(preset: str, whole: Report, parts: Mapping[str, Report]) -> list[Com
 
 
 def beside_groups(
-    columns: Mapping[str, Sequence[Comparison]],
+    columns: Mapping[str, Sequence[Comparison]], *, stacked: bool
 ) -> tuple[list[str], list[tuple[Comparison, list[str]]]]:
     """The groups' names, and for each value its text in every column and then in every group."""
     rows = {row.title: row for column in columns.values() for row in column}
     groups = list(max(rows.values(), key=lambda row: len(row.groups)).groups)
     own = [{row.title: row.text for row in column} for column in columns.values()]
-    return groups, [
-        (row, [*(texts.get(title, NO_VALUE) for texts in own), *map(row.group_text, groups)])
-        for title, row in rows.items()
-    ]
+    table = []
+    for title, row in rows.items():
+        theirs = (row.group_text(group, stacked=stacked) for group in groups)
+        table.append((row, [*(texts.get(title, NO_VALUE) for texts in own), *theirs]))
+    return groups, table
 
 
 def population(preset: str) -> str:

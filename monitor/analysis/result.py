@@ -213,4 +213,4 @@ def reasons(parts: Mapping[str, Part]) -> Iterator[str]:
             for key, reason in part.report.missing.items():
                 labels.setdefault(reason, []).append(ALL_INDICES[key].label)
             for reason, names in labels.items():
-                yield f"{', '.join(filter(None, (name, *names)))}: {reason}"
+                yield f"{', '.join(names)}{f' ({name})' * bool(name)}: {reason}"

@@ -100,7 +100,7 @@ def _side_by_side(parts: Mapping[str, Part], keys: Sequence[str]) -> Table:
 
 def published_table(columns: Mapping[str, Sequence[Comparison]]) -> Table:
     """`columns` has the comparisons of one result, or of each visit."""
-    groups, rows = beside_groups(columns)
+    groups, rows = beside_groups(columns, stacked=True)
     table = number_table("Index", *columns, *groups)
     table.columns[0].no_wrap = True
     for row, cells in rows:

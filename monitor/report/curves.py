@@ -19,6 +19,7 @@ from monitor.analysis.plan import Plan
 from monitor.analysis.result import Part
 from monitor.report.document import Picture
 from monitor.report.figures import MUTED, colour, draw_dots, new_figure
+from monitor.report.wording import shortened
 
 # By the index that a curve comes with, the others that are read from it.
 _READ_FROM = {
@@ -59,12 +60,12 @@ def plotted(part: Part, beats: BeatTable, plan: Plan) -> Plotted:
     return Plotted(curves or Curves(), part.report.series)
 
 
-def curves_picture(named: Mapping[str, Plotted], of_what: str = "") -> list[Picture]:
+def curves_picture(named: Mapping[str, Plotted]) -> list[Picture]:
     """One picture, or none if no stretch has a curve. A stretch has the colour of its place."""
     panels = [panel for panel in _PANELS if any(panel.has(each) for each in named.values())]
     if not panels:
         return []
-    columns = 2 if len(panels) in (1, 2, 4) else _ACROSS
+    columns = 2 if len(panels) == 4 else min(len(panels), _ACROSS)
     rows = -(-len(panels) // columns)
     figure, all_axes = new_figure(rows * _ROW_MM + 6 * (len(named) > 1), rows, columns)
     for axes, panel in zip(all_axes, panels, strict=False):
@@ -76,9 +77,13 @@ def curves_picture(named: Mapping[str, Plotted], of_what: str = "") -> list[Pict
     for axes in all_axes[len(panels) :]:
         axes.remove()
     if len(named) > 1:
-        keys = [Line2D([], [], color=colour(place), linewidth=3) for place in range(len(named))]
-        figure.legend(keys, list(named), loc="outside upper center", ncols=5, frameon=False)
-    notes = [of_what, *dict.fromkeys(panel.note for panel in panels)]
+        keys = {
+            shortened(name): Line2D([], [], color=colour(place), linewidth=3)
+            for place, (name, each) in enumerate(named.items())
+            if any(panel.has(each) for panel in panels)
+        }
+        figure.legend(keys.values(), keys, loc="outside upper center", ncols=5, frameon=False)
+    notes = dict.fromkeys(panel.note for panel in panels)
     return [Picture(figure, " ".join(filter(None, notes)))]
 
 
@@ -104,7 +109,10 @@ def _poincare(axes: Axes, each: Plotted, colour: str) -> None:
     step_ms = np.ptp(pairs) / _DOTS_ACROSS or 1.0
     _, first = np.unique(np.round(pairs / step_ms), axis=1, return_index=True)
     draw_dots(axes, pairs[0, first], pairs[1, first], colour)
-    axes.set_aspect("equal", "datalim")
+    axes.set_aspect("equal", "box")
+    low_ms, high_ms = axes.dataLim.extents.min(), axes.dataLim.extents.max()
+    limits_ms = low_ms - step_ms * 5, high_ms + step_ms * 5
+    axes.set(xlim=limits_ms, ylim=limits_ms)
 
 
 def _dfa(axes: Axes, each: Plotted, colour: str) -> None:

@@ -34,6 +34,11 @@ def alarms_of(entries: Sequence[Entry]) -> list[Entry]:
     return sorted(alarms, key=lambda e: (is_technical(e), _URGENCY[e.priority], e.t))
 
 
+def serious(entries: Sequence[Entry]) -> list[Entry]:
+    """The alarms of high or medium priority that concern the patient."""
+    return [e for e in alarms_of(entries) if e.priority != "low" and not is_technical(e)]
+
+
 def is_technical(alarm: Entry) -> bool:
     return alarm.text in _TECHNICAL
 

@@ -9,7 +9,10 @@ from monitor.analysis.result import Part, reasons
 from monitor.report.document import Block, Heading, Table, Text, Tile
 from monitor.report.wording import with_unit
 
-_LEADING = ("sdnn_ms", "rmssd_ms", "lf_hf", "dc_ms", "apen", "dfa_alpha1")
+_LEADING = (
+    *("sdnn_ms", "rmssd_ms", "lf_hf", "dc_ms", "ac_ms", "dfa_alpha1", "dfa_alpha2", "apen"),
+    *("mse_slope_1_5", "mse_area_1_5", "mse_area_6_20"),
+)
 _THE_RATE = ("mean_hr_bpm", "mean_nn_ms", "median_nn_ms")
 
 
@@ -48,7 +51,7 @@ def published_section(preset: str, columns: Mapping[str, Sequence[Comparison]]) 
     """`columns` has the comparisons of one result, or of each visit."""
     if not any(columns.values()):
         return []
-    groups, rows = beside_groups(columns)
+    groups, rows = beside_groups(columns, stacked=len(columns) > 2)
     units = {key: f" ({index.unit})" for key, index in ALL_INDICES.items() if index.unit}
     cells = [(row.title + units.get(row.key, ""), *texts) for row, texts in rows]
     caption = (

@@ -1,5 +1,6 @@
 """Whose data a report shows, and where they come from."""
 
+import re
 from dataclasses import dataclass
 from typing import Self
 
@@ -13,12 +14,13 @@ from monitor.review.clock import Clock
 SIMULATED = Text("Simulated data. They do not come from a patient.", "warning")
 # A recording of a replay keeps the device of what was played.
 _SIMULATOR = "hrvmon simulator"
+_LOGIN = re.compile("//.*@")
 
 
 @dataclass(frozen=True, slots=True)
 class Origin:
     name: str
-    """Of the file, without its folders; or the source as it was given."""
+    """Of the file, without its folders; or the source, without a login."""
     clock: Clock
     patient_code: str | None
     bed: str | None
@@ -36,12 +38,14 @@ class Origin:
         meta = stored.meta if isinstance(stored, Recording) else {}
         device = stored.device if isinstance(stored, FileStream) else meta.get("device")
         return cls(
-            stored.path.name if isinstance(stored, Recording | FileStream) else source,
+            stored.path.name
+            if isinstance(stored, Recording | FileStream)
+            else _LOGIN.sub("//", source),
             clock,
             patient_code or meta.get("patient_code"),
             meta.get("bed"),
             device,
-            isinstance(stored, Simulation) or device == _SIMULATOR,
+            source.startswith("sim:") or isinstance(stored, Simulation) or device == _SIMULATOR,
         )
 
     @property

@@ -6,10 +6,11 @@ import numpy as np
 
 from drivers.stream import StoredStream
 from dsp.hrv.beat_table import Span
-from monitor.alarms.catalogue import ALARMS
 from monitor.report.document import Block, Heading, Text
+from monitor.report.events import serious
 from monitor.report.rhythm import Rhythm, length_s
 from monitor.report.strips import STRIP_S, Sample, strip_pictures
+from monitor.report.wording import shortened
 from monitor.review.clock import Clock
 from monitor.review.entries import Entry
 
@@ -25,9 +26,6 @@ _KEY = (
     "V ventricular, F fusion, Q paced or unknown, ? on an unclear signal. A large square is 5 mm "
     "when printed at full size, and the step at the left is 1 mV. Drift under 0.05 Hz is removed."
 )
-_WITH_STRIP = {
-    alarm.label for alarm in ALARMS.values() if not alarm.technical and alarm.priority != "low"
-}
 
 
 def ecg_section(
@@ -38,7 +36,7 @@ def ecg_section(
     lead: str | None,
 ) -> list[Block]:
     if stored is None:
-        return [Heading("ECG"), Text("The signal was not recorded, so there are no strips.")]
+        return [Heading("ECG"), Text("There is no recording of the signal to take strips from.")]
     if rhythm.signal != "ecg":
         return [Heading("ECG"), Text("The source holds the times of the beats, but no ECG.")]
     pictures = strip_pictures(_merged(samples), stored, rhythm.beats, clock, lead)
@@ -85,15 +83,13 @@ def findings(rhythm: Rhythm) -> Iterator[Sample]:
 
 def at_entries(entries: Sequence[Entry]) -> Iterator[Sample]:
     """The first alarm of each kind that concerns the patient, more urgent ones, and markers."""
-    alarms = [entry for entry in entries if entry.kind == "alarm" and entry.text in _WITH_STRIP]
+    alarms = serious(entries)
     firsts = {alarm.text: alarm for alarm in reversed(alarms)}
     urgent = [alarm for alarm in alarms if alarm.priority == "high"][:_MOST_URGENT_ALARMS]
     for alarm in dict.fromkeys([*urgent, *firsts.values()]):
         yield Sample.ending(f"Alarm: {alarm.text}", alarm.t + _AFTER_ALARM_S)
     for marker in [entry for entry in entries if entry.kind == "marker"][:_MOST_MARKERS]:
-        words = " ".join(marker.text.split())
-        words = words if len(words) <= _LONGEST_TITLE else words[:_LONGEST_TITLE] + "…"
-        yield Sample.around(f"Marked “{words}”", marker.t)
+        yield Sample.around(f"Marked “{shortened(marker.text, _LONGEST_TITLE)}”", marker.t)
 
 
 def _at_rate(title: str, rhythm: Rhythm, row: int) -> Sample:

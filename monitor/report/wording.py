@@ -48,3 +48,9 @@ def sentence(text: str) -> str:
 
 def listed(items: Sequence[str], last: str = "and") -> str:
     return f" {last} ".join(filter(None, (", ".join(items[:-1]), items[-1])))
+
+
+def shortened(text: str, most: int = 20) -> str:
+    """On one line. The middle goes, since names often differ only at their ends."""
+    line = " ".join(text.split())
+    return line if len(line) <= most else f"{line[: most // 2]}…{line[1 - most // 2 :]}"

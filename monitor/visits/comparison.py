@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from dsp.hrv.change import changes
 from dsp.hrv.long_catalogue import ALL_INDICES
 from monitor.analysis import published
-from monitor.analysis.plan import Plan
+from monitor.analysis.plan import ACCOUNT_KEYS, Plan
 from monitor.analysis.published import NO_VALUE
 from monitor.analysis.result import Part
 from monitor.protocols.walk import FIGURES, WalkResult
@@ -39,6 +39,11 @@ class Row(NamedTuple):
     @property
     def has_value(self) -> bool:
         return any(value is not None for value in self.values)
+
+    @property
+    def is_telling(self) -> bool:
+        """That no visit had any pacing, say, is worth no row on a page."""
+        return any(self.values) if self.key in ACCOUNT_KEYS else self.has_value
 
     @property
     def title(self) -> str:

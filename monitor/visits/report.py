@@ -10,7 +10,7 @@ from monitor.report import indices, method
 from monitor.report.curves import curves_picture, plotted
 from monitor.report.document import Block, Document, Heading, Picture, Table, Text, Tile, Tiles
 from monitor.report.figures import INK, colour, new_figure
-from monitor.report.wording import BY_RATE, counted
+from monitor.report.wording import BY_RATE, shortened
 from monitor.review.clock import length_text
 from monitor.visits.comparison import TEST, Comparison, Row, part_title
 
@@ -19,7 +19,6 @@ _THE_RATE = ("mean_hr_bpm", "mean_nn_ms")
 _TILES = 4
 _ACROSS = 3
 _MOST_PLOTS = 9
-_LONGEST_TICK = 18
 _LETTERS_ACROSS = 32
 # Of a value's size. A plot of two nearly equal values must not look like a cliff.
 _LEAST_RANGE = 0.4
@@ -28,10 +27,7 @@ _LEAST_RANGE = 0.4
 def comparison_document(comparison: Comparison) -> Document:
     visits, plan = comparison.visits, comparison.plan
     leading = _leading(comparison)
-    lead = (
-        f"{counted(len(visits), 'visit')}, from {visits[0].name} to {visits[-1].name}, all "
-        f"computed with the same settings (preset {plan.preset})."
-    )
+    lead = f"{len(visits)} visits, all computed with the same settings (preset {plan.preset})."
     blocks: list[Block] = [
         *(Text(line, "warning") for line in comparison.cautions),
         Text(lead, "lead"),
@@ -56,7 +52,8 @@ def _subtitle(comparison: Comparison) -> str:
     codes = list(dict.fromkeys(origin.patient_code for origin in origins if origin.patient_code))
     who = f"Patient{'s' * (len(codes) > 1)} {', '.join(codes)}" * bool(codes)
     simulated = "SIMULATED" * any(origin.is_simulated for origin in origins)
-    return " · ".join(filter(None, (simulated, who, ", ".join(comparison.names))))
+    span = f"{comparison.names[0]} to {comparison.names[-1]}"
+    return " · ".join(filter(None, (simulated, who, span)))
 
 
 def _leading(comparison: Comparison) -> list[list[Row]]:
@@ -82,7 +79,7 @@ def _tile(rows: Sequence[Row]) -> Tile:
 
 def _courses(comparison: Comparison, leading: Sequence[Sequence[Row]]) -> Picture:
     rows = -(-len(leading) // _ACROSS)
-    figure, all_axes = new_figure(10 + 36 * rows, rows, _ACROSS)
+    figure, all_axes = new_figure(8 + 42 * rows, rows, _ACROSS)
     parts = [part for part in comparison.rows if part not in ("", TEST)]
     lines = {}
     for axes, group in zip(all_axes, leading, strict=False):
@@ -102,9 +99,7 @@ def _courses(comparison: Comparison, leading: Sequence[Sequence[Row]]) -> Pictur
 
 
 def _scale(axes: Axes, names: Sequence[str]) -> None:
-    ticks = [
-        name if len(name) <= _LONGEST_TICK else name[: _LONGEST_TICK - 1] + "…" for name in names
-    ]
+    ticks = [shortened(name) for name in names]
     if len(ticks) * max(map(len, ticks)) > _LETTERS_ACROSS:
         axes.set_xticks(range(len(ticks)), ticks, rotation=25, ha="right", rotation_mode="anchor")
     else:
@@ -134,7 +129,7 @@ def _visits_table(comparison: Comparison) -> Table:
 def _tables(comparison: Comparison) -> list[Block]:
     blocks: list[Block] = []
     for part, rows in comparison.rows.items():
-        cells = [(row.title, *row.texts, row.change_text) for row in rows if row.has_value]
+        cells = [(row.title, *row.texts, row.change_text) for row in rows if row.is_telling]
         if cells:
             table = Table(("", *comparison.names, "Change"), cells)
             blocks += [

@@ -32,9 +32,9 @@ class Conduct:
         self.clock = Clock(zoned(result.analysis.start), end_t)
         code = self.entered.get("patient_code")
         self.origin = Origin.of(course.source, stored, self.clock, str(code) if code else None)
-        # A test takes its beats from the monitor, which has no use for a file's annotations.
-        has_ecg = stored is not None and signal_of(stored, end_t) == "ecg"
         beats = course.beats.within(self.span)
+        has_ecg = signal_of(stored, end_t) == "ecg" if stored else bool({"S", "V"} & {*beats.label})
+        # A test takes its beats from the monitor, which has no use for a file's annotations.
         self.rhythm = Rhythm(beats, "ecg" if has_ecg else "intervals", AlarmLimits().pause_s)
         self._edits = stored_edits(stored) if stored else []
         entries = events.recorded_entries(stored, end_t) + events.note_entries(self._edits)
@@ -55,8 +55,7 @@ class Conduct:
             lines.append(f"Ticked as a contraindication: {'; '.join(ticked)}.")
         if found := findings.notable(self.rhythm):
             lines.append(f"Found during the test: {listed(found)}.")
-        alarms = events.alarms_of(self.entries)
-        if serious := [e for e in alarms if e.priority != "low" and not events.is_technical(e)]:
+        if serious := events.serious(self.entries):
             lines.append(f"Alarms during the test: {events.in_words(serious)}.")
         return [*self.origin.warnings, *(Text(line, "warning") for line in lines)]
 

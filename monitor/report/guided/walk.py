@@ -240,6 +240,8 @@ def _samples(result: WalkResult, conduct: Conduct) -> Iterator[Sample]:
     if rest := result.course.span("rest"):
         yield from samples.typical("At rest", conduct.rhythm.within(rest))
     if (walk := result.walk) and result.walked_s:
-        yield Sample.ending("At the end of the walk", walk.end_t)
+        has_ended = result.course.journal.has_ended("walk")
+        title = "At the end of the walk" if has_ended else "Where the data end"
+        yield Sample.ending(title, walk.end_t)
         if conduct.span.end_t >= walk.end_t + 60:
             yield Sample.ending("One minute after the walk", walk.end_t + 60)

@@ -45,6 +45,9 @@ def stay_document(stay: Stay) -> Document:
 def _summary(stay: Stay) -> list[Block]:
     rhythm, clock = stay.rhythm, stay.origin.clock
     blocks: list[Block] = [*stay.origin.warnings]
+    alarms = events.alarms_of(stay.entries)
+    if urgent := [alarm for alarm in alarms if alarm.priority == "high"]:
+        blocks.append(Text(f"High-priority alarms: {events.in_words(urgent)}.", "warning"))
     if not rhythm.n_beats:
         blocks.append(Text("No usable beats were found, so nothing can be counted.", "warning"))
     else:
@@ -57,7 +60,7 @@ def _summary(stay: Stay) -> list[Block]:
     if rhythm.n_beats:
         how = Text(findings.how_found(rhythm), "note")
         blocks += [Heading("Rhythm"), findings.rhythm_facts(rhythm, clock), how]
-    if alarms := events.alarms_of(stay.entries):
+    if alarms:
         caption = "As they were raised at the bed."
         if not isinstance(stay.stored, Recording):
             caption = "Those that the file would raise at a bed with today's limits."
@@ -72,14 +75,13 @@ def _lead(stay: Stay) -> str:
     if rhythm.mean_bpm:
         words += f", at a mean rate of {rhythm.mean_bpm:.0f} bpm"
     if found := findings.notable(rhythm):
-        words += f". Found: {listed(found)}."
-    else:
-        sought = ["atrial fibrillation", *["ventricular run"] * rhythm.has_labels]
-        sought += ["pause"] * (rhythm.signal == "ecg")
-        words += f". No {listed(sought, 'or')} was found."
-    if urgent := [e for e in events.alarms_of(stay.entries) if e.priority == "high"]:
-        words += f" High-priority alarms: {events.in_words(urgent)}."
-    return words
+        return f"{words}. Found: {listed(found)}."
+    # A standstill or a flutter leaves no beats to count, so an alarm rules out any all-clear.
+    if events.serious(stay.entries):
+        return f"{words}."
+    sought = ["atrial fibrillation", *["ventricular run"] * rhythm.has_labels]
+    sought += ["pause"] * (rhythm.signal == "ecg")
+    return f"{words}. No {listed(sought, 'or')} was found."
 
 
 def _rhythm_tiles(rhythm: Rhythm) -> list[Tile]:
@@ -116,7 +118,9 @@ def _index_tiles(stay: Stay) -> list[Block]:
         words = f"There are no indices of {main.stretch.rule}: {main.stretch.span}"
         return [Text(sentence(words), "warning")]
     of_what = f"Of {main.stretch.rule}"
-    if result.plan.bounds:
+    if result.plan.method.select == "day_night":
+        of_what = ""
+    elif result.plan.bounds:
         of_what = f"Of {length_text(length_s(main.span))} as given"
     keys = indices.leading_keys(result.plan.keys)[:_INDEX_TILES]
     return [Tiles([indices.index_tile(key, main, of_what) for key in keys])]
