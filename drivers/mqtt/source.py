@@ -3,7 +3,6 @@
 import asyncio
 import contextlib
 import dataclasses
-import logging
 import math
 import secrets
 import time
@@ -13,14 +12,13 @@ from urllib.parse import unquote
 from drivers.address import Address
 from drivers.device_options import DeviceOptions
 from drivers.mqtt.broker import Broker, broker_at
-from drivers.mqtt.connection import Connection, Message, converse
+from drivers.mqtt.connection import Connection, converse
+from drivers.mqtt.inbox import Inbox
 from drivers.mqtt.splicer import LOST, Splicer
-from drivers.mqtt.topics import SAMPLES, WAVEFORM, MalformedError, check_bed, topic_of
-from drivers.mqtt.waveform import Origin, Packet, unpack
+from drivers.mqtt.topics import SAMPLES, WAVEFORM, check_bed, topic_of
+from drivers.mqtt.waveform import Origin, Packet
 from drivers.reconnect import DeviceSource, Outbox
 from drivers.stream import Chunk, Motion, SourceError, Status
-
-logger = logging.getLogger(__name__)
 
 _FIRST_TRIES = 4
 # Longer than a gateway waits for its device, so that the gateway's own gaps come first.
@@ -75,24 +73,27 @@ class RemoteLink:
         self._heard_at = self._rival_at = -math.inf
         self._contested = False
         self._device = Status("connected")
-        self._dropped = 0
+        self._inbox = Inbox(source.bed)
         outbox.timeline.patience_s = _PATIENCE_S
 
     async def run(self) -> None:
         identifier = f"hrvmon{secrets.token_hex(8)}"
-        await converse(self._source.broker, self._listen, self._receive, identifier=identifier)
+        await converse(self._source.broker, self._listen, self._inbox.put, identifier=identifier)
 
     def accept(self, packet: Packet, now_at: float) -> None:
         latest = self._latest
-        if latest and packet.run != latest.run:
+        if latest is None:
+            if packet.sequence == 0:
+                self._splicer.keep_times()
+        elif packet.run != latest.run:
             if not latest.last and now_at - self._heard_at < _TAKE_OVER_S:
                 self._rival_at = now_at
                 return
             self._splicer.start_anew()
             self._rival_at, self._device = -math.inf, Status("connected")
-        elif latest and packet.sequence <= latest.sequence:
+        elif packet.sequence <= latest.sequence:
             return
-        elif latest and packet.sequence > latest.sequence + 1:
+        elif packet.sequence > latest.sequence + 1:
             self._outbox.timeline.interrupt(LOST)
         self._latest, self._heard_at, self._source.origin = packet, now_at, packet.origin
         self._contested = now_at - self._rival_at < _RIVAL_FORGOTTEN_S
@@ -104,34 +105,26 @@ class RemoteLink:
             if isinstance(chunk, Motion):
                 self._outbox.timeline.emit(chunk)
             else:
-                self._splicer.add(chunk, packet, now_at)
+                self._splicer.add(chunk, packet.origin, now_at)
         self._report()
         if packet.last and packet.origin != "live":
             self._outbox.report(Status("ended"))
 
     async def _listen(self, connection: Connection) -> None:
-        bed, began_at = self._source.remote_bed, time.monotonic()
+        bed = self._source.remote_bed
         await connection.subscribe((topic_of(bed, kind), 0) for kind in (SAMPLES, WAVEFORM))
-        if self._heard_at < began_at:
-            self._outbox.report(Status("connected", f"Waiting for the samples of {bed}."))
+        self._outbox.report(Status("connected", f"Waiting for the samples of {bed}."))
         while True:
-            await asyncio.sleep(1)
-            if time.monotonic() - max(self._heard_at, began_at) > _UNHEARD_S:
+            try:
+                async with asyncio.timeout(_UNHEARD_S):
+                    while (packet := await self._inbox.get()).relayed:
+                        pass
+            except TimeoutError:
                 detail = f"No samples of {bed} reach the broker; check its gateway and its name."
                 self._outbox.report(Status("connected", detail, problem=True))
-
-    def _receive(self, message: Message) -> None:
-        try:
-            packet = unpack(message.payload)
-        except MalformedError as error:
-            self._dropped += 1
-            # The count is told at 1, 2, 4 and so on, so that a flood does not fill the log.
-            if self._dropped.bit_count() == 1:
-                text = "%s: malformed or oversized messages dropped: %d (the last: %.100r)."
-                logger.warning(text, self._source.bed, self._dropped, str(error))
-            return
-        if not packet.relayed and not message.retain:
-            self.accept(packet, time.monotonic())
+            else:
+                self.accept(packet, time.monotonic())
+                await self._outbox.taken()
 
     def _report(self) -> None:
         device = self._device

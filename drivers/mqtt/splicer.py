@@ -10,7 +10,7 @@ import numpy as np
 
 from drivers.chunks import Signal, part, span
 from drivers.mqtt.limits import LEAP_S, LONGEST_S
-from drivers.mqtt.waveform import Packet
+from drivers.mqtt.waveform import Origin
 from drivers.stream import EcgChunk, Gap, IntervalChunk
 from drivers.timeline import Timeline
 
@@ -30,14 +30,18 @@ class Splicer:
         """How far the sender has brought the timeline. The rest was passed while it was silent."""
         self._behind_since_at: float | None = None
 
+    def keep_times(self) -> None:
+        """The stream is heard from its start."""
+        self._offset_s = 0.0
+
     def start_anew(self) -> None:
         """What follows is on another clock."""
         self._offset_s = None
         self._timeline.interrupt("the sender started anew")
 
-    def add(self, chunk: Signal, packet: Packet, now_at: float) -> None:
+    def add(self, chunk: Signal, origin: Origin, now_at: float) -> None:
         timeline = self._timeline
-        chunk = _shifted(chunk, self._offset_for(chunk, packet, now_at))
+        chunk = _shifted(chunk, self._offset_for(chunk, origin, now_at))
         timeline.begin(now_at)
         if isinstance(chunk, Gap):
             passed = timeline.t > max(self._sent_t, chunk.end_t)
@@ -49,17 +53,22 @@ class Splicer:
             self._behind_since_at = self._behind_since_at or now_at
             return
         start_t, end_t = span(fresh)
-        if start_t > timeline.t + (0 if timeline.t > self._sent_t else LEAP_S):
+        # A file may begin late, but a device's stream leaps only where its sender lost some of it.
+        may_leap = origin != "live" and not timeline.interrupted
+        if start_t > timeline.t + self._slack_s and not may_leap:
             timeline.skip_to(start_t, LOST)
         timeline.add(fresh, end_t, now_at)
         self._last_t, self._sent_t, self._behind_since_at = float(fresh.t[-1]), end_t, None
 
-    def _offset_for(self, chunk: Signal, packet: Packet, now_at: float) -> float:
+    @property
+    def _slack_s(self) -> float:
+        """The sender's own chunks meet but for rounding. A gap made here ends anywhere."""
+        return 0.0 if self._timeline.t > self._sent_t else LEAP_S
+
+    def _offset_for(self, chunk: Signal, origin: Origin, now_at: float) -> float:
         timeline, (start_t, end_t) = self._timeline, span(chunk)
-        if self._offset_s is None and not timeline.begun:
-            self._offset_s = -start_t if packet.sequence or start_t > LONGEST_S else 0.0
         longest_s = LONGEST_S
-        if packet.origin == "live":
+        if origin == "live":
             longest_s = timeline.silence_s(now_at) + _LIVE_LEAP_S
         stays_behind = now_at - (self._behind_since_at or now_at) > _CATCH_UP_S
         offset_s = self._offset_s
@@ -75,8 +84,7 @@ class Splicer:
         fresh = chunk.t > self._last_t
         if timeline.interrupted:
             begins_t = chunk.t if isinstance(chunk, EcgChunk) else chunk.t - chunk.rr_ms / 1000
-            # The sender's own gaps end where its data resumes, but for rounding.
-            fresh &= begins_t >= timeline.t - (0 if timeline.t > self._sent_t else LEAP_S)
+            fresh &= begins_t >= timeline.t - self._slack_s
         return part(chunk, slice(int(np.argmax(fresh)) if fresh.any() else len(fresh), None))
 
 

@@ -56,13 +56,15 @@ class Roster:
 
     def _see_gateway(self, status: Status, now_at: float, *, retained: bool) -> list[Update]:
         """Its bed is shown until a monitor takes over, or nobody would miss that monitor."""
-        if status.bed not in self._claims and _is_worth_showing(status):
-            self._admit(status.bed, GATEWAY, now_at)
+        bed = self._known(status.bed, GATEWAY)
+        updates: list[Update] = []
+        is_back = bed and bed.status.state == "ended" and status.state not in GONE
+        if is_back or (status.bed not in self._claims and _is_worth_showing(status)):
+            bed, updates = self._place(status.bed, GATEWAY, now_at)
         if status.state not in GONE:
             changes = {"state": "connecting", "detail": _UNANALYSED, "problem": True}
             status = status.model_copy(update=changes)
-        bed = self._known(status.bed, GATEWAY)
-        return bed.see(status, now_at, retained=retained) if bed else []
+        return updates + bed.see(status, now_at, retained=retained) if bed else []
 
     def _known(self, claim: str, run: str | None) -> RemoteBed | None:
         """A message with no run is taken to be from the bed's first monitor."""

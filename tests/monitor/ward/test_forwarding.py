@@ -98,10 +98,14 @@ def test_settings_which_recordings_store_cannot_hold_a_password(tmp_path, text, 
 
 
 def test_a_station_shows_a_forwarded_bed_as_unwatched_until_a_monitor_takes_it(broker):
-    with desk(broker.url) as station, gateway(device("x"), broker):
-        assert wait_until(lambda: station.told("no monitor analyses"))[0].problem
-        with monitoring(open_source(f"{broker.url}/x"), broker.url) as analysis:
-            wait_until(lambda: len(station.events(BeatEvent)) > 3)
+    with desk(broker.url) as station:
+        with gateway(device("x"), broker):
+            assert wait_until(lambda: station.told("no monitor analyses"))[0].problem
+        wait_until(lambda: station.state("x") == "ended")
+        with gateway(device("x"), broker):
+            wait_until(lambda: station.state("x") == "connecting")
+            with monitoring(open_source(f"{broker.url}/x"), broker.url) as analysis:
+                wait_until(lambda: len(station.events(BeatEvent)) > 3)
         assert station.events(BeatEvent)[0] in analysis.events(BeatEvent)
     assert not analysis.told("machine")
     assert {update.bed for update in station.updates} == {"x"}
