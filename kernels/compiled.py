@@ -21,17 +21,37 @@ def _drop_stale_cache(folder: Path) -> None:
                 index.unlink()
 
 
-def _compile(function: Function, fastmath: set[str] | bool) -> Function:
+def _compile(
+    function: Function, *, reorders: bool = False, allocates: bool = True, inline: bool = False
+) -> Function:
     _drop_stale_cache(Path(function.__code__.co_filename).parent)
-    jit = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=fastmath)
+    # Every option is stated, as one that is left out is inherited from the first caller.
+    jit = numba.njit(
+        cache=True,
+        nogil=True,
+        error_model="numpy",
+        fastmath={"reassoc", "contract", "nsz"} if reorders else False,
+        forceinline=inline,
+        _nrt=allocates,
+    )
     return cast(Function, jit(function))
 
 
 def kernel(function: Function) -> Function:
     """Compile with exact floating-point order. A kernel calls only kernels of its own folder."""
-    return _compile(function, fastmath=False)
+    return _compile(function)
 
 
 def vector_kernel(function: Function) -> Function:
     """Compile with sums reordered for SIMD. NaN and infinity keep their meaning."""
-    return _compile(function, fastmath={"reassoc", "contract", "nsz"})
+    return _compile(function, reorders=True)
+
+
+def lean_kernel(function: Function) -> Function:
+    """For a kernel that allocates nothing. It does not count references, which is slow."""
+    return _compile(function, allocates=False)
+
+
+def inlined(function: Function) -> Function:
+    """For a lean kernel that is too small to be worth a call."""
+    return _compile(function, allocates=False, inline=True)

@@ -86,9 +86,9 @@ def _packed(layers: list, mean: np.ndarray, scale: np.ndarray) -> np.ndarray:
     """The kernels' layout, with the standardisation folded into the first layer."""
     (w1, b1), (w2, b2), (w3, b3) = layers
     network = np.zeros((), NETWORK)
-    network["w1"], network["b1"] = (w1 * scale[:, None]).T, b1 - (mean * scale) @ w1
-    network["w2"], network["b2"] = w2.T, b2
-    network["w3"][: len(b3)] = w3.T
+    network["w1"], network["b1"] = w1 * scale[:, None], b1 - (mean * scale) @ w1
+    network["w2"], network["b2"] = w2, b2
+    network["w3"][:, : len(b3)] = w3
     network["b3"] = np.r_[b3, np.full(len(LABELS) - len(b3), _NEVER)]
     # Subnormal weights would slow the kernel.
     for name in NETWORK.names:
@@ -103,5 +103,5 @@ def height_rule() -> np.ndarray:
     networks["b3"][LABEL] = np.arange(len(LABELS)) == N
     networks["w1"][:2, 0, 0] = networks["w2"][:2, 0, 0] = 1
     networks["b1"][:2, 0] = 4
-    networks["w3"][:2, 1, 0], networks["b3"][:2, 1] = 8, -8 * (4 - 0.8)
+    networks["w3"][:2, 0, 1], networks["b3"][:2, 1] = 8, -8 * (4 - 0.8)
     return networks

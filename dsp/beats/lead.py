@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kernels.beats.run import FORGET_S, run
-from kernels.beats.state import EXAMPLE, LEAD, PHASES, ROW, Floats, Records
+from kernels.beats.state import EXAMPLE, LANES, LEAD, PHASES, ROW, Floats, Records
 
 # Passes the QRS, and takes 45 dB or more off 50 and 60 Hz mains.
 _CUTOFF_HZ, _FILTER_S, _KAISER_BETA = 37.0, 0.12, 4.0
@@ -23,7 +23,8 @@ class LeadDetector:
 
     def __init__(self, fs_hz: float, networks: Records, examples: Records = _NO_EXAMPLES) -> None:
         self._fs_hz = float(fs_hz)
-        self._low_pass = _low_pass(self._fs_hz)
+        self._reach = round(_FILTER_S * fs_hz / 2)
+        self._low_pass = _low_pass(self._fs_hz, self._reach)
         self._networks = networks
         self._examples = examples
         self._state = np.zeros(1, LEAD)
@@ -75,6 +76,7 @@ class LeadDetector:
             np.require(samples_mv, np.float64, ["C", "W"]),
             self._fs_hz,
             self._low_pass,
+            self._reach,
             self._networks,
             ending,
             self._rows,
@@ -84,10 +86,10 @@ class LeadDetector:
 
 
 @functools.lru_cache(maxsize=16)
-def _low_pass(fs_hz: float) -> Floats:
+def _low_pass(fs_hz: float, half: int) -> Floats:
     """Windowed-sinc taps for each position of a tick between two samples."""
-    half = round(_FILTER_S * fs_hz / 2)
     away = np.arange(1 - half, half + 1) - np.linspace(0, 1, PHASES + 1)[:, None]
     window = np.i0(_KAISER_BETA * np.sqrt(np.maximum(1 - (away / half) ** 2, 0)))
     taps = np.sinc(2 * _CUTOFF_HZ * away / fs_hz) * window
-    return np.asarray(taps / taps.sum(axis=1, keepdims=True), np.float32)
+    whole_lanes = np.pad(taps, ((0, 0), (-2 * half % LANES, 0)))
+    return np.asarray(whole_lanes / taps.sum(axis=1, keepdims=True), np.float32)

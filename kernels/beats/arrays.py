@@ -1,55 +1,58 @@
-"""Small operations on windows of the rings."""
+"""Small operations on windows of the rings. A `count` or `length` must be a constant."""
 
 import math
 
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.beats.state import MASK, Floats
-from kernels.compiled import kernel, vector_kernel
+from kernels.beats.lanes import every, load, store, total
+from kernels.beats.state import MASK, Floats, Lanes
+from kernels.compiled import inlined, lean_kernel
 
 TINY = 1e-30
+PLACES = np.arange(256, dtype=np.float32)
 
 
-@vector_kernel
-def dot(a: Floats, b: Floats) -> float:
-    total = np.float32(0)
-    for i in range(len(a)):
-        total += a[i] * b[i]
-    return np.float64(total)
+@inlined
+def dot(a: Floats, b: Floats, count: int) -> float:
+    return total(load(a, 0, count) * load(b, 0, count))
 
 
-@kernel
-def correlation(a: Floats, b: Floats) -> float:
-    return dot(a, b) / math.sqrt(dot(a, a) * dot(b, b) + TINY)
-
-
-@vector_kernel
+@inlined
 def window_mean(ring: Floats, start: int, length: int) -> float:
-    window = ring[start & MASK :]
-    total = np.float32(0)
-    for i in range(length):
-        total += window[i]
-    return np.float64(total) / length
+    return total(load(ring, start & MASK, length)) / length
 
 
-@vector_kernel
-def cut(ring: Floats, start: float, out: Floats) -> None:
-    """Copy a window that may start between two ticks."""
+@inlined
+def block_means(ring: Floats, start: int, length: int, block: int) -> Lanes:
+    """The mean of each `block` ticks of a window."""
+    sums = load(ring, start & MASK, length)
+    for later in range(1, block):
+        sums += load(ring, (start & MASK) + later, length)
+    return every(sums, block) / block
+
+
+@inlined
+def known(ring: Floats, start: int, length: int, end: int) -> Lanes:
+    """A window with zeros from tick `end` on, where the filters may have run ahead."""
+    return load(ring, start & MASK, length) * (load(PLACES, 0, length) < end - start)
+
+
+@inlined
+def cut(ring: Floats, start: float, length: int, end: int) -> Lanes:
+    """The same for a window that may start between two ticks."""
     whole = math.floor(start)
-    part = np.float32(start - whole)
-    window = ring[whole & MASK :]
-    for i in range(len(out)):
-        out[i] = window[i] + part * (window[i + 1] - window[i])
+    before, after = known(ring, whole, length, end), known(ring, whole + 1, length, end)
+    return before + (start - whole) * (after - before)
 
 
-@vector_kernel
-def blend(mean: Floats, new: Floats, share: float) -> None:
-    for i in range(len(mean)):
-        mean[i] += np.float32(share) * (new[i] - mean[i])
+@inlined
+def blend(mean: Floats, new: Floats, count: int, share: float) -> None:
+    old = load(mean, 0, count)
+    store(mean, 0, old + share * (load(new, 0, count) - old))
 
 
-@kernel
+@lean_kernel
 def sort(values: NDArray[np.float64], count: int) -> None:
     """Insertion sort of the first few values, which allocates nothing."""
     for i in range(1, count):
@@ -60,7 +63,7 @@ def sort(values: NDArray[np.float64], count: int) -> None:
         values[at] = value
 
 
-@kernel
+@lean_kernel
 def median(values: NDArray[np.float64], count: int, scratch: NDArray[np.float64]) -> float:
     for i in range(count):
         scratch[i] = values[i]
@@ -68,28 +71,28 @@ def median(values: NDArray[np.float64], count: int, scratch: NDArray[np.float64]
     return float(scratch[(count - 1) // 2] + scratch[count // 2]) / 2
 
 
-@kernel
+@inlined
 def vertex(before: float, at: float, after: float) -> float:
     """Where the parabola through three points peaks, from the middle one."""
     curve = before - 2 * at + after
     return min(max(0.5 * (before - after) / curve, -1.0), 1.0) if curve < 0 else 0.0
 
 
-@kernel
+@inlined
 def log_ratio(a: float, b: float, limit: float) -> float:
     """Bounded, and 0 where `b` is not known yet."""
     return min(max(math.log(a / b + TINY), -limit), limit) if b > 0 else 0.0
 
 
-@kernel
+@inlined
 def closeness(similarity: float) -> float:
     """Spreads out the values near 1, where the differences matter."""
     return -math.log(1.005 - min(similarity, 1.0)) / 2
 
 
-@kernel
+@inlined
 def put(features: Floats, at: int, values: tuple[float, ...]) -> int:
     for value in values:
-        features[at] = value
+        features[np.uint64(at)] = value
         at += 1
     return at

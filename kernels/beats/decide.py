@@ -17,7 +17,7 @@ from kernels.beats.state import (
     Records,
 )
 from kernels.beats.templates import align
-from kernels.compiled import kernel
+from kernels.compiled import lean_kernel
 
 # Outside these chances the first decision stands.
 _HOPELESS, _CERTAIN = 0.004, 0.9995
@@ -28,7 +28,7 @@ _DOUBT_MEMORY = 1 / 12
 _CLUTTER_MEMORY = 1 / 12
 
 
-@kernel
+@lean_kernel
 def sight(lead: Record, networks: Records, rows: Records, examples: Records) -> None:
     """Judge the next candidate on what is known now."""
     number = lead.sighted
@@ -52,7 +52,7 @@ def sight(lead: Record, networks: Records, rows: Records, examples: Records) -> 
     row.kind, row.t = SIGHTING, t
 
 
-@kernel
+@lean_kernel
 def review(lead: Record, ending: bool, networks: Records, rows: Records, examples: Records) -> bool:
     """Settle the oldest open candidate, or return False if it must wait for its successor."""
     number, memory = lead.reviewed, lead.memory
@@ -89,7 +89,7 @@ def review(lead: Record, ending: bool, networks: Records, rows: Records, example
     return True
 
 
-@kernel
+@lean_kernel
 def _expected(lead: Record, this: Record) -> bool:
     """The heart has been beating, or this looks just like the beats that it had."""
     memory = lead.memory
@@ -101,7 +101,7 @@ def _expected(lead: Record, this: Record) -> bool:
     return likeness > 0.9 and abs(gain) < 0.7
 
 
-@kernel
+@lean_kernel
 def _following(lead: Record, number: int) -> int:
     """The next likely beat after a candidate, or -1."""
     centre = candidate(lead, number).centre
@@ -112,7 +112,7 @@ def _following(lead: Record, number: int) -> int:
     return -1
 
 
-@kernel
+@lean_kernel
 def _alone(lead: Record, number: int, following: int) -> bool:
     """Nothing before the next beat competes with this candidate."""
     for later in range(number + 1, following):

@@ -5,27 +5,24 @@ No feature depends on the signal's gain or polarity. Changing one means training
 
 import math
 
-from kernels.beats.arrays import TINY, closeness, log_ratio, put, sort, window_mean
+import numpy as np
+
+from kernels.beats.arrays import TINY, block_means, closeness, log_ratio, put, window_mean
 from kernels.beats.candidates import candidate, sameness
 from kernels.beats.front import blind_between
-from kernels.beats.state import HISTORY, MASK, QRS_HALF, REFRACTORY, TICK_HZ, Record
+from kernels.beats.lanes import every, highest, load, lowest, store
+from kernels.beats.state import HISTORY, MASK, QRS_HALF, REFRACTORY, TICK_HZ, Lanes, Record
 from kernels.beats.templates import align
-from kernels.compiled import kernel
+from kernels.compiled import inlined, lean_kernel
 
-_PEERS = 28
+_PEERS, _PEER_LANES = 28, 32
+_NO_HEIGHTS = np.full(_PEER_LANES, np.finfo(np.float32).max)
 _PEER_AGE = 6 * TICK_HZ
 _ALIKE = 0.8
-# Windows of the wave as (start, length): fine over the QRS, coarse around it.
-_WAVE_WINDOWS = (
-    *((start, 8) for start in range(-64, -24, 8)),
-    *((start, 4) for start in range(-24, -12, 4)),
-    *((start, 2) for start in range(-12, 14, 2)),
-    *((start, 4) for start in range(14, 34, 4)),
-)
 _ENVELOPE_TICKS = (-64, -48, -36, -26, -16, -8, 8, 16, 22, 28)
 
 
-@kernel
+@lean_kernel
 def describe(lead: Record, number: int) -> int:
     """Fill `lead.features` from what has been seen so far, and return how many there are."""
     at = _describe_peers(lead, number, 0)
@@ -33,7 +30,7 @@ def describe(lead: Record, number: int) -> int:
     return _describe_shape(lead, candidate(lead, number), at)
 
 
-@kernel
+@lean_kernel
 def describe_sequel(lead: Record, number: int, following: int, at: int) -> int:
     """Add what came after the candidate: `following` is the next likely beat, or -1."""
     this, memory = candidate(lead, number), lead.memory
@@ -71,10 +68,11 @@ def describe_sequel(lead: Record, number: int, following: int, at: int) -> int:
     return put(lead.features, at, sequel)
 
 
-@kernel
+@lean_kernel
 def _describe_peers(lead: Record, number: int, at: int) -> int:
     """Its height among recent candidates, and whether its shape has occurred before."""
-    this, heights = candidate(lead, number), lead.scratch
+    this, heights = candidate(lead, number), lead.spare
+    store(heights, 0, load(_NO_HEIGHTS, 0, _PEER_LANES))
     count, near_height, twin_period = 0, TINY, 0.0
     this.period = 0.0
     twin = second_twin = third_twin = accepted_twin = rejected_twin = 0.0
@@ -98,16 +96,18 @@ def _describe_peers(lead: Record, number: int, at: int) -> int:
         elif index < lead.sighted:
             rejected_twin = max(rejected_twin, same)
     heights[count] = this.height
-    sort(heights, count + 1)
+    every_height = load(heights, 0, _PEER_LANES)
+    ranks = heights[0] < every_height
+    for other in range(1, count + 1):
+        ranks += heights[other] < every_height
     envelope = lead.front.envelope
-    quietest = this.height
-    for back in range(0, TICK_HZ, 8):
-        quietest = min(quietest, envelope[(this.tick + 24 - back) & MASK])
+    last_second = load(envelope, (this.tick + 32 - TICK_HZ) & MASK, TICK_HZ)
+    quietest = min(this.height, lowest(every(last_second, 8)))
     peers = (
-        log_ratio(this.height, heights[max(count - 1, 0)], 4.0),
-        log_ratio(this.height, heights[count - count // 5], 4.0),
-        log_ratio(this.height, heights[count // 2], 4.0),
-        log_ratio(this.height, heights[count // 5], 4.0),
+        log_ratio(this.height, _ranked(every_height, ranks, max(count - 1, 0)), 4.0),
+        log_ratio(this.height, _ranked(every_height, ranks, count - count // 5), 4.0),
+        log_ratio(this.height, _ranked(every_height, ranks, count // 2), 4.0),
+        log_ratio(this.height, _ranked(every_height, ranks, count // 5), 4.0),
         log_ratio(this.height, near_height, 3.0),
         log_ratio(this.height, window_mean(envelope, this.tick - 140, 120) + TINY, 4.0),
         log_ratio(this.height, 8 * quietest + TINY, 3.0),
@@ -125,14 +125,20 @@ def _describe_peers(lead: Record, number: int, at: int) -> int:
     return put(lead.features, at, neighbour)
 
 
-@kernel
+@inlined
+def _ranked(values: Lanes, ranks: Lanes, place: int) -> float:
+    """The value at a place in their order. `ranks` counts the smaller ones."""
+    return highest(values * (ranks < place + 1))
+
+
+@inlined
 def _beside(this: Record, other: Record) -> tuple[float, float, float]:
     """The candidate next to this one, which may be its P or T wave, or the other way round."""
     apart = min(abs(this.centre - other.centre) / (0.2 * TICK_HZ), 2.0)
     return apart, log_ratio(other.height, this.height, 2.0), other.p
 
 
-@kernel
+@lean_kernel
 def _describe_rhythm(lead: Record, number: int, at: int) -> int:
     """How it fits the beats so far: in time, in height and in shape."""
     this, memory = candidate(lead, number), lead.memory
@@ -183,27 +189,25 @@ def _describe_rhythm(lead: Record, number: int, at: int) -> int:
     return put(lead.features, at, rhythm)
 
 
-@kernel
+@lean_kernel
 def _describe_shape(lead: Record, this: Record, at: int) -> int:
     front, features = lead.front, lead.features
-    peak = QRS_HALF
-    for i in range(QRS_HALF - 8, QRS_HALF + 9):
-        if abs(this.qrs[i]) > abs(this.qrs[peak]):
-            peak = i
-    scale = math.copysign(0.5, this.qrs[peak]) / this.height
+    core = load(this.qrs, QRS_HALF - 8, 17)
+    scale = math.copysign(0.5, highest(core) + lowest(core)) / this.height
     middle = round(this.centre)
     # The newest tick of the wave is `LOOK_AHEAD` after the candidate's own.
     middle = min(middle, this.tick + 6)
     baseline = window_mean(front.wave, middle - 24, 48)
-    for start, length in _WAVE_WINDOWS:
-        value = (window_mean(front.wave, middle + start, length) - baseline) * scale
-        features[at] = min(max(value, -3.0), 3.0)
-        at += 1
+    # Means of the wave: fine over the QRS, coarse around it.
+    store(features, at, block_means(front.wave, middle - 64, 40, 8))
+    store(features, at + 5, block_means(front.wave, middle - 24, 12, 4))
+    store(features, at + 8, block_means(front.wave, middle - 12, 26, 2))
+    store(features, at + 21, block_means(front.wave, middle + 14, 20, 4))
+    store(features, at, min(max((load(features, at, 26) - baseline) * scale, -3.0), 3.0))
+    at += 26
     for away in _ENVELOPE_TICKS:
         features[at] = min(front.envelope[(this.tick + away) & MASK] / this.height, 3.0)
         at += 1
-    steepest = 0.0
-    for away in range(-10, 11):
-        steepest = max(steepest, front.slope[(this.tick + away) & MASK])
+    steepest = highest(load(front.slope, (this.tick - 10) & MASK, 21))
     sharpness = steepest / this.height - 2
     return put(features, at, (sharpness, log_ratio(this.energy, 8 * this.height**2, 3.0)))

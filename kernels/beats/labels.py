@@ -11,10 +11,12 @@ from kernels.beats.front import blind_between, time_at
 from kernels.beats.network import consult
 from kernels.beats.quality import deflection_mv, doubt_between, unsettled
 from kernels.beats.state import (
+    BEAT,
     BEAT_ROW,
     HISTORY,
     LABEL,
     MASK,
+    QRS,
     QRS_HALF,
     TICK_HZ,
     A,
@@ -34,7 +36,7 @@ from kernels.beats.templates import (
     time_sinus_beat,
 )
 from kernels.beats.traits import describe_family, describe_feedback, describe_fit, describe_timing
-from kernels.compiled import kernel
+from kernels.compiled import lean_kernel
 
 # Fewer blind ticks than this cannot hide a beat.
 _BLIND_GAP = 6
@@ -49,7 +51,7 @@ _PAUSE, _MOST_PAUSE_DOUBT = 1.6, 0.015
 _DROPPED_BEAT = 1.97
 
 
-@kernel
+@lean_kernel
 def report_beat(
     lead: Record,
     number: int,
@@ -80,8 +82,8 @@ def report_beat(
     own.ventricular += share * (lead.outputs[V] - own.ventricular)
 
     likeness = 1 - lead.misfits[0]
-    blend(memory.last_qrs, own.qrs, 1.0)
-    blend(memory.last_wave, lead.beat_wave, 1.0)
+    blend(memory.last_qrs, own.qrs, QRS, 1.0)
+    blend(memory.last_wave, lead.beat_wave, BEAT, 1.0)
 
     # A doubtful beat is harmless to the indices if it comes just when the next sinus beat is due.
     usual = memory.rr_median or before
@@ -101,7 +103,7 @@ def report_beat(
     lead.rows += 1
     row.kind, row.t, row.seen_t, row.code = BEAT_ROW, t, max(this.seen_t, t), label
     row.rr_ms = 1000 * (t - memory.last_t) if joined else math.nan
-    row.size_mv = deflection_mv(front, this.tick - QRS_HALF, this.tick + QRS_HALF)
+    row.size_mv = deflection_mv(front, this.tick - QRS_HALF, QRS + 1)
     row.slope_mv = this.height
     row.atrial, row.ventricular = lead.outputs[A], lead.outputs[V]
     this.ventricular, this.likeness = lead.outputs[V], likeness
@@ -129,7 +131,7 @@ def report_beat(
     memory.last_p_likeness = lead.p_likeness
 
 
-@kernel
+@lean_kernel
 def _choose_label(memory: Record, chances: NDArray[np.float64]) -> int:
     label, best = N, chances[N] + chances[A]
     for other in (S, V, F, Q):
@@ -141,7 +143,7 @@ def _choose_label(memory: Record, chances: NDArray[np.float64]) -> int:
     return label
 
 
-@kernel
+@lean_kernel
 def _learn_habits(memory: Record, own: Record, share: float, before: float, after: float) -> None:
     """Whether the beats of a shape tend to come early, to be followed by a pause, or to repeat."""
     usual = memory.rr_mean or (before + after) / (1 + (before > 0 and after > 0))
@@ -152,7 +154,7 @@ def _learn_habits(memory: Record, own: Record, share: float, before: float, afte
     own.repeats += share * ((own.serial == memory.last_template) - own.repeats)
 
 
-@kernel
+@lean_kernel
 def _learn_rhythm(lead: Record, before: float, is_normal: bool, label: int) -> None:
     memory = lead.memory
     share = max(1 / (memory.beats + 1), 1 / 16)

@@ -1,8 +1,9 @@
 """Judges each second of a lead by how sure the detector was of what it saw there."""
 
-from kernels.beats.arrays import TINY, window_mean
+from kernels.beats.arrays import PLACES, TINY, known
 from kernels.beats.candidates import FEWEST_STEPS, candidate
 from kernels.beats.front import blind_between
+from kernels.beats.lanes import every, highest, load, magnitude
 from kernels.beats.network import consult
 from kernels.beats.state import (
     CANDIDATES,
@@ -21,7 +22,7 @@ from kernels.beats.state import (
     Records,
 )
 from kernels.beats.waveform import describe_stretch
-from kernels.compiled import kernel
+from kernels.compiled import lean_kernel
 
 _MOST_BLIND = TICK_HZ // 4
 _MOST_DOUBT = 0.3
@@ -30,9 +31,10 @@ _BEATLESS = 3 * TICK_HZ
 # Activity under this share of the last QRS, or under this level if there was none, is silence.
 _QUIET_SHARE, _QUIET_MV = 0.35, 0.03
 _UNUSABLE = 10.0
+_PIECE = 64
 
 
-@kernel
+@lean_kernel
 def doubt_between(lead: Record, first: int, last: int) -> float:
     """The expected number of wrong decisions among the candidates of a stretch."""
     doubt = 0.0
@@ -45,32 +47,40 @@ def doubt_between(lead: Record, first: int, last: int) -> float:
     return doubt
 
 
-@kernel
+@lean_kernel
 def unsettled(memory: Record) -> bool:
     """Recent decisions were doubtful, and no run of sure beats has followed."""
     return bool(memory.doubt > _MOST_RUNNING_DOUBT and memory.sure_run < _REASSURING_BEATS)
 
 
-@kernel
-def deflection_mv(front: Record, first: int, last: int) -> float:
+@lean_kernel
+def deflection_mv(front: Record, first: int, length: int) -> float:
     """The height of a stretch between 4 and 12 Hz, where a pacing spike or hiss has little."""
     largest = 0.0
-    for tick in range(first, last + 1, 2):
-        narrow, broad = window_mean(front.wave, tick - 4, 8), window_mean(front.wave, tick - 20, 40)
-        largest = max(largest, abs(narrow - broad))
+    for piece in range(0, length, _PIECE):
+        start = (first + piece - 20) & MASK
+        narrow = load(front.wave, start + 16, _PIECE)
+        for tick in range(17, 24):
+            narrow += load(front.wave, start + tick, _PIECE)
+        broad = narrow
+        for tick in range(16):
+            broad += load(front.wave, start + tick, _PIECE) + load(
+                front.wave, start + 24 + tick, _PIECE
+            )
+        within = load(PLACES, 0, _PIECE) < length - piece
+        largest = max(largest, highest(every(magnitude(narrow / 8 - broad / 40) * within, 2)))
     return largest
 
 
-@kernel
+@lean_kernel
 def report_second(
     lead: Record, last: int, networks: Records, rows: Records, examples: Records
 ) -> None:
     """Write the row of the second that ends at tick `last`."""
     front, memory = lead.front, lead.memory
     first = max(last - TICK_HZ + 1, 0)
-    highest = 0.0
-    for tick in range(first, last + 1, 2):
-        highest = max(highest, front.envelope[tick & MASK])
+    envelope = known(front.envelope, first, TICK_HZ, last + 1)
+    activity = highest(every(envelope, 2))
     doubt = doubt_between(lead, first, last)
     noise = doubt + 4 * memory.doubt + memory.typical_misfits[0]
     noise += 0.1 * min(memory.clutter / (memory.level + TINY), 2.0)
@@ -78,7 +88,7 @@ def report_second(
     if blind_between(front, first, last) > _MOST_BLIND:
         quality, noise = MISSING, _UNUSABLE
     elif not memory.beats or last - memory.last_centre > _BEATLESS:
-        quiet = highest < (_QUIET_SHARE * level if level else _QUIET_MV)
+        quiet = activity < (_QUIET_SHARE * level if level else _QUIET_MV)
         quality, noise = FLAT if quiet else NOISY, _UNUSABLE / 2
     elif doubt > _MOST_DOUBT or unsettled(memory):
         quality = NOISY
@@ -87,10 +97,10 @@ def report_second(
     row = rows[lead.rows]
     lead.rows += 1
     row.kind, row.t, row.seen_t, row.code = SECOND, lead.next_second, lead.now_t, quality
-    row.noise, row.size_mv = noise, deflection_mv(front, first, last)
+    row.noise, row.size_mv = noise, deflection_mv(front, first, last + 1 - first)
     row.ventricular = row.fibrillation = 0.0
     in_view = last >= STRETCH and blind_between(front, last - STRETCH + 1, last) < STRETCH // 4
-    if in_view and highest > FEWEST_STEPS * front.least_step_mv:
+    if in_view and activity > FEWEST_STEPS * front.least_step_mv:
         consult(lead, networks, WAVEFORM, describe_stretch(lead, last), row.t, examples)
         row.ventricular, row.fibrillation = lead.outputs[TACHYCARDIA], lead.outputs[FIBRILLATION]
     lead.next_second += 1

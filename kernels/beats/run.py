@@ -7,9 +7,11 @@ from numpy.typing import NDArray
 
 from kernels.beats.candidates import candidate, find_candidate
 from kernels.beats.decide import review, sight
-from kernels.beats.front import make_tick, samples_needed, take_sample
+from kernels.beats.front import make_ticks, pass_tick, take_samples
 from kernels.beats.quality import report_second
 from kernels.beats.state import (
+    BATCH_S,
+    LARGEST_BATCH,
     LEARNING,
     LOOK_AHEAD,
     MASK,
@@ -19,7 +21,7 @@ from kernels.beats.state import (
     Record,
     Records,
 )
-from kernels.compiled import kernel
+from kernels.compiled import inlined, lean_kernel
 
 FORGET_S = 5
 _FORGET = FORGET_S * TICK_HZ
@@ -30,13 +32,14 @@ _GOING_ON: Any = np.bool_(False)
 _FRESH = np.zeros(1, MEMORY)
 
 
-@kernel
+@lean_kernel
 def run(
     state: Records,
     t: NDArray[np.float64],
     samples_mv: NDArray[np.float64],
     fs_hz: float,
     low_pass: Floats,
+    reach: int,
     networks: Records,
     ending: bool,
     rows: Records,
@@ -49,13 +52,11 @@ def run(
     lead = state[0]
     lead.rows = 0
     front = lead.front
-    needed = samples_needed(front, fs_hz, low_pass.shape[1])
-    for i in range(len(t)):
-        take_sample(front, t[i], samples_mv[i], fs_hz)
-        while front.samples >= needed:
-            make_tick(front, low_pass, fs_hz)
-            needed = samples_needed(front, fs_hz, low_pass.shape[1])
-            lead.now_t = t[i]
+    batch = min(int(BATCH_S * fs_hz), LARGEST_BATCH)
+    for i in range(0, len(t), batch):
+        take_samples(front, t[i : i + batch], samples_mv[i : i + batch], fs_hz)
+        for _ in range(front.ticks, make_ticks(front, low_pass, reach, fs_hz)):
+            lead.now_t = pass_tick(front)
             if front.blind_run == _FORGET:
                 lead.sighted = lead.reviewed = lead.found
                 lead.memory = _FRESH[0]
@@ -70,7 +71,7 @@ def run(
     return int(lead.rows)
 
 
-@kernel
+@lean_kernel
 def _decide(
     lead: Record, ending: bool, networks: Records, rows: Records, examples: Records
 ) -> None:
@@ -92,7 +93,7 @@ def _decide(
         sight(lead, networks, rows, examples)
 
 
-@kernel
+@inlined
 def _settle(lead: Record, networks: Records, rows: Records, examples: Records) -> None:
     front = lead.front
     tick = front.ticks - LOOK_AHEAD

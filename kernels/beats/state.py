@@ -13,13 +13,19 @@ Record = Any
 """One element of a structured array. numba gives its fields as attributes."""
 Records = NDArray[Any]
 Floats = NDArray[np.float32]
+Lanes = Any
+"""A value of `kernels.beats.lanes`."""
 
 TICK_HZ = 200
 RING = 2048
 MASK = RING - 1
 # The start of each ring is repeated after its end, so that any window is contiguous.
-RING_TAIL = 160
-INPUT_RING = 512
+RING_TAIL = 224
+LANES = 16
+_RING_ROOM = RING + RING_TAIL + LANES
+INPUT_RING = 1024
+# A batch of samples makes fewer ticks than `AHEAD`, and leaves the input ring room for the filter.
+AHEAD, BATCH_S, LARGEST_BATCH = 128, 0.4, INPUT_RING // 2
 PHASES = 64
 
 # The QRS band and the envelope are centred filters, so they are known this much later.
@@ -45,22 +51,26 @@ FEEDBACK_FEATURES = 7
 HIDDEN = (48, 24)
 # A is a beat conducted in atrial fibrillation: labelled N, as PhysioNet does, but not sinus.
 LABELS = "NSVFQA"
-N, S, V, F, Q, A = range(len(LABELS))
-SIGHT, REVIEW, LABEL, WAVEFORM = range(4)
+CLASSES = len(LABELS)
+N, S, V, F, Q, A = range(CLASSES)
+# Python's own integers are literal types to numba, which would compile a callee for each.
+SIGHT, REVIEW, LABEL, WAVEFORM = np.arange(4)
 # What a few seconds of waveform can be.
 ORDINARY, TACHYCARDIA, FIBRILLATION = range(3)
 STRETCH = 3 * TICK_HZ
 COARSE = STRETCH // 4
 GOOD, NOISY, FLAT, MISSING = range(4)
 
+# A row of weights for each input.
 NETWORK = np.dtype(
     [
-        ("w1", "f4", (HIDDEN[0], FEATURES)),
+        ("w1", "f4", (FEATURES, HIDDEN[0])),
         ("b1", "f4", HIDDEN[0]),
-        ("w2", "f4", (HIDDEN[1], HIDDEN[0])),
+        ("w2", "f4", HIDDEN),
         ("b2", "f4", HIDDEN[1]),
-        ("w3", "f4", (len(LABELS), HIDDEN[1])),
+        ("w3", "f4", (HIDDEN[1], len(LABELS))),
         ("b3", "f4", len(LABELS)),
+        ("padding", "f4", 2),  # to whole cache lines, and for the lanes that reach past `b3`
     ],
     align=True,
 )
@@ -110,18 +120,20 @@ FRONT = np.dtype(
         ("spread_mv", "f8"),
         ("least_step_mv", "f8"),  # the converter's resolution, as far as seen
         ("still", "i8"),  # samples since the value last changed
-        ("longest_still_s", "f8"),  # lately, in a signal that went on
+        ("longest_still", "f8"),  # lately, in a signal that went on
         ("at_rail", "?"),
         ("absent", "i8"),  # samples since the last that had a value
         ("input_mv", "f4", 2 * INPUT_RING),
         ("input_t", "f8", INPUT_RING),
         ("input_blind", "u1", INPUT_RING),
+        ("input_least_step_mv", "f8", INPUT_RING),
+        ("last_sample", "i8", AHEAD),  # where in the input ring a tick's newest sample is
         ("ticks", "i8"),
         ("t", "f8", RING),
-        ("wave", "f4", RING + RING_TAIL),  # 0.7 to 37 Hz
-        ("qrs", "f4", RING + RING_TAIL),  # 5 to 37 Hz
-        ("slope", "f4", RING + RING_TAIL),
-        ("envelope", "f4", RING + RING_TAIL),
+        ("wave", "f4", _RING_ROOM),  # 0.7 to 37 Hz
+        ("qrs", "f4", _RING_ROOM),  # 5 to 37 Hz
+        ("slope", "f4", _RING_ROOM),
+        ("envelope", "f4", _RING_ROOM),
         ("blind", "i8", RING),  # running count of ticks that are missing or stuck
         ("blind_run", "i8"),
     ],
@@ -190,14 +202,16 @@ LEAD = np.dtype(
         ("examples", "i8"),
         ("features", "f4", FEATURES),
         ("hidden1", "f4", HIDDEN[0]),
-        ("hidden2", "f4", HIDDEN[1]),
+        ("hidden2", "f4", 32),
+        ("logits", "f4", 8),
         ("outputs", "f8", len(LABELS)),
         ("beat_qrs", "f4", QRS),
         ("beat_wave", "f4", BEAT),
         ("beat_widths", "f8", WIDTHS),
         ("misfits", "f8", 3),
         ("p_likeness", "f8"),
-        ("coarse", "f4", COARSE),
+        ("coarse", "f4", 2 * COARSE),  # zeros follow, for its autocorrelation
+        ("spare", "f4", 224),
         ("scratch", "f8", 96),
     ],
     align=True,

@@ -2,9 +2,13 @@
 
 import math
 
-from kernels.beats.arrays import TINY, blend, cut, dot, log_ratio, vertex
+from kernels.beats.arrays import PLACES, TINY, blend, cut, dot, known, log_ratio, vertex
+from kernels.beats.lanes import highest, load, magnitude, root, store, total
 from kernels.beats.state import (
+    BEAT,
     BEAT_BEFORE,
+    FILTER_LAG,
+    LANES,
     MASK,
     QRS,
     QRS_HALF,
@@ -12,12 +16,14 @@ from kernels.beats.state import (
     Floats,
     Record,
 )
-from kernels.compiled import kernel
+from kernels.compiled import lean_kernel
 
 REACH = 6
+_SEARCHED = QRS + LANES
 _SAME_SHAPE = 0.9
 _SAME_SIZE = math.log(1.7)
 _MERGING_SHAPE = 0.96
+_INNER_QRS = QRS - 8
 _FADE = 0.995
 _SLOWEST_LEARNING = 1 / 16
 _RECENTRING = 0.3
@@ -26,30 +32,34 @@ _TIMING_LIKENESS, _MOST_MISSES = 0.6, 4
 _EARLINESS_WEIGHT, _WIDTH_WEIGHT, _INCUMBENCY = 7.0, 3.0, 0.4
 
 
-@kernel
+@lean_kernel
 def align(lead: Record, template: Record, centre: float) -> tuple[float, float, float]:
     """Where the template's peak fits near a candidate; their correlation; the log of the gain."""
-    ring = lead.front.qrs
     first = round(centre + template.peak_offset) - REACH
-    fits = lead.scratch
-    best, best_energy = 0, 0.0
-    for lag in range(2 * REACH + 1):
-        start = (first + lag - QRS_HALF) & MASK
-        window = ring[start : start + QRS]
-        energy = dot(window, window)
-        fits[lag] = dot(window, template.qrs) / math.sqrt(energy + TINY)
-        if not lag or fits[lag] > fits[best]:
-            best, best_energy = lag, energy
-    shift, fit = 0.0, fits[best]
+    end, spare = lead.front.ticks - FILTER_LAG, lead.spare
+    store(spare, 0, known(lead.front.qrs, first - QRS_HALF, _SEARCHED, end))
+    # A lane for each lag.
+    shifted = load(spare, 0, LANES)
+    products, energies = template.qrs[0] * shifted, shifted * shifted
+    for i in range(1, QRS):
+        shifted = load(spare, i, LANES)
+        products += template.qrs[i] * shifted
+        energies += shifted * shifted
+    store(spare, 0, products / root(energies + TINY))
+    store(spare, LANES, energies)
+    fits, best, fit = spare, 0, float(spare[0])
+    for lag in range(1, 2 * REACH + 1):
+        best, fit = (lag, float(fits[lag])) if fits[lag] > fit else (best, fit)
+    shift, best_energy = 0.0, float(spare[LANES + best])
     if 0 < best < 2 * REACH:
-        shift = vertex(fits[best - 1], fit, fits[best + 1])
+        shift = vertex(float(fits[best - 1]), fit, float(fits[best + 1]))
         fit += (fits[best + 1] - fits[best - 1]) * shift / 4
-    own_energy = dot(template.qrs, template.qrs) + TINY
+    own_energy = dot(template.qrs, template.qrs, QRS) + TINY
     gain = log_ratio(best_energy, own_energy, 6.0) / 2
     return first + best + shift, fit / math.sqrt(own_energy), gain
 
 
-@kernel
+@lean_kernel
 def assign(lead: Record, centre: float) -> tuple[int, float, float]:
     """The template of a beat, which may be a new one; the beat's position; its best likeness."""
     memory = lead.memory
@@ -81,7 +91,7 @@ def assign(lead: Record, centre: float) -> tuple[int, float, float]:
     return best, position, nearest
 
 
-@kernel
+@lean_kernel
 def learn_shape(lead: Record, template: Record, position: float, centre: float) -> float:
     """Move a template toward the beat, and return the share that the beat was given."""
     template.count += 1
@@ -91,15 +101,22 @@ def learn_shape(lead: Record, template: Record, position: float, centre: float) 
         qrs = template.qrs
         climb = abs(qrs[QRS_HALF + 1]) - abs(qrs[QRS_HALF - 1])
         position += _RECENTRING * min(max(climb / (abs(qrs[QRS_HALF]) + TINY), -1.0), 1.0)
-    cut(lead.front.qrs, position - QRS_HALF, lead.beat_qrs)
-    cut(lead.front.wave, position - BEAT_BEFORE, lead.beat_wave)
-    blend(template.qrs, lead.beat_qrs, share)
-    blend(template.wave, lead.beat_wave, share)
+    cut_beat(lead, position)
+    blend(template.qrs, lead.beat_qrs, QRS, share)
+    blend(template.wave, lead.beat_wave, BEAT, share)
     template.peak_offset += share * (position - centre - template.peak_offset)
     return float(share)
 
 
-@kernel
+@lean_kernel
+def cut_beat(lead: Record, position: float) -> None:
+    """Fill `lead.beat_qrs` and `lead.beat_wave` around a position."""
+    front = lead.front
+    store(lead.beat_qrs, 0, cut(front.qrs, position - QRS_HALF, QRS, front.ticks - FILTER_LAG))
+    store(lead.beat_wave, 0, cut(front.wave, position - BEAT_BEFORE, BEAT, front.ticks))
+
+
+@lean_kernel
 def time_sinus_beat(lead: Record, centre: float, position: float) -> tuple[float, bool]:
     """Align a beat with the running template; say whether it fitted.
 
@@ -122,7 +139,7 @@ def time_sinus_beat(lead: Record, centre: float, position: float) -> tuple[float
     return position, True
 
 
-@kernel
+@lean_kernel
 def choose_normal(memory: Record) -> None:
     """Pick the sinus shape without the labels, so that a wrong label cannot entrench itself."""
     best, best_score = memory.normal, -math.inf
@@ -141,24 +158,18 @@ def choose_normal(memory: Record) -> None:
     memory.normal = best
 
 
-@kernel
+@lean_kernel
 def measure_widths(wave: Floats, widths: Floats) -> None:
     """Four logs that grow with a beat's width. None needs its onset, which noise hides."""
-    first, last = BEAT_BEFORE - 22, BEAT_BEFORE + 26
+    first = BEAT_BEFORE - 22
     baseline = (wave[first] + wave[first + 2] + wave[first + 4]) / 3
-    steepest = travel = slope_power = moment = second_moment = bump_power = TINY
-    for i in range(first, last):
-        slope = abs(wave[i + 1] - wave[i - 1])
-        bump = wave[i] - (wave[i - 10] + wave[i + 10]) / 2
-        steepest = max(steepest, slope)
-        travel += slope
-        slope_power += slope**2
-        moment += (i - BEAT_BEFORE) * slope**2
-        second_moment += (i - BEAT_BEFORE) ** 2 * slope**2
-        bump_power += bump**2
-    wave_power = TINY
-    for i in range(first, BEAT_BEFORE + 56):
-        wave_power += (wave[i] - baseline) ** 2
+    slope = magnitude(load(wave, first + 1, 48) - load(wave, first - 1, 48))
+    bump = load(wave, first, 48) - (load(wave, first - 10, 48) + load(wave, first + 10, 48)) / 2
+    away, raised = load(PLACES, 0, 48) - 22, load(wave, first, 78) - baseline
+    steepest, travel = highest(slope) + TINY, total(slope) + TINY
+    slope_power, bump_power = total(slope * slope) + TINY, total(bump * bump) + TINY
+    moment, second_moment = total(away * slope * slope), total(away * away * slope * slope)
+    wave_power = total(raised * raised) + TINY
     variance = max(second_moment / slope_power - (moment / slope_power) ** 2, 1.0)
     widths[0] = log_ratio(bump_power, 4 * slope_power, 6.0) / 2
     widths[1] = log_ratio(travel, 12 * steepest, 3.0)
@@ -166,7 +177,7 @@ def measure_widths(wave: Floats, widths: Floats) -> None:
     widths[3] = log_ratio(wave_power, 9 * slope_power, 6.0) / 2
 
 
-@kernel
+@lean_kernel
 def _largest_deflection(lead: Record, centre: float) -> float:
     ring, middle = lead.front.qrs, round(centre)
     peak = middle
@@ -177,7 +188,7 @@ def _largest_deflection(lead: Record, centre: float) -> float:
     return peak + vertex(float(abs(before)), float(abs(at)), float(abs(after)))
 
 
-@kernel
+@lean_kernel
 def _open_template(memory: Record) -> int:
     """Take an empty slot, or that of the least seen shape."""
     weakest, least = 0, math.inf
@@ -193,16 +204,15 @@ def _open_template(memory: Record) -> int:
     return weakest
 
 
-@kernel
+@lean_kernel
 def _merge_if_alike(memory: Record, one: int, other: int) -> None:
     """Two templates that have grown into one shape become one."""
     a, b = memory.templates[one], memory.templates[other]
-    inner, best = QRS - 8, 0.0
-    window = a.qrs[4 : 4 + inner]
+    window, best = load(a.qrs, 4, _INNER_QRS), 0.0
     for start in range(9):
-        shifted = b.qrs[start : start + inner]
-        energies = dot(window, window) + dot(shifted, shifted) + TINY
-        best = max(best, 2 * dot(window, shifted) / energies)
+        shifted = load(b.qrs, start, _INNER_QRS)
+        energies = total(window * window + shifted * shifted) + TINY
+        best = max(best, 2 * total(window * shifted) / energies)
     if best > _MERGING_SHAPE:
         if other == memory.normal or (one != memory.normal and b.weight > a.weight):
             a, b = b, a

@@ -2,13 +2,14 @@
 
 import math
 
-from kernels.beats.arrays import TINY, closeness, correlation, cut, dot, log_ratio, put, sort
+from kernels.beats.arrays import PLACES, TINY, closeness, dot, log_ratio, put, sort
 from kernels.beats.candidates import candidate, sameness
+from kernels.beats.lanes import highest, load, magnitude, total, widened
 from kernels.beats.state import (
     BEAT,
     BEAT_BEFORE,
     HISTORY,
-    QRS_HALF,
+    QRS,
     TEMPLATES,
     TICK_HZ,
     WIDTHS,
@@ -19,15 +20,16 @@ from kernels.beats.state import (
     S,
     V,
 )
-from kernels.beats.templates import align, measure_widths
-from kernels.compiled import kernel
+from kernels.beats.templates import align, cut_beat, measure_widths
+from kernels.compiled import inlined, lean_kernel
 
 _P_WAVE = (BEAT_BEFORE - 50, BEAT_BEFORE - 12)
 _WIDE_QRS = (BEAT_BEFORE - 20, BEAT_BEFORE + 28)
 _ST_T = (BEAT_BEFORE + 12, BEAT - 8)
+_LONGEST_SPAN = 56
 
 
-@kernel
+@lean_kernel
 def describe_feedback(lead: Record, slot: int) -> int:
     """What the network said of the last beat, and of these shapes before."""
     memory, last = lead.memory, lead.memory.last_chances
@@ -36,7 +38,7 @@ def describe_feedback(lead: Record, slot: int) -> int:
     return put(lead.features, at, (own.ventricular, normal.ventricular))
 
 
-@kernel
+@lean_kernel
 def describe_timing(lead: Record, before: float, after: float, at: int) -> int:
     """The intervals on both sides, in ticks, 0 where not known, against the recent rhythm."""
     memory = lead.memory
@@ -83,20 +85,20 @@ def describe_timing(lead: Record, before: float, after: float, at: int) -> int:
     return put(lead.features, at, timing)
 
 
-@kernel
+@lean_kernel
 def describe_family(lead: Record, slot: int, nearest: float, at: int) -> int:
     """What is known of the beats of this shape, beside the normal ones."""
     memory = lead.memory
     own, normal = memory.templates[slot], memory.templates[memory.normal]
-    total = TINY
+    weights = TINY
     for other in range(TEMPLATES):
-        total += memory.templates[other].weight
+        weights += memory.templates[other].weight
     family = (
         1.0 if slot == memory.normal else 0.0,
         math.log(min(own.count, 30)) / 2,
         math.log(min(memory.beats, 30) + 1) / 2,
-        own.weight / total,
-        normal.weight / total,
+        own.weight / weights,
+        normal.weight / weights,
         4 * own.earliness,
         4 * own.pause,
         own.repeats,
@@ -113,7 +115,7 @@ def describe_family(lead: Record, slot: int, nearest: float, at: int) -> int:
         _discordance(normal.wave),
         _discordance(lead.beat_wave),
         _compare(lead.beat_wave, own.wave, _P_WAVE)[0] if own.count > 3 else 0.0,
-        closeness(correlation(lead.beat_qrs, memory.last_qrs)),
+        closeness(_correlation(lead.beat_qrs, memory.last_qrs)),
         1.0 if own.serial == memory.last_template else 0.0,
     )
     at = put(lead.features, at, family)
@@ -124,20 +126,19 @@ def describe_family(lead: Record, slot: int, nearest: float, at: int) -> int:
     return at
 
 
-@kernel
+@lean_kernel
 def describe_fit(lead: Record, number: int, following: int, at: int) -> int:
     """How the beat and its neighbours differ from the normal shape. Sets `lead.misfits`."""
     memory, this = lead.memory, candidate(lead, number)
     normal = memory.templates[memory.normal]
     position, likeness, gain = align(lead, normal, this.centre)
-    cut(lead.front.qrs, position - QRS_HALF, lead.beat_qrs)
-    cut(lead.front.wave, position - BEAT_BEFORE, lead.beat_wave)
+    cut_beat(lead, position)
     wave = lead.beat_wave
     wide_likeness, wide_misfit = _compare(wave, normal.wave, _WIDE_QRS)
     p_likeness, p_misfit = _compare(wave, normal.wave, _P_WAVE)
     t_likeness, t_misfit = _compare(wave, normal.wave, _ST_T)
     lead.p_likeness = p_likeness
-    scale = dot(normal.qrs, normal.qrs) + TINY
+    scale = dot(normal.qrs, normal.qrs, QRS) + TINY
     misfits, typical = lead.misfits, memory.typical_misfits
     misfits[0] = max(1 - likeness, 0.0) + 0.001
     misfits[1], misfits[2] = p_misfit / scale + 1e-4, t_misfit / scale + 1e-4
@@ -180,17 +181,21 @@ def describe_fit(lead: Record, number: int, following: int, at: int) -> int:
     return put(lead.features, at, fit)
 
 
-@kernel
+@inlined
+def _correlation(a: Floats, b: Floats) -> float:
+    return dot(a, b, QRS) / math.sqrt(dot(a, a, QRS) * dot(b, b, QRS) + TINY)
+
+
+@lean_kernel
 def _compare(a: Floats, b: Floats, span: tuple[int, int]) -> tuple[float, float]:
     """Correlation and squared distance over a span, each wave less its own straight trend."""
     count = span[1] - span[0]
-    middle = (span[0] + span[1] - 1) / 2
-    sum_a = sum_b = tilt_a = tilt_b = aa = bb = ab = 0.0
-    for i in range(span[0], span[1]):
-        x, y = float(a[i]), float(b[i])
-        sum_a, sum_b = sum_a + x, sum_b + y
-        tilt_a, tilt_b = tilt_a + (i - middle) * x, tilt_b + (i - middle) * y
-        aa, bb, ab = aa + x * x, bb + y * y, ab + x * y
+    places = load(PLACES, 0, _LONGEST_SPAN)
+    x = widened(load(a, span[0], _LONGEST_SPAN) * (places < count))
+    y = widened(load(b, span[0], _LONGEST_SPAN) * (places < count))
+    away = widened(places) - (count - 1) / 2
+    sum_a, sum_b, tilt_a, tilt_b = total(x), total(y), total(away * x), total(away * y)
+    aa, bb, ab = total(x * x), total(y * y), total(x * y)
     ramp = count * (count**2 - 1) / 12
     aa = max(aa - sum_a**2 / count - tilt_a**2 / ramp, TINY)
     bb = max(bb - sum_b**2 / count - tilt_b**2 / ramp, TINY)
@@ -198,24 +203,20 @@ def _compare(a: Floats, b: Floats, span: tuple[int, int]) -> tuple[float, float]
     return min(max(ab / math.sqrt(aa * bb), -1.0), 1.0), max(aa + bb - 2 * ab, 0.0)
 
 
-@kernel
+@lean_kernel
 def _p_wave_size(wave: Floats) -> float:
     """The largest bump of a P wave's width before the QRS, against the QRS."""
-    bump = 0.0
-    for i in range(_P_WAVE[0] + 4, _P_WAVE[1] - 10):
-        bump = max(bump, abs(wave[i] - (wave[i - 9] + wave[i + 9]) / 2))
+    first = _P_WAVE[0] + 4
+    around = (load(wave, first - 9, 24) + load(wave, first + 9, 24)) / 2
+    bump = highest(magnitude(load(wave, first, 24) - around))
     size = abs(wave[BEAT_BEFORE] - (wave[BEAT_BEFORE - 16] + wave[BEAT_BEFORE + 16]) / 2)
     return log_ratio(bump + TINY, 0.08 * size + TINY, 3.0) / 2
 
 
-@kernel
+@lean_kernel
 def _discordance(wave: Floats) -> float:
     """The T wave's level in the direction of the QRS: ventricular beats oppose theirs."""
     baseline = (wave[BEAT_BEFORE - 22] + wave[BEAT_BEFORE - 20] + wave[BEAT_BEFORE - 18]) / 3
-    area = size = late = 0.0
-    for i in range(BEAT_BEFORE - 12, BEAT_BEFORE + 13):
-        area += wave[i] - baseline
-        size += abs(wave[i] - baseline)
-    for i in range(BEAT_BEFORE + 30, BEAT_BEFORE + 55):
-        late += wave[i] - baseline
-    return math.asinh(2 * area * late / (size**2 + TINY))
+    qrs = load(wave, BEAT_BEFORE - 12, 25) - baseline
+    late = total(load(wave, BEAT_BEFORE + 30, 25) - baseline)
+    return math.asinh(2 * total(qrs) * late / (total(magnitude(qrs)) ** 2 + TINY))
