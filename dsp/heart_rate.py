@@ -1,5 +1,6 @@
 """The heart rate that a bedside monitor shows."""
 
+from bisect import bisect_right
 from collections import deque
 
 from dsp.beat import Beat
@@ -16,16 +17,18 @@ class HeartRate:
     """The mean of the last 12 trusted intervals, of any label, without the two extremes."""
 
     def __init__(self) -> None:
-        self._recent: deque[tuple[float, float]] = deque(maxlen=_INTERVALS)
+        self._t: deque[float] = deque(maxlen=_INTERVALS)
+        self._rr_ms: deque[float] = deque(maxlen=_INTERVALS)
 
     def add(self, beat: Beat) -> None:
         if beat.rr_ms is not None and beat.trusted:
-            self._recent.append((beat.t, beat.rr_ms))
+            self._t.append(beat.t)
+            self._rr_ms.append(beat.rr_ms)
 
     def bpm(self, t: float) -> float | None:
         """None if the last trusted beat is over 4 s before `t`, or there are too few."""
-        rr_ms = [rr for at, rr in self._recent if at > t - _OLDEST_S]
-        if len(rr_ms) < _FEWEST_INTERVALS or self._recent[-1][0] < t - _STALE_S:
+        rr_ms = list(self._rr_ms)[bisect_right(self._t, t - _OLDEST_S) :]
+        if len(rr_ms) < _FEWEST_INTERVALS or self._t[-1] < t - _STALE_S:
             return None
         if min(rr_ms[-_FEWEST_INTERVALS:]) > _SLOW_MS:
             rr_ms = rr_ms[-_SLOW_INTERVALS:]

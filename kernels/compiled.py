@@ -14,7 +14,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 @functools.cache
 def _drop_stale_cache(folder: Path) -> None:
     # numba checks only a kernel's own file, but the machine code includes its callees'.
-    newest = max(source.stat().st_mtime for source in folder.glob("*.py"))
+    sources = *folder.glob("*.py"), *Path(__file__).parent.glob("*.py")
+    newest = max(source.stat().st_mtime for source in sources)
     for index in folder.glob("__pycache__/*.nbi"):
         with contextlib.suppress(OSError):
             if index.stat().st_mtime < newest:

@@ -11,6 +11,7 @@ _SAME_BEAT_S = 0.12
 _CALM_CHANCE, _CALM_SPAN_S = 0.3, 2.4
 _QRS_SHARE, _SAME_STEEPNESS = 0.3, 1.15
 _SIZE_MEMORY = 1 / 12
+_ORDINARY_CHANCE = 0.3
 
 
 class LeadHistory:
@@ -23,15 +24,25 @@ class LeadHistory:
         self._steepness = 0.0
         self.in_view_s = 0
         """How long the signal has been there without a break."""
+        self.suspect_t = -math.inf
+        """Of the last beat that is more likely ventricular than not."""
+        self.ordinary_s = 0
+        """How long the waveform has given no sign of a ventricular rhythm."""
 
     def add(self, second: LeadSecond) -> None:
         self.seconds.append(second)
         self.in_view_s = 0 if second.quality == "missing" else self.in_view_s + 1
-        self.beats += second.beats
+        ordinary = second.tachycardia + second.fibrillation < _ORDINARY_CHANCE
+        self.ordinary_s = self.ordinary_s + 1 if ordinary else 0
         for beat in second.beats:
-            if beat.trusted and beat.rr_ms and beat.label in "NQ":
+            self.beats.append(beat)
+            if beat.ventricular > 0.5:
+                self.suspect_t = beat.t
+            if not beat.trusted:
+                continue
+            if beat.rr_ms and beat.label in "NQ":
                 self.sinus_rr_ms = _followed(self.sinus_rr_ms, beat.rr_ms)
-            if beat.trusted and beat.size_mv > 0 and self.is_qrs(beat):
+            if beat.size_mv > 0 and self.is_qrs(beat):
                 self.size_mv = _followed(self.size_mv, beat.size_mv)
                 self._steepness = _followed(self._steepness, beat.slope_mv / beat.size_mv)
 
@@ -79,4 +90,7 @@ def contradicted(
 
 def _followed(usual: float, new: float) -> float:
     """A running mean that one outlier moves little."""
-    return usual * math.pow(min(max(new / usual, 0.6), 1.6), _SIZE_MEMORY) if usual else new
+    if not usual:
+        return new
+    ratio = new / usual
+    return usual * math.pow(0.6 if ratio < 0.6 else 1.6 if ratio > 1.6 else ratio, _SIZE_MEMORY)

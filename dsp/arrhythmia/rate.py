@@ -13,8 +13,14 @@ _LONGEST_WAIT_S = 8
 
 def slow_bpm(end_t: int, leads: Sequence[LeadHistory], limit_bpm: float) -> float | None:
     """The rate over five beats, if it is under the limit and no clear lead shows more beats."""
-    spans = [(lead, span) for lead in leads if (span := _slow_span(end_t, lead))]
-    for lead, (start_t, until_t) in spans:
+    for lead in leads:
+        # Most seconds need no closer look.
+        recent_t = end_t - 60 * (SLOW_BEATS - 1) / limit_bpm
+        if len(lead.beats) >= SLOW_BEATS and lead.beats[-SLOW_BEATS].t > recent_t:
+            continue
+        if not (span := _slow_span(end_t, lead)):
+            continue
+        start_t, until_t = span
         bpm = 60 * (SLOW_BEATS - 1) / (until_t - start_t)
         if bpm < limit_bpm and not any(
             sum(beat.trusted for beat in other.beats_between(start_t + 0.15, until_t - 0.15))

@@ -25,15 +25,7 @@ class Standstill:
         heart, and is a technical alarm.
         """
         floor_mv = _LEAST_BEAT_MV if calibrated else 0.0
-        least_mv = _OTHER_LEAD_SHARE * max(lead.size_mv * bool(lead.in_view_s) for lead in leads)
-        proofs_t = sorted(
-            beat.t
-            for lead in leads
-            for beat in lead.seconds[-1].beats
-            if lead.is_qrs(beat)
-            and beat.size_mv > least_mv
-            and (beat.size_mv > floor_mv or lead.seconds[-1].quality == "good")
-        )
+        proofs_t = _proofs_t(leads, floor_mv)
         until_t = proofs_t[0] if proofs_t else end_t
         beatless_s = until_t - self._alive_t
         if proofs_t:
@@ -49,6 +41,23 @@ class Standstill:
                 edges_s = until_t - (end_t - skipped) + 1.5
                 longest_s = max(longest_s, min(quiet_s + edges_s, lead.in_view_s - _SETTLING_S))
         return min(beatless_s, longest_s)
+
+
+def _proofs_t(leads: Sequence[LeadHistory], floor_mv: float) -> list[float]:
+    """The times of the latest second's beats that prove the heart alive, in order."""
+    least_mv = 0.0
+    for lead in leads:
+        if lead.in_view_s and _OTHER_LEAD_SHARE * lead.size_mv > least_mv:
+            least_mv = _OTHER_LEAD_SHARE * lead.size_mv
+    proofs_t = []
+    for lead in leads:
+        second = lead.seconds[-1]
+        for beat in second.beats:
+            large = beat.size_mv > floor_mv or second.quality == "good"
+            if large and beat.size_mv > least_mv and lead.is_qrs(beat):
+                proofs_t.append(beat.t)
+    proofs_t.sort()
+    return proofs_t
 
 
 def _quiet_s(lead: LeadHistory, skipped: int, floor_mv: float) -> int:

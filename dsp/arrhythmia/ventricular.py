@@ -18,6 +18,8 @@ _STRETCH_S = 3
 def waveform_rhythm(end_t: int, leads: Sequence[LeadHistory], ongoing: str | None) -> str | None:
     """`vf`, `vt` or None. Less is needed to keep an `ongoing` rhythm than to raise one."""
     for lead in leads:
+        if lead.ordinary_s >= _WAVEFORM_S:
+            continue
         seconds = lead.last_seconds(_WAVEFORM_S)
         fibrillation = sum(second.fibrillation for second in seconds) / _WAVEFORM_S
         tachycardia = sum(second.tachycardia for second in seconds) / _WAVEFORM_S
@@ -37,6 +39,8 @@ def waveform_rhythm(end_t: int, leads: Sequence[LeadHistory], ongoing: str | Non
 def racing_bpm(end_t: int, leads: Sequence[LeadHistory], limit_bpm: float) -> float | None:
     """The rate of a run of five or more ventricular beats over the limit, if there is one now."""
     for lead in leads:
+        if lead.suspect_t < end_t - 2 - 60 * _RUN / limit_bpm:
+            continue
         beats = list(lead.beats)[-_RUN - len(lead.seconds[-1].beats) - 2 :]
         for last in range(len(beats) - 1, _RUN - 2, -1):
             run = beats[last - _RUN + 1 : last + 1]

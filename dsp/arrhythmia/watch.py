@@ -68,9 +68,11 @@ class ArrhythmiaWatch:
             self._leads, self._has_ecg = [LeadHistory() for _ in leads], bool(second.leads)
         if not self._has_ecg and any(beat.rr_ms is None for beat in beats):
             self._leads[0].beats.clear()  # a strap's lost packet hides whole beats
-        for history, lead in zip(self._leads, leads, strict=True):
-            history.add(lead)
-        self._ectopic_t.extend(beat.t for beat in beats if beat.label == "V" and beat.trusted)
+        for i, lead in enumerate(leads):
+            self._leads[i].add(lead)
+        for beat in beats:
+            if beat.label == "V" and beat.trusted:
+                self._ectopic_t.append(beat.t)
         while self._ectopic_t and self._ectopic_t[0] <= second.end_t - 60:
             self._ectopic_t.popleft()
 

@@ -1,38 +1,19 @@
 """The streaming beat detector. docs/beats.md explains how it works."""
 
 import math
-from collections import deque
-from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dsp.beat import Beat, Label
+from dsp.beat import Beat
 from dsp.beats.lead import LeadDetector
 from dsp.beats.lead_choice import LeadChoice
 from dsp.beats.networks import trained_networks
-from dsp.beats.quality import QUALITIES, LeadBeat, LeadSecond, Second
-from kernels.beats.state import BEAT_ROW, LABELS, SIGHTING, Records
+from dsp.beats.quality import Second
+from dsp.beats.rows import RowReader
+from kernels.beats.state import Records
 
 FS_RANGE_HZ = (100.0, 4096.0)
-
-
-class _Row(NamedTuple):
-    """The fields of `kernels.beats.state.ROW`, in their order."""
-
-    kind: int
-    t: float
-    seen_t: float
-    rr_ms: float
-    code: int
-    is_nn: bool
-    trusted: bool
-    atrial: float
-    ventricular: float
-    fibrillation: float
-    noise: float
-    size_mv: float
-    slope_mv: float
 
 
 class BeatDetector:
@@ -52,13 +33,14 @@ class BeatDetector:
         self._choice = LeadChoice(leads) if leads > 1 else None
         self._seconds: list[Second] = []
         self._sightings: list[float] = []
-        self._unfiled: list[deque[LeadBeat]] = [deque() for _ in range(leads)]
+        self._readers = [RowReader() for _ in range(leads)]
 
     @property
     def settled_t(self) -> float:
         """Every beat and second up to this time has been returned."""
-        settled_t = min(lead.settled_t for lead in self._leads)
-        return math.floor(settled_t) if self._choice else settled_t
+        if self._choice is None:
+            return self._leads[0].settled_t
+        return math.floor(min(lead.settled_t for lead in self._leads))
 
     def feed(self, t: NDArray[np.float64], samples_mv: NDArray[np.float64]) -> list[Beat]:
         """Take samples, a column a lead, with their times; return the beats now decided."""
@@ -82,47 +64,19 @@ class BeatDetector:
         return sightings
 
     def _read(self, rows_by_lead: list[Records], *, ending: bool) -> list[Beat]:
-        beats: list[Beat] = []
         choice = self._choice
-        self._sightings = []
+        if choice is None:
+            beats, seconds, self._sightings = self._readers[0].read(rows_by_lead[0])
+            self._seconds += [
+                Second(end_t, seen_t, second.quality, 0, (second,))
+                for end_t, seen_t, second in seconds
+            ]
+            return beats
         for lead, rows in enumerate(rows_by_lead):
-            for row in map(_Row._make, rows.tolist()):
-                if row.kind == SIGHTING:
-                    if not choice or lead == choice.lead:
-                        self._sightings.append(row.t)
-                elif row.kind == BEAT_ROW:
-                    beat = self._beat(lead, row)
-                    if choice:
-                        choice.add_beat(lead, beat)
-                    else:
-                        beats.append(beat)
-                else:
-                    end_t, seen_t, second = (
-                        int(row.t),
-                        round(row.seen_t, 6),
-                        self._second(lead, row),
-                    )
-                    if choice:
-                        choice.add_second(lead, end_t, seen_t, second)
-                    else:
-                        self._seconds.append(Second(end_t, seen_t, second.quality, 0, (second,)))
-        if choice:
-            beats, seconds = choice.take(ending=ending)
-            self._seconds += seconds
+            beats, seconds, sightings = self._readers[lead].read(rows)
+            choice.add(lead, beats, seconds)
+            if lead == choice.lead:
+                self._sightings = sightings
+        beats, chosen_seconds = choice.take(ending=ending)
+        self._seconds += chosen_seconds
         return beats
-
-    def _beat(self, lead: int, row: _Row) -> Beat:
-        t, label = round(row.t, 6), cast(Label, LABELS[row.code])
-        rr_ms = None if math.isnan(row.rr_ms) else round(row.rr_ms, 3)
-        self._unfiled[lead].append(
-            LeadBeat(t, label, rr_ms, row.trusted, row.ventricular, row.size_mv, row.slope_mv)
-        )
-        seen_t = round(row.seen_t, 6)
-        return Beat(t, seen_t, label, rr_ms, row.is_nn, trusted=row.trusted, af_chance=row.atrial)
-
-    def _second(self, lead: int, row: _Row) -> LeadSecond:
-        unfiled, beats = self._unfiled[lead], []
-        while unfiled and unfiled[0].t <= row.t:
-            beats.append(unfiled.popleft())
-        quality = QUALITIES[row.code]
-        return LeadSecond(quality, row.noise, row.size_mv, row.ventricular, row.fibrillation, beats)

@@ -36,7 +36,7 @@ class LeadDetector:
     @property
     def settled_t(self) -> float:
         """Every beat and second up to this time has been returned."""
-        return float(self._settled_t[0])
+        return float(self._settled_t.item())
 
     @property
     def examples(self) -> Records:
@@ -50,7 +50,7 @@ class LeadDetector:
             self._state["next_second"] = max(math.floor(t[0]) + 1, self._state["next_second"][0])
             self._settled_t[0] = t[0] - 1e-6
             self._running = True
-        self._last_t = t[-1]
+        self._last_t = t.item(-1)
         return self._run(t, samples_mv, ending=False)
 
     def flush(self) -> Records:
@@ -67,13 +67,13 @@ class LeadDetector:
         self, t: NDArray[np.float64], samples_mv: NDArray[np.float64], *, ending: bool
     ) -> Records:
         span_s = len(t) / self._fs_hz
-        room = _WAITING_ROWS + math.ceil(_MOST_ROWS_PER_S * span_s + t[-1] - self.settled_t)
+        room = _WAITING_ROWS + math.ceil(_MOST_ROWS_PER_S * span_s + t.item(-1) - self.settled_t)
         if len(self._rows) < room:
-            self._rows = np.zeros(2 * room, ROW)
+            self._rows = np.zeros(room + room // 4, ROW)
         count = run(
             self._state,
-            np.require(t, np.float64, ["C", "W"]),
-            np.require(samples_mv, np.float64, ["C", "W"]),
+            _plain(t),
+            _plain(samples_mv),
             self._fs_hz,
             self._low_pass,
             self._reach,
@@ -83,6 +83,12 @@ class LeadDetector:
             self._examples,
         )
         return self._rows[:count]
+
+
+def _plain(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Contiguous and writable, as numba would compile the kernels anew for any other kind."""
+    values = np.ascontiguousarray(values, np.float64)
+    return values if values.flags.writeable else values.copy()
 
 
 @functools.lru_cache(maxsize=16)

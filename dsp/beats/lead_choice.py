@@ -5,6 +5,7 @@ from collections import deque
 
 from dsp.beat import Beat
 from dsp.beats.quality import LeadSecond, Second
+from dsp.beats.rows import TimedSecond
 
 _MEMORY = 0.15
 # Each change of lead costs an interval, so another lead must be clearly better.
@@ -23,17 +24,15 @@ class LeadChoice:
     def __init__(self, leads: int) -> None:
         self.lead = 0
         self._beats: list[deque[Beat]] = [deque() for _ in range(leads)]
-        self._seconds: list[deque[tuple[int, float, LeadSecond]]] = [deque() for _ in range(leads)]
+        self._seconds: list[deque[TimedSecond]] = [deque() for _ in range(leads)]
         self._noise = [0.0] * leads
         self._open_second = 0
         self._last_t = -math.inf
         self._changed = False
 
-    def add_beat(self, lead: int, beat: Beat) -> None:
-        self._beats[lead].append(beat)
-
-    def add_second(self, lead: int, end_t: int, seen_t: float, second: LeadSecond) -> None:
-        self._seconds[lead].append((end_t, seen_t, second))
+    def add(self, lead: int, beats: list[Beat], seconds: list[TimedSecond]) -> None:
+        self._beats[lead] += beats
+        self._seconds[lead] += seconds
 
     def take(self, *, ending: bool) -> tuple[list[Beat], list[Second]]:
         """The beats and seconds that are now decided."""

@@ -47,7 +47,9 @@ class Fibrillation:
         telling = [self._remember(beat) for beat in beats]
         first = max(known, SHORT - 1)
         timing = iter(
-            log_odds(features(np.array(self._log_rr), first), _weights()).tolist()
+            log_odds(features(np.array(self._log_rr), first), _weights())
+            .clip(-_MOST_TIMING, _MOST_TIMING)
+            .tolist()
             if len(self._log_rr) > first
             else ()
         )
@@ -63,7 +65,7 @@ class Fibrillation:
         """Keep an interval between beats that came from the atria. True if it can be judged."""
         conducted = beat.label in "NS" or beat.corrected
         usable = conducted and self._after_conducted and beat.trusted and not self._doubted
-        self._doubted = max(self._doubted - 1, 0)
+        self._doubted -= self._doubted > 0
         if beat.corrected and beat.rr_ms and beat.rr_ms < _SHORTEST_MS:
             self._doubted = _DOUBTED_AFTER_SHORTER
         self._after_conducted = conducted
@@ -74,13 +76,14 @@ class Fibrillation:
 
     def _weigh(self, evidence_per_s: float, beat: Beat) -> None:
         evidence = evidence_per_s * min(beat.rr_ms or 0.0, _LONGEST_MS) / 1000
-        self._against = max(self._against + (-evidence if self._fibrillating else evidence), 0.0)
-        if self._against >= _LIMIT:
+        self._against += -evidence if self._fibrillating else evidence
+        if self._against < 0:
+            self._against = 0.0
+        elif self._against >= _LIMIT:
             self._fibrillating, self._against = not self._fibrillating, 0.0
 
 
 def _evidence(beat: Beat, timing: float) -> float:
-    evidence = min(max(timing, -_MOST_TIMING), _MOST_TIMING)
     if beat.af_chance is None:
-        return _TIMING_ALONE * evidence
-    return evidence + _MOST_P_WAVE * (2 * beat.af_chance - 1)
+        return _TIMING_ALONE * timing
+    return timing + _MOST_P_WAVE * (2 * beat.af_chance - 1)

@@ -23,6 +23,8 @@ class RhythmTracker:
 
     def feed(self, beats: list[Beat]) -> list[Beat]:
         """The same beats with `rhythm` set, and with `is_nn` cleared outside sinus rhythm."""
+        if not beats:
+            return beats
         tracked: list[Beat] = []
         start = 0
         for i, beat in enumerate(beats):
@@ -40,13 +42,10 @@ class RhythmTracker:
         for beat, fibrillating in zip(beats, self._fibrillation.feed(beats), strict=True):
             # The cleaner's Q, which is `corrected`, is a beat set aside.
             if beat.trusted and not beat.corrected:
-                self._count_paced(beat.label == "Q")
+                self._recently_paced.append(beat.label == "Q")
+                if self._paced or beat.label == "Q":
+                    count = sum(self._recently_paced)
+                    self._paced = count > _PACED_UNTIL if self._paced else count >= _PACED_FROM
             rhythm: Rhythm = "af" if fibrillating else "paced" if self._paced else "sinus"
             tracked.append(beat if rhythm == "sinus" else beat._replace(rhythm=rhythm, is_nn=False))
         return tracked
-
-    def _count_paced(self, paced: bool) -> None:
-        self._recently_paced.append(paced)
-        if paced or self._paced:
-            count = sum(self._recently_paced)
-            self._paced = count > _PACED_UNTIL if self._paced else count >= _PACED_FROM

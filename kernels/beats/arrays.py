@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.beats.lanes import every, load, store, total
 from kernels.beats.state import MASK, Floats, Lanes
 from kernels.compiled import inlined, lean_kernel
+from kernels.lanes import every, load, store, total
 
 TINY = 1e-30
 PLACES = np.arange(256, dtype=np.float32)
@@ -88,6 +88,12 @@ def log_ratio(a: float, b: float, limit: float) -> float:
 def closeness(similarity: float) -> float:
     """Spreads out the values near 1, where the differences matter."""
     return -math.log(1.005 - min(similarity, 1.0)) / 2
+
+
+@inlined
+def microseconds(t: float) -> float:
+    """Rounded to them, as no more is known and it would only lengthen the events."""
+    return float(np.rint(1e6 * t)) / 1e6
 
 
 @inlined

@@ -2,9 +2,9 @@
 
 from kernels.beats.arrays import PLACES, TINY, cut, dot
 from kernels.beats.front import blind_between
-from kernels.beats.lanes import highest, load, store, total
 from kernels.beats.state import CANDIDATES, FILTER_LAG, LOOK_AHEAD, MASK, QRS, QRS_HALF, Record
 from kernels.compiled import inlined, lean_kernel
+from kernels.lanes import highest, load, store, total
 
 _APART = 18
 _CENTRE_REACH = 10

@@ -9,7 +9,6 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.beats.lanes import load, magnitude, store, total
 from kernels.beats.state import (
     AHEAD,
     FILTER_LAG,
@@ -25,6 +24,7 @@ from kernels.beats.state import (
     Record,
 )
 from kernels.compiled import inlined, lean_kernel
+from kernels.lanes import load, magnitude, store, total
 
 _HIGH_PASS_HZ = 0.7
 _MEAN_S = 4.0

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.beats.arrays import blend, log_ratio, median
+from kernels.beats.arrays import blend, log_ratio, median, microseconds
 from kernels.beats.candidates import candidate
 from kernels.beats.front import blind_between, time_at
 from kernels.beats.network import consult
@@ -101,8 +101,9 @@ def report_beat(
 
     row = rows[lead.rows]
     lead.rows += 1
-    row.kind, row.t, row.seen_t, row.code = BEAT_ROW, t, max(this.seen_t, t), label
-    row.rr_ms = 1000 * (t - memory.last_t) if joined else math.nan
+    row.kind, row.code = BEAT_ROW, label
+    row.t, row.seen_t = microseconds(t), microseconds(max(this.seen_t, t))
+    row.rr_ms = np.rint(1e6 * (t - memory.last_t)) / 1000 if joined else math.nan
     row.size_mv = deflection_mv(front, this.tick - QRS_HALF, QRS + 1)
     row.slope_mv = this.height
     row.atrial, row.ventricular = lead.outputs[A], lead.outputs[V]

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from kernels.beats.lanes import highest, load, store
 from kernels.beats.state import (
     CLASSES,
     FEATURES,
@@ -15,6 +14,7 @@ from kernels.beats.state import (
     Records,
 )
 from kernels.compiled import inlined, lean_kernel
+from kernels.lanes import highest, load, store
 
 _NEVER = 25.0
 

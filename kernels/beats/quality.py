@@ -1,9 +1,8 @@
 """Judges each second of a lead by how sure the detector was of what it saw there."""
 
-from kernels.beats.arrays import PLACES, TINY, known
+from kernels.beats.arrays import PLACES, TINY, known, microseconds
 from kernels.beats.candidates import FEWEST_STEPS, candidate
 from kernels.beats.front import blind_between
-from kernels.beats.lanes import every, highest, load, magnitude
 from kernels.beats.network import consult
 from kernels.beats.state import (
     CANDIDATES,
@@ -23,6 +22,7 @@ from kernels.beats.state import (
 )
 from kernels.beats.waveform import describe_stretch
 from kernels.compiled import lean_kernel
+from kernels.lanes import every, highest, load, magnitude
 
 _MOST_BLIND = TICK_HZ // 4
 _MOST_DOUBT = 0.3
@@ -96,7 +96,8 @@ def report_second(
         quality = GOOD
     row = rows[lead.rows]
     lead.rows += 1
-    row.kind, row.t, row.seen_t, row.code = SECOND, lead.next_second, lead.now_t, quality
+    row.kind, row.code = SECOND, quality
+    row.t, row.seen_t = lead.next_second, microseconds(lead.now_t)
     row.noise, row.size_mv = noise, deflection_mv(front, first, last + 1 - first)
     row.ventricular = row.fibrillation = 0.0
     in_view = last >= STRETCH and blind_between(front, last - STRETCH + 1, last) < STRETCH // 4

@@ -14,7 +14,7 @@ Record = Any
 Records = NDArray[Any]
 Floats = NDArray[np.float32]
 Lanes = Any
-"""A value of `kernels.beats.lanes`."""
+"""A value of `kernels.lanes`."""
 
 TICK_HZ = 200
 RING = 2048

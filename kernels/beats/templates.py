@@ -3,7 +3,6 @@
 import math
 
 from kernels.beats.arrays import PLACES, TINY, blend, cut, dot, known, log_ratio, vertex
-from kernels.beats.lanes import highest, load, magnitude, root, store, total
 from kernels.beats.state import (
     BEAT,
     BEAT_BEFORE,
@@ -17,6 +16,7 @@ from kernels.beats.state import (
     Record,
 )
 from kernels.compiled import lean_kernel
+from kernels.lanes import highest, load, magnitude, root, store, total
 
 REACH = 6
 _SEARCHED = QRS + LANES

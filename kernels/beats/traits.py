@@ -4,7 +4,6 @@ import math
 
 from kernels.beats.arrays import PLACES, TINY, closeness, dot, log_ratio, put, sort
 from kernels.beats.candidates import candidate, sameness
-from kernels.beats.lanes import highest, load, magnitude, total, widened
 from kernels.beats.state import (
     BEAT,
     BEAT_BEFORE,
@@ -22,6 +21,7 @@ from kernels.beats.state import (
 )
 from kernels.beats.templates import align, cut_beat, measure_widths
 from kernels.compiled import inlined, lean_kernel
+from kernels.lanes import highest, load, magnitude, total, widened
 
 _P_WAVE = (BEAT_BEFORE - 50, BEAT_BEFORE - 12)
 _WIDE_QRS = (BEAT_BEFORE - 20, BEAT_BEFORE + 28)

@@ -10,9 +10,9 @@ import numpy as np
 
 from kernels.beats.arrays import PLACES, TINY, block_means, closeness, log_ratio, put
 from kernels.beats.candidates import candidate, sameness
-from kernels.beats.lanes import every, highest, load, magnitude, store, total, widened
 from kernels.beats.state import CANDIDATES, COARSE, MASK, STRETCH, TICK_HZ, Record
 from kernels.compiled import lean_kernel
+from kernels.lanes import every, highest, load, magnitude, store, total, widened
 
 _STEP = STRETCH // COARSE
 _COARSE_HZ = TICK_HZ / _STEP

@@ -9,7 +9,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.compiled import kernel
+from kernels.compiled import inlined, kernel, lean_kernel, vector_kernel
+from kernels.lanes import load, magnitude, store, total
 
 Floats = NDArray[np.float64]
 
@@ -21,24 +22,34 @@ HIDDEN = 24
 # Keeps the logarithm of a change finite, and hides the differences between sampling rates.
 _LEAST_CHANGE = 0.01
 _ALIKE = 0.035
+_PLACES = np.arange(float(LONG))
 
 
-@kernel
-def _sort(values: Floats) -> None:
-    for i in range(1, len(values)):
-        value = values[i]
-        while i > 0 and values[i - 1] > value:
-            values[i] = values[i - 1]
-            i -= 1
-        values[i] = value
+@lean_kernel
+def _sort(scratch: Floats, count: int) -> None:
+    """The first `count` values, by their ranks: comparing all pairs costs less than branching."""
+    for i in range(count, LONG):
+        scratch[i] = math.inf
+    values = load(scratch, 0, LONG)
+    ranks = scratch[0] < values
+    for i in range(1, count):
+        ranks += scratch[i] < values
+    store(scratch, LONG, values)
+    store(scratch, 2 * LONG, ranks)
+    store(scratch, 0, min(values, -math.inf))
+    for i in range(count):
+        scratch[int(scratch[2 * LONG + i])] = scratch[LONG + i]
+    # Equal values share the first of their places.
+    for i in range(1, count):
+        scratch[i] = max(scratch[i], scratch[i - 1])
 
 
-@kernel
+@inlined
 def _size(change: float) -> float:
     return math.log(change + _LEAST_CHANGE) + 3.0
 
 
-@kernel
+@lean_kernel
 def _describe(x: Floats, scratch: Floats, out: Floats) -> float:
     """Fill `out` with the features of one span, and return its median."""
     n = len(x)
@@ -46,28 +57,29 @@ def _describe(x: Floats, scratch: Floats, out: Floats) -> float:
     for lag in range(_LAGS, 0, -1):
         for i in range(n - lag):
             scratch[i] = abs(x[i + lag] - x[i])
-        _sort(scratch[: n - lag])
+        _sort(scratch, n - lag)
         out[lag - 1] = _size(scratch[(n - lag) // 2])
     out[_LAGS] = _size(scratch[(n - 1) // 4])
     out[_LAGS + 1] = _size(scratch[3 * (n - 1) // 4])
     # Breathing bends the series smoothly.
     for i in range(n - 2):
         scratch[i] = abs(x[i] - 2 * x[i + 1] + x[i + 2])
-    _sort(scratch[: n - 2])
+    _sort(scratch, n - 2)
     out[_LAGS + 2] = _size(scratch[(n - 2) // 4])
     out[_LAGS + 3] = _size(scratch[(n - 2) // 2])
     # In any rhythm but fibrillation, like intervals tend to have like successors.
-    alike = alike_twice = 0
-    for i in range(n - 1):
-        for k in range(i):
-            near = abs(x[i] - x[k]) < _ALIKE
-            alike += near
-            alike_twice += near & (abs(x[i + 1] - x[k + 1]) < _ALIKE)
+    for i in range(LONG + 1):
+        scratch[i] = x[i] if i < n else math.inf
+    these, successors = load(scratch, 0, LONG), load(scratch, 1, LONG)
+    near = twice = 0 * (these < 0)
+    for i in range(1, n - 1):
+        earlier = (load(_PLACES, 0, LONG) < i) * (magnitude(these - x[i]) < _ALIKE)
+        near += earlier
+        twice += earlier * (magnitude(successors - x[i + 1]) < _ALIKE)
+    alike, alike_twice = total(near), total(twice)
     out[_LAGS + 4] = math.log((alike + 1) / (n * n / 8))
     out[_LAGS + 5] = math.log((alike_twice + 1) / (alike + 4)) + 1
-    for i in range(n):
-        scratch[i] = x[i]
-    _sort(scratch[:n])
+    _sort(scratch, n)
     median, tail = scratch[n // 2], n // 10
     out[_LAGS + 6] = _size(median - scratch[tail])
     out[_LAGS + 7] = _size(scratch[n - 1 - tail] - median)
@@ -94,7 +106,7 @@ def _describe(x: Floats, scratch: Floats, out: Floats) -> float:
 def features(log_rr: Floats, first: int) -> Floats:
     """A row for each interval from `first` on, which must be at least `SHORT - 1`."""
     rows = np.empty((len(log_rr) - first, FEATURES))
-    scratch = np.empty(LONG)
+    scratch = np.empty(3 * LONG)
     for i in range(len(rows)):
         end, row = first + i + 1, rows[i]
         _describe(log_rr[end - SHORT : end], scratch, row[:_PER_SPAN])
@@ -102,7 +114,7 @@ def features(log_rr: Floats, first: int) -> Floats:
     return rows
 
 
-@kernel
+@vector_kernel
 def log_odds(rows: Floats, weights: Floats) -> Floats:
     """A perceptron. Each row of `weights` is a hidden unit: inputs, bias, and weight in the sum.
 
@@ -112,8 +124,8 @@ def log_odds(rows: Floats, weights: Floats) -> Floats:
     for i in range(len(rows)):
         odds[i] = weights[HIDDEN, -1]
         for unit in range(HIDDEN):
-            total = weights[unit, FEATURES]
+            drive = weights[unit, FEATURES]
             for k in range(FEATURES):
-                total += weights[unit, k] * rows[i, k]
-            odds[i] += weights[unit, -1] * max(total, 0.0)
+                drive += weights[unit, k] * rows[i, k]
+            odds[i] += weights[unit, -1] * max(drive, 0.0)
     return odds

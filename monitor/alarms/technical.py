@@ -18,8 +18,10 @@ class SignalWatch:
 
     def see(self, second: Second) -> dict[str, str | None]:
         """What is wrong with the signal in a second."""
-        absent = all(lead.quality == "missing" for lead in second.leads)
-        self._absent_s = self._absent_s + 1 if absent and second.quality == "missing" else 0
+        absent = second.quality == "missing" and all(
+            lead.quality == "missing" for lead in second.leads
+        )
+        self._absent_s = self._absent_s + 1 if absent else 0
         if self._absent_s == 1:
             self._breaks_t.append(second.end_t)
         if self._absent_s >= _ABSENT_S:

@@ -1,0 +1,42 @@
+"""From the rows that one lead's kernels write to beats and seconds."""
+
+from collections import deque
+from typing import get_args
+
+from dsp.beat import Beat, Label
+from dsp.beats.quality import QUALITIES, LeadBeat, LeadSecond
+from kernels.beats.state import BEAT_ROW, SIGHTING, Records
+
+TimedSecond = tuple[int, float, LeadSecond]
+"""When it ends, and when all of it was known."""
+
+_LABELS: tuple[Label, ...] = get_args(Label)
+# This makes a named tuple three times as fast as calling its class.
+_new = tuple.__new__
+
+
+class RowReader:
+    def __init__(self) -> None:
+        self._unfiled: deque[LeadBeat] = deque()
+
+    def read(self, rows: Records) -> tuple[list[Beat], list[TimedSecond], list[float]]:
+        """The beats, the seconds, and the times of the QRS complexes at first sight."""
+        beats, seconds, sightings_t, unfiled = [], [], [], self._unfiled
+        for row in rows.tolist() if len(rows) else ():
+            kind, t, seen_t, rr_ms, code, is_nn, trusted, atrial, ventricular = row[:9]
+            fibrillation, noise, size_mv, slope_mv = row[9:]
+            if kind == SIGHTING:
+                sightings_t.append(t)
+            elif kind == BEAT_ROW:
+                label, rr_ms = _LABELS[code], rr_ms if rr_ms == rr_ms else None
+                beat = t, seen_t, label, rr_ms, is_nn, False, trusted, "sinus", atrial
+                beats.append(_new(Beat, beat))
+                seen = t, label, rr_ms, trusted, ventricular, size_mv, slope_mv
+                unfiled.append(_new(LeadBeat, seen))
+            else:
+                own = []
+                while unfiled and unfiled[0].t <= t:
+                    own.append(unfiled.popleft())
+                second = QUALITIES[code], noise, size_mv, ventricular, fibrillation, own
+                seconds.append((int(t), seen_t, _new(LeadSecond, second)))
+        return beats, seconds, sightings_t
