@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from dsp.hrv.series import NO_VARIATION, NotMeasurableError, as_values
 from kernels.hrv.entropy import count_matches
-from kernels.long_series.entropy import count_in_boxes
+from kernels.long_series.entropy import LONGEST, count_in_boxes
 
 # Of the largest value. A distance of exactly r stays a match after a change of unit has rounded it.
 _TIE = 1e-9
@@ -56,7 +56,7 @@ def match_templates(
         raise NotMeasurableError(NO_VARIATION)
     if r is None:
         r = 0.2 * float(x.std(ddof=1))
-    if m == 2 and (len(x) >= LONG_SERIES if in_boxes is None else in_boxes):
+    if m == 2 and len(x) < LONGEST and (len(x) >= LONG_SERIES if in_boxes is None else in_boxes):
         return Matches(*count_in_boxes(x, np.argsort(x), r + tie, math.isqrt(len(x))), len(x) - 2)
     order = np.argsort(x[: len(x) - m + 1])
     return Matches(*count_matches(x, order, m, r + tie), int(order.argmax()))

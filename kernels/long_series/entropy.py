@@ -1,22 +1,36 @@
 """Exact template matching for m = 2, as counting points in boxes.
 
 Values are replaced by their places in sorted order, so that a tolerance is a range of places. A
-sweep along the first coordinate keeps the candidates in a Fenwick tree over blocks of places of
-the other two. The places of a range that fill no whole block are scanned. With about √N blocks a
-side, memory is linear; quantised values fill blocks of their own and leave little to scan.
+sweep along the first coordinate keeps the candidates in a table over blocks of places of the other
+two. A range is rounded to whole blocks, and the places by which that is wrong are scanned. With
+about √N blocks a side, memory is linear; quantised values fill blocks of their own and leave
+little to scan.
+
+The table's rows are a Fenwick tree. Each holds its count, and running counts over the columns in
+two levels: before each group of columns, and within it. A change is then two vector additions.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.compiled import kernel
+from kernels.compiled import inlined, kernel
+from kernels.lanes import load, store
 
 Floats = NDArray[np.float64]
 Counts = NDArray[np.int64]
 Places = NDArray[np.int32]
+Table = NDArray[np.float32]
+Range = tuple[int, int]
 
-# Columns of `reach`: the places within r, the whole blocks among them, and those blocks' places.
-LOW, HIGH, FIRST_BLOCK, END_BLOCK, INNER_LOW, INNER_HIGH, BLOCK = range(7)
+LONGEST = 2**24
+"""The table counts in 32-bit floats, which are exact up to here."""
+
+# Columns of `reach`: the places within r, the edges of blocks nearest to them, and its own block.
+LOW, HIGH, FIRST_EDGE, END_EDGE, BLOCK = range(5)
+_GROUP = 32
+_STEPS = np.arange(_GROUP, dtype=np.float32)
+# The last group holds no block, so that what is before it is the whole row.
+_MOST_COLUMNS = (_GROUP - 1) * _GROUP
 
 
 @kernel
@@ -36,73 +50,72 @@ def _block_starts(ordered: Floats, size: int) -> Places:
 
 @kernel
 def _reach(ordered: Floats, starts: Places, r: float) -> Places:
-    reach = np.empty((len(ordered), 7), np.int32)
+    reach = np.empty((len(ordered), 5), np.int32)
     low = high = first = end = block = 0
+    last = len(starts) - 1
     for place in range(len(ordered)):
         while ordered[place] - ordered[low] > r:
             low += 1
         while high < len(ordered) and ordered[high] - ordered[place] <= r:
             high += 1
-        while starts[first] < low:
+        while first < last and starts[first + 1] - low < low - starts[first]:
             first += 1
-        while end + 1 < len(starts) and starts[end + 1] <= high:
+        while end < last and starts[end + 1] - high < high - starts[end]:
             end += 1
         while starts[block + 1] <= place:
             block += 1
-        whole = first < end
         reach[place, LOW], reach[place, HIGH], reach[place, BLOCK] = low, high, block
-        reach[place, FIRST_BLOCK], reach[place, END_BLOCK] = first, max(first, end)
-        reach[place, INNER_LOW] = starts[first] if whole else high
-        reach[place, INNER_HIGH] = starts[end] if whole else high
+        reach[place, FIRST_EDGE], reach[place, END_EDGE] = first, end
     return reach
 
 
-@kernel
-def _scan(
-    a: Places, b: Places, a_low: int, a_high: int, b_low: int, b_high: int
-) -> tuple[int, int]:
-    """How many have `a` in its range, and how many `b` too. In 32 bits, for the widest vectors."""
+@inlined
+def _scan(a: Places, b: Places, places: Range, a_range: Range, b_range: Range) -> tuple[int, int]:
+    """How many have `a` in its range, and how many `b` too; negative if `places` runs backward.
+
+    In 32 bits, for the widest vectors. A value below its range wraps round to one above it.
+    """
+    a_low, a_size = np.int32(a_range[0]), np.uint32(a_range[1] - a_range[0])
+    b_low, b_size = np.int32(b_range[0]), np.uint32(b_range[1] - b_range[0])
     one = both = np.int32(0)
-    for j in range(len(a)):
-        near = (a[j] >= a_low) & (a[j] < a_high)
+    for j in range(np.uint64(min(places)), np.uint64(max(places))):
+        near = np.uint32(a[j] - a_low) < a_size
         one = np.int32(one + near)
-        both = np.int32(both + (near & (b[j] >= b_low) & (b[j] < b_high)))
-    return int(one), int(both)
+        both = np.int32(both + (near & (np.uint32(b[j] - b_low) < b_size)))
+    sign = 1 if places[0] < places[1] else -1
+    return sign * int(one), sign * int(both)
 
 
-@kernel
-def _add(tree: Places, row: int, column: int, change: int) -> None:
-    """Column 0 is a tree of the rows alone. A column past the end counts only there."""
-    while row < tree.shape[0]:
-        tree[row, 0] += change
-        at = column
-        while at < tree.shape[1]:
-            tree[row, at] += change
-            at += at & -at
+@inlined
+def _add(table: Table, row: int, column: int, change: int) -> None:
+    steps, width = load(_STEPS, 0, _GROUP), table.shape[1]
+    group = _GROUP + column // _GROUP * _GROUP
+    before_groups = change * (column // _GROUP < steps)
+    within_group = change * (column % _GROUP < steps)
+    while row < len(table):
+        at = row * width
+        store(table, at, load(table, at, _GROUP) + before_groups)
+        store(table, at + group, load(table, at + group, _GROUP) + within_group)
         row += row & -row
 
 
-@kernel
-def _in_blocks(tree: Places, top: int, bottom: int, left: int, right: int) -> tuple[int, int]:
-    """The points in rows (top, bottom], and those of them in columns (left, right]."""
-    one = both = 0
+@inlined
+def _in_blocks(table: Table, rows: Range, columns: Range) -> tuple[int, int]:
+    """The points in a range of rows, and those of them in a range of columns."""
+    (top, bottom), left, right = rows, np.uint64(columns[0]), np.uint64(columns[1])
+    one = both = 0.0
     while top != bottom:
-        if bottom > top:
-            row, sign = bottom, 1
-            bottom &= bottom - 1
-        else:
-            row, sign = top, -1
-            top &= top - 1
-        total, low, high = 0, left, right
-        while high > low:
-            total += tree[row, high]
-            high &= high - 1
-        while low > high:
-            total -= tree[row, low]
-            low &= low - 1
-        one += sign * tree[row, 0]
-        both += sign * total
-    return one, both
+        lower = bottom > top
+        row, sign = table[np.uint64(max(top, bottom))], 2 * lower - 1
+        top, bottom = top & (top - (not lower)), bottom & (bottom - lower)
+        one += sign * row[_GROUP - 1]
+        both += sign * (_before(row, right) - _before(row, left))
+    return int(one), int(both)
+
+
+@inlined
+def _before(row: Table, column: np.uint64) -> float:
+    return float(row[column // np.uint64(_GROUP)] + row[np.uint64(_GROUP) + column])
 
 
 @kernel
@@ -114,43 +127,46 @@ def count_in_boxes(x: Floats, order: Counts, r: float, block_size: int) -> tuple
     n = len(x)
     ordered = x[order]
     starts = _block_starts(ordered, block_size)
+    while len(starts) > _MOST_COLUMNS:
+        block_size += block_size // 8 + 1
+        starts = _block_starts(ordered, block_size)
     reach = _reach(ordered, starts, r)
     place_of = np.full(n + 2, -1, np.int32)  # the padding also serves the indices −1 and −2
     for place in range(n):
         place_of[order[place]] = place
-    before, two_before = place_of[order - 1], place_of[order - 2]
-    after, two_after = place_of[order + 1], place_of[order + 2]
-    rows, columns = np.full(n, len(starts), np.int32), np.full(n, len(starts), np.int32)
+    before, two_before = np.empty(n, np.int32), np.empty(n, np.int32)
+    after = np.empty(n, np.int32)
+    # Gathered in one pass, as the sweep would wait for each.
+    second, third = np.empty((n, 5), np.int32), np.empty((n, 5), np.int32)
     for place in range(n):
-        if after[place] >= 0:
-            rows[place] = reach[after[place], BLOCK] + 1
-        if two_after[place] >= 0:
-            columns[place] = reach[two_after[place], BLOCK] + 1
-    tree = np.zeros((len(starts), len(starts)), np.int32)
-    short, long = np.zeros(n - 1, np.int64), np.zeros(n - 1, np.int64)
+        i = order[place]
+        before[place], two_before[place] = place_of[i - 1], place_of[i - 2]
+        after[place] = place_of[i + 1]
+        for k in range(5):
+            second[place, k] = reach[place_of[i + 1], k]
+            third[place, k] = reach[place_of[i + 2], k]
+    # The last values lack successors, so they go where no range reaches.
+    second[place_of[n - 1], BLOCK] = third[place_of[n - 2], BLOCK] = len(starts) - 1
+    table = np.zeros((len(starts), (len(starts) // _GROUP + 2) * _GROUP), np.float32)
+    short, long = np.zeros(n, np.int64), np.zeros(n, np.int64)
     entered = left = 0
     for place in range(n):
-        low, high = reach[place, LOW], reach[place, HIGH]
-        for entering in range(entered, high):
-            _add(tree, rows[entering], columns[entering], 1)
-        for leaving in range(left, low):
-            _add(tree, rows[leaving], columns[leaving], -1)
-        entered, left = high, low
-        if after[place] < 0:
-            continue
-        second, third = reach[after[place]], reach[max(two_after[place], 0)]
-        two, three = _in_blocks(
-            tree, second[FIRST_BLOCK], second[END_BLOCK], third[FIRST_BLOCK], third[END_BLOCK]
-        )
-        for i, j in (second[LOW], second[INNER_LOW]), (second[INNER_HIGH], second[HIGH]):
-            if i < j:
-                found = _scan(before[i:j], after[i:j], low, high, third[LOW], third[HIGH])
-                two += found[0]
-                three += found[1]
-        inner_low, inner_high = second[INNER_LOW], second[INNER_HIGH]
-        for i, j in (third[LOW], third[INNER_LOW]), (third[INNER_HIGH], third[HIGH]):
-            if i < j:
-                three += _scan(two_before[i:j], before[i:j], low, high, inner_low, inner_high)[1]
-        short[order[place]] = two - 1
-        long[order[place]] = three - 1 if two_after[place] >= 0 else 0
-    return short, long
+        xs = reach[place, LOW], reach[place, HIGH]
+        for entering in range(entered, xs[1]):
+            _add(table, second[entering, BLOCK] + 1, third[entering, BLOCK], 1)
+        for leaving in range(left, xs[0]):
+            _add(table, second[leaving, BLOCK] + 1, third[leaving, BLOCK], -1)
+        left, entered = xs
+        ys, zs = (second[place, LOW], second[place, HIGH]), (third[place, LOW], third[place, HIGH])
+        rows = second[place, FIRST_EDGE], second[place, END_EDGE]
+        columns = third[place, FIRST_EDGE], third[place, END_EDGE]
+        two, three = _in_blocks(table, rows, columns)
+        rounded_ys = starts[rows[0]], starts[rows[1]]
+        for wrong in (ys[0], rounded_ys[0]), (rounded_ys[1], ys[1]):
+            found = _scan(before, after, wrong, xs, zs)
+            two, three = two + found[0], three + found[1]
+        for wrong in (zs[0], starts[columns[0]]), (starts[columns[1]], zs[1]):
+            three += _scan(two_before, before, wrong, xs, rounded_ys)[1]
+        short[order[place]], long[order[place]] = two - 1, three - 1
+    long[n - 2] = 0
+    return short[:-1], long[:-1]
