@@ -13,7 +13,7 @@ _NEVER = -50.0
 
 
 def chances(network: np.ndarray, features: np.ndarray) -> np.ndarray:
-    layers = [(network[f"w{i}"].T, network[f"b{i}"]) for i in (1, 2, 3)]
+    layers = [(network[f"w{i}"], network[f"b{i}"]) for i in (1, 2, 3)]
     return _softmax(_activations(layers, features)[-1])
 
 

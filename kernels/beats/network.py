@@ -21,7 +21,7 @@ _NEVER = 25.0
 
 @lean_kernel
 def consult(
-    lead: Record, networks: Records, which: int, used: int, t: float, examples: Records
+    lead: Record, networks: Records, which: np.integer, used: int, t: float, examples: Records
 ) -> None:
     """Leave the chance of each class in `lead.outputs`, given the first `used` features."""
     if lead.examples < len(examples):
