@@ -3,19 +3,21 @@
 import asyncio
 import contextlib
 import logging
+import math
 import threading
+from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from drivers.recording.reader import Recording
-from drivers.stream import Source, SourceError
+from drivers.stream import Chunk, Source, SourceError, Status
 from monitor.alarms.catalogue import ALARMS
 from monitor.bed.leads import keep_lead
 from monitor.bed.limit import until
 from monitor.bed.long_window import timing_of
 from monitor.bed.pipeline import Pipeline
-from monitor.bed.warm_up import warm_up
+from monitor.bed.warm_up import Preparation
 from monitor.errors import InputError, RunError
 from monitor.events import AlarmEvent, Event, MarkerEvent, StatusEvent, Update
 from monitor.outputs.mailbox import Mailbox
@@ -28,8 +30,6 @@ logger = logging.getLogger(__name__)
 _UPDATES_PER_BED = 3000
 # A file waits while an output is this far behind, as its blocks can be megabytes each.
 _REPLAY_BACKLOG_PER_BED = 8
-_COMPILING_NOTICE_S = 3.0
-_COMPILING = "Preparing the signal processing. This takes up to a minute, the first time only."
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,6 +55,7 @@ class Session:
         self._settings = settings
         self._guides: dict[str, Guide] = {}
         self._ends_t = dict.fromkeys(self.beds, options.duration_s)
+        self._replay_backlog = _REPLAY_BACKLOG_PER_BED * (options.beds_at_once or len(self.beds))
         self._mailboxes: list[Mailbox] = []
         self._screens: list[Mailbox] = []
         self._overflowed: set[Mailbox] = set()
@@ -62,12 +63,13 @@ class Session:
         self._pipelines: dict[str, Pipeline] = {}
         self._tasks: list[asyncio.Task[None]] = []
         self._loop: asyncio.AbstractEventLoop | None = None
+        self._preparation = Preparation(settings, self._explain_compiling)
         self._stopping = threading.Event()
         self._done = threading.Event()
 
     def subscribe(self, *, curves: bool = False, capacity: int | None = None) -> Mailbox:
         """A mailbox for every update. It is closed when the session ends."""
-        mailbox = Mailbox(capacity or _UPDATES_PER_BED * len(self.beds))
+        mailbox = Mailbox(capacity or _UPDATES_PER_BED * len(self.beds), self._replay_backlog)
         self._mailboxes.append(mailbox)
         if curves:
             self._screens.append(mailbox)
@@ -152,7 +154,7 @@ class Session:
 
     def _run(self) -> None:
         try:
-            self._compile()
+            self._preparation.start()
             asyncio.run(self._follow_all())
         except Exception as error:
             logger.debug("acquisition failed", exc_info=True)
@@ -160,26 +162,16 @@ class Session:
         finally:
             for mailbox in self._mailboxes:
                 mailbox.close()
+            self._preparation.join()
             for worker in self._workers:
                 worker.join()
             self._done.set()
 
-    def _compile(self) -> None:
-        """Compile before any device is opened, so that no sample waits for the compiler."""
-
-        def explain() -> None:
-            logger.warning(_COMPILING)
-            for screen in self._screens:
-                for bed in self.beds:
-                    screen.put(Update(bed, None, [StatusEvent(bed, 0.0, "connecting", _COMPILING)]))
-
-        notice = threading.Timer(_COMPILING_NOTICE_S, explain)
-        notice.daemon = True
-        notice.start()
-        try:
-            warm_up(self._settings)
-        finally:
-            notice.cancel()
+    def _explain_compiling(self, detail: str) -> None:
+        logger.warning(detail)
+        for screen in self._screens:
+            for bed in self.beds:
+                screen.put(Update(bed, None, [StatusEvent(bed, 0.0, "connecting", detail)]))
 
     async def _follow_all(self) -> None:
         turn = asyncio.Semaphore(self.options.beds_at_once or len(self.beds))
@@ -230,20 +222,29 @@ class Session:
     async def _pump(self, bed: str, pipeline: Pipeline) -> float | None:
         """Return the duration if that is what ended the stream."""
         source, duration_s, lead = self.sources[bed], self._ends_t[bed], self.options.lead
-        async with contextlib.aclosing(source.chunks()) as chunks:
-            async for whole in chunks:
-                chunk, reached = (whole, False) if duration_s is None else until(whole, duration_s)
-                if chunk is not None:
-                    self._publish(pipeline.feed(chunk if lead is None else keep_lead(chunk, lead)))
-                if reached:
-                    return duration_s
-                if not source.is_device:
-                    await self._outputs_caught_up()
+        while not (source.is_device or self._preparation.is_done):
+            await asyncio.sleep(0.02)
+        # A device cannot wait for the compiler, so its samples do.
+        held: deque[Chunk] = deque()
+        try:
+            async with contextlib.aclosing(source.chunks()) as chunks:
+                async for whole in chunks:
+                    chunk, reached = until(whole, duration_s or math.inf)
+                    if chunk is not None:
+                        held.append(chunk if lead is None else keep_lead(chunk, lead))
+                    while held and (self._preparation.is_done or isinstance(held[0], Status)):
+                        self._publish(pipeline.feed(held.popleft()))
+                    if reached:
+                        return duration_s
+                    if not source.is_device:
+                        await self._outputs_caught_up()
+        finally:
+            for chunk in held:
+                self._publish(pipeline.feed(chunk))
         return None
 
     async def _outputs_caught_up(self) -> None:
-        most = _REPLAY_BACKLOG_PER_BED * (self.options.beds_at_once or len(self.beds))
-        while any(mailbox.backlog > most for mailbox in self._mailboxes):
+        while any(mailbox.backlog > self._replay_backlog for mailbox in self._mailboxes):
             await asyncio.sleep(0.002)
 
     def _publish(self, update: Update) -> None:

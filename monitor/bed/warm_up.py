@@ -1,11 +1,57 @@
 """Makes numba compile, or load from its cache, every kernel that a bed needs."""
 
+import logging
+import threading
+from collections.abc import Callable
+
 import numpy as np
 
 from drivers.stream import EcgChunk, EcgLayout, IntervalChunk
 from monitor.bed.pipeline import Pipeline
 from monitor.bed.windows import WINDOW_SPANS_S
 from monitor.settings.model import Settings
+
+logger = logging.getLogger(__name__)
+
+_USUAL_S, _NOTICE_S = 1.0, 3.0
+_COMPILING = (
+    "Preparing the signal processing. This takes up to a minute, the first time only. "
+    "A device's samples are kept meanwhile, but no alarm can be raised."
+)
+_READY = "The signal processing is ready."
+
+
+class Preparation:
+    """Warms up on a thread of its own, and says so if that takes long."""
+
+    def __init__(self, settings: Settings, explain: Callable[[str], None]) -> None:
+        self.is_done = False
+        self._settings = settings
+        self._explain = explain
+        self._thread = threading.Thread(target=self._work, name="compiler", daemon=True)
+
+    def start(self) -> None:
+        """Return when it is done, or has taken longer than loading from the cache does."""
+        self._thread.start()
+        self._thread.join(_USUAL_S)
+
+    def join(self) -> None:
+        self._thread.join()
+
+    def _work(self) -> None:
+        notice = threading.Timer(_NOTICE_S, self._explain, [_COMPILING])
+        notice.daemon = True
+        notice.start()
+        try:
+            warm_up(self._settings)
+        except Exception:
+            # Each bed will meet the same fault, and report it.
+            logger.debug("warming up failed", exc_info=True)
+        finally:
+            self.is_done = True
+        if notice.finished.is_set():
+            self._explain(_READY)
+        notice.cancel()
 
 
 def warm_up(settings: Settings) -> None:

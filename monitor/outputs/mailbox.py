@@ -9,8 +9,10 @@ from monitor.events import SENT_ONCE, Update
 class Mailbox:
     """Holds updates for one consumer. Putting never blocks: when full, updates are counted lost."""
 
-    def __init__(self, capacity: int) -> None:
+    def __init__(self, capacity: int, batch: int = 1) -> None:
+        """Bare samples wake the consumer only by the `batch`, since waking it is costly."""
         self._capacity = capacity
+        self._batch = batch
         self._updates: list[Update] = []
         self._changed = threading.Condition()
         self._closed = False
@@ -43,7 +45,8 @@ class Mailbox:
                     self._updates.append(Update(update.bed, None, kept))
                 return False
             self._updates.append(update)
-            self._changed.notify()
+            if update.events or len(self._updates) >= self._batch:
+                self._changed.notify()
             return True
 
     def take(self, timeout_s: float = 0.0) -> list[Update]:

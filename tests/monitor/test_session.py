@@ -111,3 +111,16 @@ def test_the_duration_ends_a_device_with_a_last_report():
     events = all_events(session_of(device, duration_s=20, every_s=10))
     assert [e.t for e in events if getattr(e, "window", "") == "short"] == [10, 20]
     assert device.released
+
+
+def test_a_device_is_read_while_the_kernels_compile_and_loses_nothing(monkeypatch):
+    usual = all_events(session_of(Scripted("a", is_device=True)))
+    device = Scripted("a", is_device=True)
+    read_meanwhile = []
+
+    def compile_slowly(_):
+        read_meanwhile.append(device.sent.wait(20))
+
+    monkeypatch.setattr("monitor.bed.warm_up.warm_up", compile_slowly)
+    assert all_events(session_of(device)) == usual
+    assert read_meanwhile == [True]
