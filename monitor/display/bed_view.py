@@ -2,7 +2,7 @@
 
 import math
 
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
 
 from monitor.display.alarms.history import History
 from monitor.display.comparison.view import ComparisonView
@@ -16,6 +16,7 @@ from monitor.display.long_view import LongView
 from monitor.display.pages import Pages
 from monitor.display.plots.tabs import CurveTabs
 from monitor.display.plots.tachogram import Tachogram
+from monitor.display.scaled_window import ScaledWindow
 from monitor.display.state import BedState, Phase
 from monitor.events import IndicesEvent
 from monitor.settings.model import Settings
@@ -47,7 +48,9 @@ class BedView(QWidget):
         self.tachogram = Tachogram(state)
         self.curves = CurveTabs(state)
         self.long = LongView()
-        self.comparison = ComparisonView(state)
+        self.comparison: ComparisonView | None = None
+        """Made with the first baseline, as its seven plots take as long as all the rest."""
+        self._comparison_page = QStackedWidget()
         self.history = History(state, live=identity.origin == "live")
         self.board.window_changed.connect(self.refresh)
         self.curves.currentChanged.connect(self.refresh)
@@ -67,10 +70,10 @@ class BedView(QWidget):
         else:
             bind(self.ecg, ["Space"], self.ecg.freeze.toggle)
         self.pages.add_page(indices, "Indices", "I")
-        self.pages.add_page(self.comparison, "Comparison", "C")
+        self.pages.add_page(self._comparison_page, "Comparison", "C")
         self.pages.add_page(self.long, self.long.title, "T")
         self.pages.add_page(self.history, "History", "H")
-        self.pages.offer(self.comparison, False)
+        self.pages.offer(self._comparison_page, False)
         self.pages.offer(self.long, not self._in_test)
         self.pages.currentChanged.connect(self._turn_page)
         self._rows = QVBoxLayout(self)
@@ -101,10 +104,9 @@ class BedView(QWidget):
             part.refresh()
         self.tachogram.refresh(self.board.chosen_window)
         self.curves.refresh(self.board.chosen_window)
-        self.comparison.follow()
-        if self.pages.currentWidget() is self.comparison:
-            self.comparison.refresh()
-        elif self.pages.currentWidget() is self.history:
+        if self.comparison:
+            self.comparison.refresh(in_front=self.pages.currentWidget() is self._comparison_page)
+        if self.pages.currentWidget() is self.history:
             self.history.refresh()
         elif self.pages.currentWidget() is self.long:
             self.long.refresh(self._state)
@@ -116,14 +118,20 @@ class BedView(QWidget):
         self.refresh()
 
     def _offer_comparison(self) -> None:
-        if self._baseline is not self._state.baseline:
-            self._baseline = self._state.baseline
-            self.pages.offer(self.comparison, True)
-            if not self._in_test:
-                self.pages.turn_to(self.comparison)
+        if self._baseline is self._state.baseline:
+            return
+        self._baseline = self._state.baseline
+        if self.comparison is None:
+            self.comparison = ComparisonView(self._state)
+            self._comparison_page.addWidget(self.comparison)
+            self.pages.offer(self._comparison_page, True)
+            if isinstance(window := self.window(), ScaledWindow):
+                window.space_out()
+        if not self._in_test:
+            self.pages.turn_to(self._comparison_page)
 
     def _share_height(self) -> None:
-        crowded = self._in_test or self.pages.currentWidget() is self.comparison
+        crowded = self._in_test or self.pages.currentWidget() is self._comparison_page
         signal_pct = 34 if crowded else 43
         self._rows.setStretchFactor(self._top, signal_pct)
         self._rows.setStretchFactor(self.pages, 100 - signal_pct)

@@ -64,7 +64,7 @@ def _row(key: str, baseline: IndicesEvent, now: Reading, change: Change | None) 
     rest = baseline.values.get(key)
     row = Row(_figures(key, rest), _figures(key, now.value), final=now.final)
     if rest is None:
-        return row._replace(reason=f"at rest: {rest_reason(baseline, key)}")
+        return row._replace(reason=f"at rest: {_rest_reason(baseline, key)}")
     if change is None:
         return row._replace(reason=now.reason)
     return row._replace(
@@ -75,7 +75,7 @@ def _row(key: str, baseline: IndicesEvent, now: Reading, change: Change | None) 
     )
 
 
-def rest_reason(baseline: IndicesEvent, key: str) -> str:
+def _rest_reason(baseline: IndicesEvent, key: str) -> str:
     reason = baseline.missing.get(key, "")
     return "too short" if reason.startswith("collecting") else reason
 

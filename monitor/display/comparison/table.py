@@ -14,7 +14,7 @@ from monitor.display.comparison.looks import NOW, REST
 from monitor.display.comparison.rows import SUBJECTS, Row, Subject
 from monitor.display.text import LEFT, RIGHT, draw_line, set_plain_tooltip
 
-_COLUMN_EDGES = (0.01, 0.235, 0.34, 0.445, 0.57, 0.71, 0.85, 0.995)
+_COLUMN_EDGES = (0.01, 0.235, 0.34, 0.445, 0.565, 0.7, 0.835, 0.995)
 _EXPLANATION = (
     "A percentage is the change in size, so a weaker AC is a fall.\n"
     "Rate-normalised: the change once an index is divided by the mean interval, "
@@ -91,7 +91,7 @@ class IndexRow(_Line):
             draw_line(painter, change_pct, row.change_pct, em, plain, RIGHT, bold=True)
             draw_line(painter, normalised, row.normalised_pct, em, plain, RIGHT)
             if row.by_rate:
-                draw_line(painter, note, "rate alone", 0.93 * em, theme.ORANGE, RIGHT, bold=True)
+                draw_line(painter, note, " rate alone", 0.93 * em, theme.ORANGE, RIGHT, bold=True)
             reason = (change | note).adjusted(em, 0, 0, 0)
             draw_line(painter, reason, row.reason, 0.86 * em, theme.MUTED)
 

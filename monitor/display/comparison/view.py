@@ -51,20 +51,16 @@ class ComparisonView(QWidget):
         columns.addWidget(self.trends, 21)
         columns.addLayout(curves, 37)
 
-    def follow(self) -> None:
-        """Keep up the trends; call it also while the page is not shown."""
-        phases = self._phases()
-        if not phases:
-            return
-        if self._course is None or self._course.start_t != phases[0].t:
-            self._course = Course(phases[0].t)
-        every_s = _GATHER_SEEN_S if self.isVisible() else _GATHER_UNSEEN_S
-        if self._state.now_t - self._course.gathered_t >= every_s:
-            self._course.gather(self._state)
-
-    def refresh(self) -> None:
+    def refresh(self, *, in_front: bool) -> None:
+        """Call it also while another page is in front, to keep up the trends."""
         state, baseline, phases = self._state, self._state.baseline, self._phases()
-        if baseline is None:
+        if phases:
+            course = self._follow(phases[0].t, _GATHER_SEEN_S if in_front else _GATHER_UNSEEN_S)
+            wanted = course.gathered_t, phases, self._chosen
+            if in_front and self._drawn != wanted:
+                self._drawn = wanted
+                self.trends.show_course(course, phases, self._chosen)
+        if baseline is None or not in_front:
             return
         rows = compare(state, baseline)
         self.table.show_rows(rows, self._chosen)
@@ -72,15 +68,22 @@ class ComparisonView(QWidget):
         for overlay in self.overlays:
             reason = rows[Subject(overlay.index)].reason or "no curves were sent"
             overlay.show_curves(baseline.curves, report.curves if report else None, reason)
-        if self._course and phases:
-            self.rest_key.setText(f"╍ ▼ Rest, {clock_text(round(baseline.t - phases[0].t))}")
-            self.now_key.setText(f"━ ● {self._now_text(report, phases)}")
-            if self._drawn != (wanted := (self._course.gathered_t, phases, self._chosen)):
-                self._drawn = wanted
-                self.trends.show_course(self._course, phases, self._chosen)
+        length = f", {clock_text(round(baseline.t - phases[0].t))}" if phases else ""
+        self.rest_key.setText(f"╍ ▼ Rest{length}")
+        self.now_key.setText(f"━ ● {self._now_text(report, phases) if phases else 'Now'}")
+
+    def _follow(self, start_t: float, every_s: float) -> Course:
+        if self._course is None or self._course.start_t != start_t:
+            self._course = Course(start_t)
+        if self._state.now_t - self._course.gathered_t >= every_s:
+            self._course.gather(self._state)
+        return self._course
 
     def _phases(self) -> list[PhaseEvent]:
-        """From the rest on. The windows do not begin afresh when a test is done."""
+        """From the rest on; none where a station joined too late to hear of the rest.
+
+        The windows do not begin afresh when a test is done, so that is no phase here.
+        """
         phases = [phase for phase in self._state.test_phases if phase.name != DONE]
         phases.sort(key=lambda phase: phase.t)
         return phases if phases and phases[0].name == "rest" else []
@@ -96,4 +99,4 @@ class ComparisonView(QWidget):
 
     def _choose(self, subject: Subject) -> None:
         self._chosen = subject
-        self.refresh()
+        self.refresh(in_front=True)

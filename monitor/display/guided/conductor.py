@@ -155,6 +155,10 @@ class Conductor:
         if self.in_walk and not self._is_double("rest"):
             self.test.enter("resting", not self.resting)
 
+    def note_held_key(self) -> None:
+        """X11 passes some repeats off as presses, which this makes double ones."""
+        self._pressed_s = dict.fromkeys(self._pressed_s, self._wall_s)
+
     def stop_early(self) -> None:
         if self.in_walk:
             self.test.begin("recovery")
@@ -179,11 +183,11 @@ class Conductor:
         self._say(f"Lap {self.laps} took only {took}. Undo it?" if too_quick else "")
 
     def _is_double(self, action: str) -> bool:
-        if self._wall_s - self._pressed_s.get(action, -math.inf) < DOUBLE_PRESS_S:
-            self._say("A double press counts as one.")
-            return True
+        since_s = self._wall_s - self._pressed_s.get(action, -math.inf)
         self._pressed_s[action] = self._wall_s
-        return False
+        if double := since_s < DOUBLE_PRESS_S:
+            self._say("A double press counts as one.")
+        return double
 
     def _say(self, text: str, for_s: float = _NOTICE_S) -> None:
         self._notice = text, self._wall_s + for_s

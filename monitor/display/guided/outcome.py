@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QGridLayout, QSizePolicy, QVBoxLayout, QWidget
 from dsp.hrv.beat_table import Span
 from dsp.hrv.long_catalogue import ALL_INDICES
 from monitor.display import theme
-from monitor.display.guided.words import count_text
 from monitor.display.panel import Panel, band
 from monitor.display.text import LEFT, ElidedLabel, clock_text, draw_line, draw_wrapped
 from monitor.protocols.rest import RestResult
@@ -81,8 +80,8 @@ def _walk(result: WalkResult) -> tuple[str, dict[str, Shown]]:
         figure = None if value is None else f"{value:z.0f}".replace("-", "−")
         figures[key] = Shown(label, figure, unit, result.missing.get(key, ""))
     rested_s = sum(rest.end_t - rest.start_t for rest in result.rests)
-    rests = count_text(len(result.rests), "rest")
-    figures["rests"] = Shown(f"Time in {rests}", clock_text(round(rested_s)))
+    in_all = f"{clock_text(round(rested_s))} in all" if result.rests else ""
+    figures["rests"] = Shown("Rests", str(len(result.rests)), in_all)
     journal, walked = result.course.journal, clock_text(round(result.walked_s, 2))
     if result.stopped_early:
         reason = journal.values.get("stop_reason", "no reason given")

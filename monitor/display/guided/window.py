@@ -3,7 +3,8 @@
 import time
 from datetime import date
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QMessageBox
 
 from monitor.display.bed_view import BedView
@@ -85,6 +86,11 @@ class GuidedWindow(LiveWindow):
         self._ask_before_closing(finished=step == DONE)
         return False
 
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and event.isAutoRepeat():
+            self.conductor.note_held_key()
+        return super().event(event)
+
     def _refresh_test(self) -> None:
         step = self.conductor.step
         if step != self._step:
@@ -127,9 +133,9 @@ class GuidedWindow(LiveWindow):
         question.setText("The report is not saved." if finished else "The test is still running.")
         recorded = self.test.bed in self.test.session.recording_paths
         question.setInformativeText(
-            "It is in the recording, and its report can be made from the start window."
+            "The test is in its recording, from which the report can be made later."
             if recorded
-            else "It is not being recorded, so closing loses it."
+            else "The test is not being recorded, so closing loses it."
         )
         roles = QMessageBox.ButtonRole
         stay = question.addButton("Go back", roles.RejectRole)

@@ -25,7 +25,7 @@ PREPARATION = {
 }
 HOW_TO = (
     "Every field is optional, and can be changed later.\n\n"
-    "The large button, Space or a presenter's clicker always does the next thing."
+    "The large button, Space or a presenter's clicker does the next thing."
 )
 LINK_LOST = "There is no signal, but the test goes on."
 GUIDANCE = {

@@ -98,8 +98,9 @@ class StartWindow(ScaledWindow):
         self._closed = True
         if self.monitor:
             self.monitor.shut()
-        for window in filter(None, (self.stored_test, self.review)):
-            window.close()
+        if self.review:
+            self.review.close()
+        self._drop_stored_test()
         if self._session:
             self._session.wait()
 
@@ -205,12 +206,16 @@ class StartWindow(ScaledWindow):
         if not recent.holds_test:
             self._open_review(recent.path)
             return
-        if self.stored_test:
-            self.stored_test.close()
-            self.stored_test.deleteLater()
+        self._drop_stored_test()
         self.stored_test = StoredTestWindow(recent.path, recent.text, self._settings)
         self.stored_test.review_wanted.connect(lambda: self._open_review(recent.path))
         self.stored_test.show()
+
+    def _drop_stored_test(self) -> None:
+        if self.stored_test:
+            self.stored_test.close()
+            self.stored_test.deleteLater()
+        self.stored_test = None
 
     def _open_review(self, path: Path | None) -> None:
         # Imported on first use, so that a monitor does not wait for them.
@@ -265,6 +270,8 @@ class StartWindow(ScaledWindow):
             self._set_busy(None)
             self._say(_sentence(error), problem=True)
             return
+        # It shows another patient's result.
+        self._drop_stored_test()
         session, make_window = opened.result()
         monitor = self.monitor = make_window()
         if chosen.is_device:

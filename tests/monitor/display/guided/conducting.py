@@ -4,8 +4,9 @@ import asyncio
 import math
 from dataclasses import dataclass, field
 
+from pypdf import PdfReader
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
 from drivers.chunks import Signal, span
 from drivers.replay import Replay, _pieces
@@ -105,3 +106,18 @@ class Tester:
     def figures(self):
         tiles = self.page.outcome.tiles
         return {key: tile.content.figure or tile.content.reason for key, tile in tiles.items()}
+
+
+def save_through_dialog(qtbot, window, path):
+    """Answer the file dialog that is open, and return the report's text in one line."""
+    [dialog] = [dialog for dialog in window.findChildren(QFileDialog) if dialog.isVisible()]
+    name = dialog.findChild(QLineEdit, "fileNameEdit")
+    name.setText(str(path))
+    qtbot.keyClick(name, Qt.Key.Key_Return)
+
+    def told():
+        return [box.text() for box in window.findChildren(QMessageBox) if "saved" in box.text()]
+
+    qtbot.waitUntil(lambda: bool(told()), timeout=PATIENCE_MS)
+    assert path.exists(), told()
+    return " ".join(" ".join(page.extract_text() for page in PdfReader(path).pages).split())

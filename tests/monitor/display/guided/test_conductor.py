@@ -95,6 +95,15 @@ def test_a_double_press_counts_one_lap_and_a_quick_lap_is_queried(walking):
     assert (conductor.laps, conductor.notice) == (2, "")
 
 
+def test_a_held_key_counts_one_lap(walking):
+    walking.press(20)
+    for _ in range(8):
+        walking.wait(0.25)
+        walking.conductor.note_held_key()
+    walking.press(*[0.25] * 8)
+    assert walking.conductor.laps == 1
+
+
 def test_laps_pressed_just_too_late_do_not_end_the_recovery(walking):
     walking.press(360.5, 1, 1)
     assert (walking.conductor.step, walking.conductor.laps) == ("recovery", 0)

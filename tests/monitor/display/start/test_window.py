@@ -9,8 +9,13 @@ from PySide6.QtCore import Qt
 from drivers.discovery import FoundDevice, ScanResult
 from monitor.display.start.choice import SerialOptions, last_device
 from monitor.display.start.window import StartWindow
+from monitor.display.visits import VisitsDialog
+from monitor.launch import SessionOptions, open_session
+from monitor.protocols.guided import GuidedTest
+from monitor.protocols.timetable import Timetable
 from monitor.settings.model import Settings
 from tests.monitor.display.feeding import PATIENCE_MS, activate
+from tests.monitor.display.guided.conducting import save_through_dialog
 from tests.monitor.review.samples import night_recording
 
 
@@ -155,3 +160,49 @@ def test_a_recent_recording_is_reviewed_and_a_damaged_one_says_why(
     assert not window.isVisible() and window.review.header.name.text() == "bed 1"
     window.review.close()
     assert window.isVisible() and window.review is None
+
+
+@pytest.mark.parametrize("protocol", ["walk", "rest"])
+def test_a_test_is_begun_with_the_patients_code(open_start, qtbot, protocol):
+    window = open_start()
+    window.sources.setCurrentRow(0)
+    window.protocol.buttons[protocol].click()
+    window.patient.setText("P-17")
+    window.start_button.click()
+    qtbot.waitUntil(lambda: window.patient.text() == "", timeout=PATIENCE_MS)
+    test = window.monitor.test
+    assert (test.timetable.protocol, test.timetable.attended) == (protocol, True)
+    assert test.session.options.exercise == (protocol == "walk")
+    assert window.monitor.page.sheets.forms["Patient"]["patient_code"].text() == "P-17"
+    assert window.monitor.close()
+    qtbot.waitUntil(window.start_button.isEnabled, timeout=PATIENCE_MS)
+
+
+def test_a_test_that_was_cut_off_still_gives_its_report(open_start, qtbot, own_user_folders):
+    options = SessionOptions(math.inf, 500, every_s=100, record_dir=own_user_folders / "recordings")
+    session = open_session(["sim:walk?signal=intervals"], Settings(), options)
+    entries = {"patient_code": "P-9", "laps": 12}
+    GuidedTest(session, Settings(), Timetable.walk(60, 180, attended=False), "walk", entries)
+    session.start()
+    assert session.wait(PATIENCE_MS / 1000)
+
+    window = open_start()
+    qtbot.waitUntil(lambda: window.recent.count() == 1, timeout=PATIENCE_MS)
+    assert "Walk test, unfinished  ·  Patient P-9" in window.recent.item(0).text()
+    window.recent.setFocus()
+    window.recent.setCurrentRow(0)
+    qtbot.keyClick(window.recent, Qt.Key.Key_Return)
+    stored = window.stored_test
+    qtbot.waitUntil(stored.save_button.isEnabled, timeout=PATIENCE_MS)
+    assert stored.outcome.tiles["distance_m"].content.figure == "360"
+    assert "lasted only" in stored.outcome.tiles["hr_recovery_2min_bpm"].content.reason
+    stored.save_button.click()
+    assert "Walked 360 m" in save_through_dialog(qtbot, stored, own_user_folders / "walk.pdf")
+    stored.review_button.click()
+    qtbot.waitUntil(lambda: window.review is not None, timeout=PATIENCE_MS)
+
+
+def test_visits_can_be_compared(open_start):
+    window = open_start()
+    window.compare_button.click()
+    assert window.findChild(VisitsDialog).isVisible()
