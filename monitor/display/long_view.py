@@ -88,8 +88,8 @@ class LongView(QFrame):
         columns = QHBoxLayout(self)
         columns.setProperty("margin_em", 0.4)
         for plot in self.plots.values():
-            columns.addWidget(plot, 3)
-        columns.addLayout(side, 5)
+            columns.addWidget(plot, 1)
+        columns.addLayout(side, 1)
 
     def refresh(self, state: BedState, window: str = WINDOW) -> None:
         first = f"collecting, first at {REFRESH_S / 60:g} min"

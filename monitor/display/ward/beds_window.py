@@ -1,8 +1,9 @@
 """A window of beds: their grid, or one of them in full."""
 
+import gc
 from collections.abc import Iterable
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QWidget
 
@@ -44,6 +45,7 @@ class BedsWindow(LiveWindow):
         self.toolbar = QHBoxLayout()
         self.toolbar.addWidget(self.back)
         self.toolbar.addWidget(self.out_of_sight, 1)
+        self.toolbar.addStretch()
         self.toolbar.addWidget(self.pager)
         self.body.addLayout(self.toolbar)
         self.body.addWidget(self.stack, 1)
@@ -163,6 +165,8 @@ class BedsWindow(LiveWindow):
         if view := self._views.pop(bed, None):
             self.stack.removeWidget(view)
             view.deleteLater()
+            # Its plots leave Qt objects in cycles, which no other thread may be the one to collect.
+            view.destroyed.connect(lambda: QTimer.singleShot(0, gc.collect))
 
     def _step(self, by: int) -> None:
         if self._open_bed is None:

@@ -36,6 +36,7 @@ class OutOfSight(Panel[list[Tag]]):
             look, tick = LOOKS[alarm.priority or "low"], " ✓" * (alarm.acknowledged_s is not None)
             tags.append(Tag(bed, f"{look.sign} {short_name(bed)}{tick}", look))
         self.show_content(tags)
+        self.setVisible(bool(tags))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         for tag, box in zip(self.content, self._boxes(), strict=False):

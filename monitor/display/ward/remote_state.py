@@ -57,8 +57,9 @@ class RemoteState(BedState):
         """The broker keeps the alarms of a bed that died for ever; they count if it comes back."""
         if not self._seen_running:
             self._withheld |= {e.name: e for e in update.events if isinstance(e, AlarmEvent)}
-            events = [event for event in update.events if not isinstance(event, AlarmEvent)]
-            return dataclasses.replace(update, events=events)
+            return dataclasses.replace(
+                update, events=[e for e in update.events if not isinstance(e, AlarmEvent)]
+            )
         withheld, self._withheld = self._withheld, {}
         return dataclasses.replace(update, events=[*withheld.values(), *update.events])
 

@@ -32,6 +32,8 @@ def caption_of(state: BedState, rate: Rate) -> Caption:
         return Caption(text, look.glow, look, first.acknowledged_s is None)
     if problem := state.problem or (state.status.problem and state.status.detail):
         return Caption(f"⚠ {problem}", theme.YELLOW)
+    if state.phase is Phase.WAITING:
+        return Caption(state.status.detail or "")
     if state.phase is not Phase.RUNNING:
         return Caption()
     if rate.needs_attention:
@@ -64,8 +66,8 @@ class TileTitle(Panel[tuple[Caption, bool]]):
             if look and lit:
                 painter.fillRect(self.rect(), QColor(look.fill))
                 colour = name_colour = look.ink
-            # Names tend to differ at their ends.
-            room = QRectF(box.left(), 0, box.width() * (0.4 if text else 1), box.height())
+            name_share = 0.4 if look else 0.6 if text else 1
+            room = QRectF(box.left(), 0, name_share * box.width(), box.height())
             taken = _draw_elided(painter, room, self._bed, size, name_colour, LEFT)
             box.setLeft(box.left() + taken + 0.6 * size)
             _draw_elided(painter, box, text, 0.92 * size, colour, RIGHT)
@@ -74,14 +76,16 @@ class TileTitle(Panel[tuple[Caption, bool]]):
 def _draw_elided(
     painter: QPainter, box: QRectF, text: str, size_px: float, colour: str, align: Qt.AlignmentFlag
 ) -> float:
-    """A little smaller where it would not fit, and then cut in the middle. Return its width."""
+    """A little smaller where it would not fit, and then cut. Return its width."""
     for share in _SIZES:
         font = theme.font(share * size_px, bold=True)
         metrics = QFontMetricsF(font)
         if metrics.horizontalAdvance(text) <= box.width():
             break
     else:
-        text = metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, box.width())
+        # The name is on the left, and names tend to differ at their ends.
+        cut = Qt.TextElideMode.ElideMiddle if align == LEFT else Qt.TextElideMode.ElideRight
+        text = metrics.elidedText(text, cut, box.width())
     painter.setFont(font)
     painter.setPen(QColor(colour))
     painter.drawText(box, align | Qt.TextFlag.TextSingleLine, text)
