@@ -1,20 +1,16 @@
-"""The detector beside SleepECG: speed on one record, and heart rate on the Polar H10 ride.
+"""The detector beside SleepECG and a watch, on the Polar H10 ride.
 
 python -m benchmarks.detector DATA
 """
 
 import argparse
 import csv
-import time
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import sleepecg
-import wfdb
 
 from benchmarks.annotations import pair_up
-from benchmarks.beats import detect
 from benchmarks.h10_ride import ride_chunks
 from dsp.beat import Beat
 from dsp.beats.detector import BeatDetector
@@ -58,26 +54,10 @@ def skipped_beats(t: np.ndarray) -> int:
     return int(np.sum((usual_s < 0.4) & (rr_s > 1.7 * usual_s)))
 
 
-def _fastest_s(work: Callable[[], object]) -> float:
-    times_s = []
-    for _ in range(7):
-        start = time.process_time()
-        work()
-        times_s.append(time.process_time() - start)
-    return min(times_s)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("data", type=Path)
     data = parser.parse_args().data
-    mv = wfdb.rdrecord(str(data / "mitdb" / "100"), channels=[0]).p_signal[:, 0].copy()
-    ours_s = _fastest_s(lambda: detect(mv, 360))
-    peer_s = _fastest_s(lambda: sleepecg.detect_heartbeats(mv, 360))
-    print(
-        f"labelled beats and quality: {len(mv) / ours_s / 1e6:.1f} million samples a second,",
-        f"{peer_s / ours_s:.2f} times the rate at which SleepECG finds beats",
-    )
     t, ride_mv = read_ride(data / "h10")
     beats = ride_beats(t, ride_mv)
     ours_t = np.array([beat.t for beat in beats])
