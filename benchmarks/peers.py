@@ -31,9 +31,9 @@ from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.series import FloatArray
 from dsp.hrv.window import SlidingWindow
 from dsp.intervals.percent20 import percent20
-from monitor.alarms.bed_alarms import BedAlarms
 from monitor.bed.beats import BeatFinder
 from monitor.bed.pipeline import Pipeline
+from monitor.review.alarms import FileAlarms
 from monitor.settings.model import Settings
 
 _FS_HZ = 360
@@ -50,16 +50,9 @@ def _qrs(chunks: list[EcgChunk]) -> None:
 
 def _alarms(chunks: list[EcgChunk], settings: Settings) -> None:
     finder = BeatFinder()
-    alarms = BedAlarms("bed", settings.alarms.limits_for("bed", exercise=False), 0)
+    alarms = FileAlarms("bed", settings, finder)
     for chunk in chunks:
-        beats, added = finder.feed(chunk), 0
-        for second in finder.seconds:
-            while added < len(beats) and beats[added].t <= second.end_t:
-                alarms.add(beats[added])
-                added += 1
-            alarms.see(second, calibrated=True)
-        for beat in beats[added:]:
-            alarms.add(beat)
+        alarms.see(finder.feed(chunk))
 
 
 def _events(chunks: list[EcgChunk], settings: Settings) -> None:

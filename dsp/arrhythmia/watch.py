@@ -14,12 +14,12 @@ from dsp.beats.quality import LeadBeat, LeadSecond, Second
 
 @dataclass(frozen=True)
 class Limits:
-    asystole_s: float = 4.0
-    pause_s: float = 3.0
-    bradycardia_bpm: float = 40.0
-    tachycardia_bpm: float = 140.0
-    vt_bpm: float = 100.0
-    ectopy_per_min: int = 10
+    asystole_s: float
+    pause_s: float
+    bradycardia_bpm: float
+    tachycardia_bpm: float
+    vt_bpm: float
+    ectopy_per_min: int
 
 
 class ArrhythmiaWatch:

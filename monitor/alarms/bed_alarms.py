@@ -1,5 +1,8 @@
 """Raises and clears one bed's alarms."""
 
+from collections import deque
+from collections.abc import Iterable
+
 from dsp.arrhythmia.watch import ArrhythmiaWatch, Limits
 from dsp.beat import Beat
 from dsp.beats.quality import Second
@@ -30,7 +33,7 @@ class BedAlarms:
         self._low_battery_pct = low_battery_pct
         self._rhythm = ArrhythmiaWatch(Limits(**limits.model_dump(exclude={"af"})))
         self._signal = SignalWatch()
-        self._beats: list[Beat] = []
+        self._waiting: deque[Beat] = deque()
         self._last_beat: Beat | None = None
         self._present_t: dict[str, int] = {}
         """The last second in which each active alarm had its cause."""
@@ -42,15 +45,18 @@ class BedAlarms:
         """Asystole or ventricular fibrillation, in which no rate or index means anything."""
         return "asystole" in self._present_t or "vf" in self._present_t
 
-    def add(self, beat: Beat) -> None:
-        self._beats.append(beat)
-        self._last_beat = beat
+    def add(self, beats: Iterable[Beat]) -> None:
+        """They count once their second is seen."""
+        self._waiting += beats
 
     def see(self, second: Second, *, calibrated: bool) -> list[AlarmEvent]:
         """Call for every second in turn, after adding its beats."""
-        causes = self._rhythm.see(second, self._beats, calibrated=calibrated)
+        beats = []
+        while self._waiting and self._waiting[0].t <= second.end_t:
+            self._last_beat = self._waiting.popleft()
+            beats.append(self._last_beat)
+        causes = self._rhythm.see(second, beats, calibrated=calibrated)
         causes |= self._signal.see(second)
-        self._beats = []
         last = self._last_beat
         in_af = last and last.rhythm == "af" and second.end_t - last.t < _AF_STALE_S
         if in_af and self._alarm_on_af:

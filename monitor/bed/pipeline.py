@@ -105,13 +105,13 @@ class Pipeline:
         for second in self._finder.seconds:
             if second.end_t >= self._next_second:
                 self._seconds[second.end_t] = second, self._finder.layout
+        self._alarms.add(beats)
         for beat in beats:
             while min(self._next_second, self._next_report_t) < beat.t:
                 self._tick(events)
             self._heart_rate.add(beat)
             events += self._windows.add(beat)
             self._long.add(beat)
-            self._alarms.add(beat)
             events.append(
                 BeatEvent(
                     self._bed,

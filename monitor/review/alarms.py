@@ -1,6 +1,5 @@
 """The alarms that a file would have raised at a bed."""
 
-from collections import deque
 from collections.abc import Sequence
 
 from dsp.beat import Beat
@@ -18,7 +17,6 @@ class FileAlarms:
         limits = settings.alarms.limits_for(bed, exercise=False)
         self._alarms = BedAlarms(bed, limits, settings.alarms.low_battery_pct)
         self._finder = finder
-        self._beats: deque[Beat] = deque()
         self._seconds: dict[int, tuple[Second, bool]] = {}
         self._next_t = 1
 
@@ -29,11 +27,9 @@ class FileAlarms:
         self._seconds |= {
             s.end_t: (s, calibrated) for s in finder.seconds if s.end_t >= self._next_t
         }
-        self._beats += beats
+        self._alarms.add(beats)
         events = []
         while (t := self._next_t) <= finder.settled_t:
-            while self._beats and self._beats[0].t <= t:
-                self._alarms.add(self._beats.popleft())
             second, calibrated = self._seconds.pop(t, (Second(t, t, "missing"), False))
             events += self._alarms.see(second, calibrated=calibrated)
             self._next_t += 1

@@ -18,6 +18,8 @@ from dsp.hrv.series import NotMeasurableError
 from dsp.hrv.treatment import Treatment
 from dsp.hrv.turbulence import turbulence
 from dsp.hrv.window import SlidingWindow
+from kernels.hrv.entropy import count_matches
+from kernels.long_series.entropy import count_in_boxes
 from tests.dsp.hrv.rhythms import beats_of, resting_ms
 
 
@@ -33,6 +35,17 @@ def test_counting_in_boxes_equals_brute_force_with_ties_at_r(seed, n, levels, sh
     assert found.short.tolist() == (two.sum(axis=1) - 1).tolist()
     assert found.long.tolist() == [*(three.sum(axis=1) - 1), 0]
     assert found.final == len(two) - 1
+
+
+@pytest.mark.parametrize("block_size", [1, 7, 60])
+def test_many_blocks_give_the_counts_of_the_direct_route(block_size):
+    x = resting_ms(4000)
+    order = np.argsort(x[:-1])
+    direct = count_matches(x, order, 2, 12.0)
+    boxed = count_in_boxes(x, np.argsort(x), 12.0, block_size)
+    assert direct[1].sum() > 10_000
+    for ours, theirs in zip(boxed, direct, strict=True):
+        assert ours[order].tolist() == theirs.tolist()
 
 
 @pytest.mark.parametrize(("column", "name"), [(1, "nsr040"), (2, "nsr047")])
