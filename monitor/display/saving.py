@@ -17,8 +17,8 @@ from monitor.report.save import EXTENSIONS, check_report_path, save_report
 
 _FORMATS = {"PDF (*.pdf)": "pdf", "Web page (*.html)": "html"}
 _LONGEST_STEM = 60
-# Python waits for its thread at exit, so closing the window does not lose the report.
-_WRITER = ThreadPoolExecutor(1, "report")
+# Python waits for its threads at exit, so closing the window does not lose the report.
+_WRITER = ThreadPoolExecutor(thread_name_prefix="report")
 
 
 def save_report_as(
@@ -103,8 +103,6 @@ def _tell(message: QMessageBox, text: str) -> None:
 
 
 def _sentence(error: BaseException) -> str:
-    if isinstance(error, ExceptionGroup):
-        return " ".join(map(_sentence, error.exceptions))
     if isinstance(error, InputError | RunError | SourceError):
         return str(error)
     return f"{type(error).__name__}: {error}"

@@ -8,7 +8,8 @@ from monitor.report.wording import counted, share
 from monitor.review.clock import Clock, length_text
 
 _HOW_FOUND = {
-    "ecg": "Beats and rhythm were labelled by the program; check them against the strips.",
+    "ecg": "Beats and rhythm were labelled by the program; check them against the strips. In a "
+    "very fast or chaotic rhythm the counts fall short, and the alarms say more.",
     "annotations": "The beats' labels are the file's own. Fibrillation is judged by the program "
     "from timing alone, and a long interval may be beats that were not annotated.",
     "intervals": "With no ECG, the kind of an ectopic beat is not known, fibrillation is judged "
@@ -28,8 +29,9 @@ def notable(rhythm: Rhythm) -> list[str]:
     """What a reader must not miss, each as part of a sentence."""
     found = []
     if rhythm.fibrillation:
-        doubt = " (judged from timing alone)" * (rhythm.signal != "ecg")
-        found.append(f"atrial fibrillation{doubt} for {share(rhythm.af_pct)} of the time")
+        name = "atrial fibrillation"
+        name = name if rhythm.signal == "ecg" else f"possible {name} (from timing alone)"
+        found.append(f"{name} for {share(rhythm.af_pct)} of the time")
     if rhythm.paced_pct:
         found.append(f"a paced rhythm for {share(rhythm.paced_pct)} of the time")
     if runs := rhythm.runs("V"):
@@ -57,7 +59,7 @@ def rhythm_facts(rhythm: Rhythm, clock: Clock) -> Facts:
             f"{len(pauses):,} of {rhythm.pause_s:g} s or more; {_longest(pauses)}"
             f"{length_s(pause):.1f} s at {clock.when(pause.start_t)}"
         )
-    af_words = "none found"
+    af_words = "too few beats to tell" if rhythm.af_pct is None else "none found"
     if episodes:
         episode = max(episodes, key=length_s)
         af_words = (

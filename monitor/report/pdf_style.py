@@ -49,7 +49,7 @@ STYLES = {
     "cell head": _style(7.5, font=BOLD),
     "number head": _style(7.5, font=BOLD, alignment=TA_RIGHT),
     "tile": _style(16, font=BOLD),
-    "tile note": _style(7.2, MUTED),
+    "tile note": _style(7.2, MUTED, spaceBefore=1.5),
 }
 
 

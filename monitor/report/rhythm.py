@@ -17,6 +17,7 @@ Signal = Literal["ecg", "annotations", "intervals"]
 
 SHORTEST_RUN = 3
 _LONGEST_HOLE_S = 60.0
+_LEAST_FOR_RHYTHM_S = 30.0
 
 
 class Run(NamedTuple):
@@ -114,8 +115,10 @@ class Rhythm:
 
     @property
     def af_pct(self) -> float | None:
+        """None where there are too few beats to say that there was none."""
         coverage = self.beats.coverage()
-        return 100 * coverage.af_s / coverage.beating_s if coverage.beating_s else None
+        is_known = coverage.af_s or coverage.beating_s >= _LEAST_FOR_RHYTHM_S
+        return 100 * coverage.af_s / coverage.beating_s if is_known else None
 
     @property
     def paced_pct(self) -> float | None:

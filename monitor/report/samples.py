@@ -39,9 +39,10 @@ def ecg_section(
         return [Heading("ECG"), Text("There is no recording of the signal to take strips from.")]
     if rhythm.signal != "ecg":
         return [Heading("ECG"), Text("The source holds the times of the beats, but no ECG.")]
-    pictures = strip_pictures(_merged(samples), stored, rhythm.beats, clock, lead)
+    chosen = _merged(samples) or [Sample.around("The signal, halfway through", clock.end_t / 2)]
+    pictures = strip_pictures(chosen, stored, rhythm.beats, clock, lead)
     if not pictures:
-        return [Heading("ECG"), Text("No beats were found that could be shown.")]
+        return [Heading("ECG"), Text("There is no signal to show.")]
     return [Heading("ECG"), *pictures, Text(_KEY, "note")]
 
 

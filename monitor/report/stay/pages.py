@@ -77,7 +77,9 @@ def _lead(stay: Stay) -> str:
     if found := findings.notable(rhythm):
         return f"{words}. Found: {listed(found)}."
     # A standstill or a flutter leaves no beats to count, so an alarm rules out any all-clear.
-    if events.serious(stay.entries):
+    if alarms := events.serious(stay.entries):
+        return f"{words}. Alarms: {events.in_words(alarms)}."
+    if rhythm.af_pct is None:
         return f"{words}."
     sought = ["atrial fibrillation", *["ventricular run"] * rhythm.has_labels]
     sought += ["pause"] * (rhythm.signal == "ecg")
@@ -86,6 +88,7 @@ def _lead(stay: Stay) -> str:
 
 def _rhythm_tiles(rhythm: Rhythm) -> list[Tile]:
     bpm, episodes, pauses = rhythm.rates.values, rhythm.fibrillation, rhythm.pauses
+    doubt = ", judged from timing alone" * (rhythm.signal != "ecg")
     ventricular = Tile("Ventricular beats", NO_VALUE, "Needs an ECG")
     if rhythm.has_labels:
         count = rhythm.count("V")
@@ -104,7 +107,7 @@ def _rhythm_tiles(rhythm: Rhythm) -> list[Tile]:
         Tile(
             "Atrial fibrillation",
             share(rhythm.af_pct),
-            counted(len(episodes), "episode") * bool(episodes),
+            (counted(len(episodes), "episode") + doubt) * bool(episodes),
         ),
         ventricular,
         paused,
