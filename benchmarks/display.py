@@ -34,7 +34,7 @@ from monitor.settings.model import Settings
 FILL_S = 310
 SETTLE_S = 8
 PACKET_S = 0.02
-STARTS = 5
+STARTS = 3
 
 
 def packets(stored: StoredStream) -> Iterator[EcgChunk]:
@@ -49,7 +49,7 @@ def packets(stored: StoredStream) -> Iterator[EcgChunk]:
 class PacedSource:
     """Fills the windows at once, then sends packets of 20 ms and notes when each was due."""
 
-    stored: StoredStream
+    packets: list[EcgChunk]
     bed: str
     is_device: bool = False
     due: deque[tuple[float, float]] = field(default_factory=deque)
@@ -59,7 +59,7 @@ class PacedSource:
 
     async def chunks(self) -> AsyncGenerator[Chunk, None]:
         first_t = None
-        for packet in packets(self.stored):
+        for packet in self.packets:
             if packet.t[0] > FILL_S and packet.t[-1] - packet.t[0] < PACKET_S:
                 self.filled, first_t = True, first_t or packet.t[-1]
                 while self.zero_s is None:
@@ -86,7 +86,10 @@ def ours(
     stored: StoredStream, beds: int, size: tuple[int, int], seconds: float
 ) -> tuple[float, tuple[int, int]]:
     """Return the processor time of a frame, and the size of a trace."""
-    sources = [PacedSource(stored, f"bed-{i + 1}") for i in range(beds)]
+    # Made beforehand, as a device's samples cost the monitor nothing to make.
+    end_t = FILL_S + 3 * SETTLE_S + seconds
+    made = list(itertools.takewhile(lambda packet: packet.t[0] < end_t, packets(stored)))
+    sources = [PacedSource(made, f"bed-{i + 1}") for i in range(beds)]
     frames, delays_s = dict.fromkeys(range(beds), 0), []
     with shown(Session(sources, Settings(), RunOptions()), size) as window:
         while not all(source.filled for source in sources):

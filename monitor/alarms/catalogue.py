@@ -43,4 +43,7 @@ ADVISORY = Alarm("Advisory", "low")
 
 
 def alarm_named(name: str) -> Alarm:
-    return ALARMS.get(name, ADVISORY)
+    """An alarm of a later release, heard from a bed or read in a recording, goes by its name."""
+    if name.startswith("advisory_"):
+        return ADVISORY
+    return ALARMS.get(name) or Alarm(name.replace("_", " ").capitalize(), "medium")

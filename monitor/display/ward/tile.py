@@ -78,7 +78,7 @@ class BedTile(QWidget):
         left, width = inside.left(), inside.width()
         title_px = round(min(max(0.15 * inside.height(), 1.35 * em), 2.4 * em, width / 14))
         top, height = inside.top() + title_px, inside.height() - title_px
-        side_px = round(min(0.34 * width, max(8 * em, 0.9 * height)))
+        side_px = round(min(0.34 * width, max(8 * em, 0.9 * height), 13 * em))
         self.indices.rows = len(KEY_INDICES) if height >= _ALL_INDICES_FROM_EM * em else 2
         rate_px = round(height * (0.42 if self.indices.rows > 2 else 0.54))
         self.title.setGeometry(left, inside.top(), width, title_px)

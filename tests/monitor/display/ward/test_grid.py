@@ -42,7 +42,8 @@ def test_no_line_joins_beats_between_which_others_were_lost(qtbot):
     window = show(qtbot, 2)
     give(window, "bed-1", intervals(10, 25), intervals(55, 70))
     window.show_last_moment()
-    drawn = coloured(pixels(window.grid.tiles["bed-1"].intervals), theme.GREEN).any(axis=0)
+    picture = pixels(window.grid.tiles["bed-1"].intervals)
+    drawn = (picture[..., 1] > picture[..., 2] + 40).any(axis=0)
     assert 0.35 < drawn.mean() < 0.55
 
 

@@ -90,3 +90,8 @@ def test_an_alarm_from_before_the_station_has_its_own_time_and_the_ecg_since(new
     assert 5 < (datetime.now() - entry.heard_at).total_seconds() < 60
     assert len(new.alarms.strip_of(entry, new.beats).t) > 50
     assert new.head_t > 4999.9
+
+
+def test_an_alarm_of_a_later_release_is_not_passed_off_as_an_advisory(running):
+    feed(running, 101, alarm(5001, "st_elevation"))
+    assert [entry.label for entry in running.alarms.standing] == ["St elevation"]
