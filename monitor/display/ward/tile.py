@@ -10,7 +10,7 @@ from monitor.display import theme
 from monitor.display.header import phase_text
 from monitor.display.identity import Identity
 from monitor.display.state import BedState, Phase
-from monitor.display.sweep import BareSweep, Notice
+from monitor.display.sweep import BareSweep, Notice, Sweep
 from monitor.display.ward.tile_intervals import TileIntervals
 from monitor.display.ward.tile_numbers import KEY_INDICES, TileIndices, TileRate
 from monitor.display.ward.tile_title import Caption, TileTitle, caption_of
@@ -20,6 +20,7 @@ from monitor.settings.display import DisplaySettings
 _REFRESH_EVERY_S = 0.25
 _BORDER_PX = 2
 _ALL_INDICES_FROM_EM = 7.0
+_FULL_PAPER_FROM_EM = 16.0
 
 
 class BedTile(QWidget):
@@ -81,6 +82,9 @@ class BedTile(QWidget):
         side_px = round(min(0.34 * width, max(8 * em, 0.9 * height), 13 * em))
         self.indices.rows = len(KEY_INDICES) if height >= _ALL_INDICES_FROM_EM * em else 2
         rate_px = round(height * (0.42 if self.indices.rows > 2 else 0.54))
+        self.sweep.least_boxes = (
+            Sweep if height >= _FULL_PAPER_FROM_EM * em else BareSweep
+        ).least_boxes
         self.title.setGeometry(left, inside.top(), width, title_px)
         for pane in (self.sweep, self.intervals):
             pane.setGeometry(left, top, width - side_px, height)
