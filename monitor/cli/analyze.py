@@ -112,7 +112,7 @@ def analyze(
 def _with_report(
     source: str, options: "Options", plan: "Plan", settings: "Settings", path: Path
 ) -> "Iterator[Result | Exception]":
-    """The result is given out before the report is written, so that a full disk cannot cost it."""
+    """The report is written before the result is printed, which a closed pipe would end."""
     from monitor.analysis.result import open_finite
     from monitor.export.progress import with_progress
     from monitor.report.recording import held_test_document
@@ -123,5 +123,5 @@ def _with_report(
     check_report_path(path)
     stored = open_finite(source)
     stay = read_stay(source, stored, plan, settings, with_progress)
-    yield stay.result
     save_report(held_test_document(source, stored, options, settings) or stay_document(stay), path)
+    yield stay.result

@@ -69,6 +69,11 @@ def compare(
         files, preset, options, () if names is None else names.split(","), starts or ()
     )
     comparison = Comparison(read_visits(request, load_settings(config), with_progress))
+    # Before the printing, which a closed pipe would end.
+    if report:
+        from monitor.visits.report import comparison_document
+
+        save_report(comparison_document(comparison), report)
     if as_json:
         typer.echo(json.dumps(comparison.as_dict(), allow_nan=False))
     elif as_csv:
@@ -77,7 +82,3 @@ def compare(
         print_comparison(Console(), comparison)
     for caution in comparison.cautions:
         typer.echo(f"Warning: {caution}", err=True)
-    if report:
-        from monitor.visits.report import comparison_document
-
-        save_report(comparison_document(comparison), report)

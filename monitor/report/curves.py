@@ -110,7 +110,7 @@ def _poincare(axes: Axes, each: Plotted, colour: str) -> None:
     _, first = np.unique(np.round(pairs / step_ms), axis=1, return_index=True)
     draw_dots(axes, pairs[0, first], pairs[1, first], colour)
     axes.set_aspect("equal", "box")
-    low_ms, high_ms = axes.dataLim.extents.min(), axes.dataLim.extents.max()
+    low_ms, high_ms = min(axes.dataLim.extents), max(axes.dataLim.extents)
     limits_ms = low_ms - step_ms * 5, high_ms + step_ms * 5
     axes.set(xlim=limits_ms, ylim=limits_ms)
 

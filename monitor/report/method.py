@@ -42,10 +42,9 @@ def exclusions(parts: Mapping[str, tuple[Part, BeatTable, Clock]]) -> list[Block
         for label in next(iter(columns.values()))
     ]
     kept = [row for row in rows if row[0] not in _CAUSES or set(row[1:]) != {"0"}]
-    caption = (
-        "Other beats are ectopic or doubtful ones, with the intervals on both sides. Time without "
-        "beats counts against the usable share."
-    )
+    caption = "Time without beats counts against the usable share."
+    if any(row[0] == _CAUSES[-1] for row in kept):
+        caption += " Other beats are ectopic or doubtful ones, with the intervals on both sides."
     if len(columns) == 1:
         return [Facts([(label, value) for label, value in kept]), Text(caption, "note")]
     return [*Table(("", *columns), kept, caption).in_pieces()]

@@ -26,12 +26,14 @@ from monitor.protocols.rest import RestResult
 from monitor.protocols.stored import stored_result
 from monitor.protocols.walk import WalkResult
 from monitor.report.origin import Origin
+from monitor.report.wording import shortened
 from monitor.review.changes import Edit
 from monitor.review.clock import Clock
 from monitor.review.edits import stored_edits
 from monitor.settings.model import Settings
 
 _PRESET_OF_TEST = {"walk": "walk", "rest": "supine"}
+_LONGEST_NAME = 40
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,6 +112,8 @@ def _check(request: Request) -> None:
         )
     if not all(names) or len(set(names)) < len(names):
         raise InputError("Each visit needs a name of its own in --names.")
+    if any(len(name) > _LONGEST_NAME for name in names):
+        raise InputError(f"A name heads a column, so it can have {_LONGEST_NAME} letters at most.")
     if len(request.starts) not in (0, 1, count):
         raise InputError(f"Give --start once, or once for each of the {count} files.")
 
@@ -145,8 +149,8 @@ def _names(visits: Sequence[Visit]) -> list[str]:
     kinds = (
         [f"{date:%Y-%m-%d}" for date in dates],
         [f"{date:%Y-%m-%d %H:%M}" for date in dates],
-        [Path(visit.origin.name).stem for visit in visits],
-        [path.parent.name for path in paths if path.parent.name],
+        [shortened(Path(visit.origin.name).stem, _LONGEST_NAME) for visit in visits],
+        [shortened(path.parent.name, _LONGEST_NAME) for path in paths if path.parent.name],
     )
     numbered = [f"Visit {i}" for i in range(1, len(visits) + 1)]
     return next((names for names in kinds if len(set(names)) == len(visits)), numbered)

@@ -77,9 +77,7 @@ def test_the_command_prints_the_same_with_a_report_which_has_its_numbers(tmp_pat
     assert printed == hrvmon("analyze", *options).stdout
     first, *others = read.pages(tmp_path / "r.pdf")
     assert f"SDNN {json.loads(printed)['indices']['sdnn_ms']:.1f} ms" in first
-    assert f"{len(rr_ms) + 1} beats" in first and re.search(
-        "Ventricular beats – ?Needs an ECG", first
-    )
+    assert f"{len(rr_ms) + 1} beats" in first and "Ventricular beats – Needs an ECG" in first
     assert "Intervals used all, as they stand" in " ".join(others)
 
 

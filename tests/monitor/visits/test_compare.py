@@ -136,6 +136,7 @@ def test_visits_with_no_stretch_for_the_preset_still_get_a_report_that_says_why(
     [
         (("--names", "one"), "--names needs 2 names, not 1"),
         (("--names", "one, one"), "a name of its own"),
+        (("--names", "one," + "x" * 41), "40 letters at most"),
         (("--start", "8:00") * 3, "once for each of the 2 files"),
         (("--preset", "circadian"), r"b\.txt: the preset circadian goes by the clock"),
         (("--report", "r.doc"), "use .pdf or .html"),
