@@ -135,7 +135,8 @@ class ReadingsForm(Form):
     def show_journal(self, journal: Journal) -> None:
         super().show_journal(journal)
         if self._total:
-            self._total.setPlaceholderText(f"{journal.distance_m or 0:g}")
+            total_m = journal.distance_m
+            self._total.setPlaceholderText("" if total_m is None else f"{total_m:g}")
         for key, label in self._anchors.items():
             label.setText(borg_text(journal.number(key)))
 

@@ -1,5 +1,6 @@
 """The window in which a walk test or a rest test is conducted."""
 
+import itertools
 import time
 from datetime import date
 
@@ -7,6 +8,7 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QMessageBox
 
+from monitor.display import keys
 from monitor.display.bed_view import BedView
 from monitor.display.guided.actions import ActionBar
 from monitor.display.guided.chime import Chime
@@ -20,7 +22,7 @@ from monitor.display.live_window import LiveWindow
 from monitor.protocols.guided import GuidedTest
 from monitor.protocols.journal import DONE, Journal
 
-_HINTS = "A acknowledge · P pause sound · G test · C comparison · H history · F freeze · F11"
+_HINTS = "A acknowledge · P pause sound · M mark · G test · I indices · H history · F freeze · F11"
 _REFRESH_EVERY_S = 0.1
 
 
@@ -32,6 +34,7 @@ class GuidedWindow(LiveWindow):
         self._step = READY
         self._saved: Journal | None = None
         self._refreshed_s = 0.0
+        self._marker_numbers = itertools.count(1)
         self.setWindowTitle(f"{TEST_NAMES[test.timetable.protocol]} – hrvmon")
         # A click anywhere then ends typing, and gives the keys back.
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
@@ -52,6 +55,7 @@ class GuidedWindow(LiveWindow):
             button.clicked.connect(self._refresh_test)
         self.page.sheets.left.connect(self.setFocus)
         self.closed.connect(self._put_away)
+        keys.bind(self, ["M"], self._set_marker, repeats=False)
         self.setFocus()
         if test.timetable.attended:
             self.page.sheets.begin_typing()
@@ -109,6 +113,10 @@ class GuidedWindow(LiveWindow):
         if self.conductor.press_next():
             self._save()
         self._refresh_test()
+
+    def _set_marker(self) -> None:
+        if self.states[self.test.bed].has_data and not self.test.session.wait(0):
+            self.test.session.mark(self.test.bed, f"Mark {next(self._marker_numbers)}")
 
     def _save(self) -> None:
         reported: list[Journal] = []

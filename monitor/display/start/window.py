@@ -44,7 +44,7 @@ class StartWindow(ScaledWindow):
     closed = Signal()
 
     def __init__(self, settings: Settings, scan: Scan = discovery.scan) -> None:
-        super().__init__(720, 680)
+        super().__init__(800, 680)
         self.resize(self.size() * max(1.0, self.screen().size().height() / _SMALL_SCREEN_PX))
         self.setWindowTitle("hrvmon")
         self._settings = settings

@@ -43,6 +43,8 @@ def test_typing_presses_no_key_and_is_entered_without_leaving_the_field(ready):
     ready.click(ready.page.timer)
     ready.press("P")
     ready.until(lambda: "PAUSED" in ready.window.alarm_bar.pause.text())
+    ready.press("M")
+    ready.until(lambda: [entry.label for entry in ready.state.alarms.entries] == ["Mark 1"])
 
 
 def test_a_wrong_value_or_a_contraindication_warns_and_blocks_nothing(ready):
