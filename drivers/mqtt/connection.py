@@ -165,11 +165,13 @@ def _explained(error: aiomqtt.MqttError, broker: Broker) -> SourceError:
             f"{subject} has a certificate that is not trusted ({reason}); check the host's "
             "name and mqtt.ca_file."
         )
-    need = "it may need a client certificate" if broker.tls else "it may need mqtts://"
+    need = "a client certificate" if broker.tls else "mqtts://"
     if isinstance(cause, ssl.SSLError | ConnectionResetError) and broker.tls:
-        return LinkError(f"{subject} broke off the TLS handshake; check the port, or {need}.")
+        return LinkError(
+            f"{subject} broke off the TLS handshake; check the port, and if it wants {need}."
+        )
     # A socket's own time-out has no cause, while the wait for the login's answer was cancelled.
     if isinstance(cause, TimeoutError) and cause.__cause__:
-        return LinkError(f"{subject} did not answer the login; {need}.")
+        return LinkError(f"{subject} did not answer the login; it may be stuck, or want {need}.")
     reason = getattr(cause, "strerror", None) or str(error)
     return LinkError(f"{subject} cannot be reached: {reason}.")

@@ -58,6 +58,11 @@ class Outgoing:
     def backlog(self) -> int:
         return len(self._queue)
 
+    @property
+    def has_news(self) -> bool:
+        # Each alarm makes the set due, and so does the end.
+        return bool(self._queue or self.status_is_due or self.alarms.set_is_due)
+
     def add(self, update: Update) -> None:
         if self.end:
             return
@@ -113,8 +118,8 @@ class Outgoing:
         messages = [self.status_message()] if self.status_is_due else []
         messages += (self._message(alarm, 1) for alarm in alarms)
         # The set must not run ahead of the alarms, or a station would lose their true times.
-        if len(alarms) == len(self.alarms.waiting) and not self._gateway:
-            if self.alarms.set_is_due:
+        if len(alarms) == len(self.alarms.waiting):
+            if self.alarms.set_is_due and not self._gateway:
                 messages.append(self._message(self.alarms.active_set(), 1, retain=True))
             if self._past_is_due and (past := self.alarms.past()):
                 messages.append(self._message(past, 0))

@@ -94,8 +94,7 @@ class Roster:
                 self.beds[bed.name] = bed
                 return bed, [Update(bed.name, cast(Chunk, Restart(bed.name)), [])]
         bed = self._admit(claim, run, now_at)
-        detail = f"Two monitors claim the bed {claim}; check which patient is which."
-        return bed, [each.notice(detail) for each in self._claims[claim]]
+        return bed, [each.notice("Two monitors claim this bed.") for each in self._claims[claim]]
 
     def _admit(self, claim: str, run: str | None, now_at: float) -> RemoteBed:
         if len(self.beds) >= self._max_beds:

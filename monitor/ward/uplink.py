@@ -31,13 +31,14 @@ class Uplink:
         self._wake = asyncio.Event()
         self._ending = asyncio.Event()
         self._told: str | None = None
-        self._echo_at = 0.0
+        self._sent_at = self._echo_at = 0.0
         self._rival_at: float | None = None
 
     def tick(self, *, lossless: bool = False) -> None:
         """Call often. With `lossless`, nothing goes stale unless the broker is away."""
         self.outgoing.tick(keep_stale=self.failure is None and (lossless or not self.connected))
-        self._wake.set()
+        if self.outgoing.has_news:
+            self._wake.set()
         if self.outgoing.end:
             self._ending.set()
         elif self.connected:
@@ -76,6 +77,7 @@ class Uplink:
             if messages:
                 await connection.publish(messages)
                 delivered()
+                self._sent_at = time.monotonic()
             elif outgoing.end:
                 await connection.publish([outgoing.status_message(outgoing.end)])
                 return
@@ -103,7 +105,8 @@ class Uplink:
         now_at, bed = time.monotonic(), self.outgoing.bed
         if self._rival_at is not None and now_at - self._rival_at < _UNHEARD_S:
             return f"Another machine also publishes as bed {bed}; give one of them another name."
-        if now_at - self._echo_at > _UNHEARD_S:
+        # A broker that hangs sends nothing back either, but nor does it take any more.
+        if self._sent_at - self._echo_at > _UNHEARD_S:
             return (
                 f"The broker at {self._broker.address} does not pass on the status of {bed}; "
                 "its access list must let this user read and write that bed."

@@ -15,7 +15,7 @@ from monitor.settings.model import Settings
 from monitor.ward import uplink
 from monitor.ward.gateway import Gateway
 from tests.emulators.broker import HOST, OPEN, Mosquitto, program, running, wait_until
-from tests.emulators.command import HRVMON
+from tests.emulators.command import HRVMON, START_LIMIT_S
 from tests.emulators.ward import desk, device, monitoring
 
 PAGE = Path(__file__).parents[3] / "docs" / "ward.md"
@@ -156,3 +156,17 @@ def test_a_client_certificate_takes_the_place_of_the_password(folder, tmp_path, 
         monkeypatch.setattr(connection, "_ANSWER_S", 0.5)
         with monitoring(device("ccu-1"), url(broker, "ccu-1"), settings(folder)) as bare:
             assert wait_until(lambda: bare.told("client certificate"))
+
+
+def test_the_central_command_ends_with_one_sentence_on_a_wrong_password(secure, folder, tmp_path):
+    (tmp_path / "config.yaml").write_text(f"mqtt: {{ca_file: '{folder / 'ca.crt'}'}}")
+    ran = subprocess.run(
+        [HRVMON, "central", url(secure, "central"), "--config", tmp_path / "config.yaml"],
+        env=os.environ | {PASSWORD_VARIABLE: "s3cret"},
+        capture_output=True,
+        text=True,
+        timeout=START_LIMIT_S,
+    )
+    assert ran.returncode == 2
+    assert ran.stderr.endswith(f"{url(secure, None)} refused the user name or the password.\n")
+    assert ran.stderr.count("refused") == 1
