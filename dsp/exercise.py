@@ -47,10 +47,13 @@ def rates_bpm(beats: BeatTable, centres_t: FloatArray) -> FloatArray:
     """The rate around each time; NaN where too little of that stretch has intervals.
 
     Sinus intervals give it where there are enough, as one false beat would raise it by several
-    bpm. In bigeminy or fibrillation, every interval on a clear signal counts.
+    bpm. In bigeminy or fibrillation, every interval on a clear signal counts; but not those of a
+    ventricular run, whose rate is no answer to the effort.
     """
     sinus = _mean_bpm(beats.rows(beats.is_nn), centres_t)
-    every = _mean_bpm(beats.rows(beats.trusted & beats.has_interval), centres_t)
+    ventricular = beats.label == "V"
+    in_run = ventricular & (np.roll(ventricular, 1) | np.roll(ventricular, -1))
+    every = _mean_bpm(beats.rows(beats.trusted & beats.has_interval & ~in_run), centres_t)
     return np.where(np.isnan(sinus), every, sinus)
 
 

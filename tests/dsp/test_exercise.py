@@ -59,6 +59,12 @@ def test_false_beats_do_not_raise_the_peak():
     assert exercise.peak_bpm(BeatTable.from_beats(beats), WALK) == pytest.approx(100)
 
 
+def test_ventricular_tachycardia_is_not_the_peak():
+    beats = beats_at(lambda t: 170 if 200 < t < 215 else 100)
+    beats = [b._replace(label="V", is_nn=False) if b.rr_ms < 400 else b for b in beats]
+    assert exercise.peak_bpm(BeatTable.from_beats(beats), WALK) == pytest.approx(100)
+
+
 def test_fibrillation_still_has_a_rate():
     beats = [beat._replace(is_nn=False, rhythm="af") for beat in beats_at(lambda t: 130)]
     assert exercise.peak_bpm(BeatTable.from_beats(beats), WALK) == pytest.approx(130)
