@@ -24,15 +24,23 @@ def connected(address: str) -> Iterator[Any]:
         raise InputError(
             '--scheduler needs Dask; install hrvmon with its extra, as pip install ".[cluster]".'
         ) from None
+    try:
+        host, _ = distributed.comm.addressing.get_address_host_port(address)
+    except (ValueError, NotImplementedError):
+        host = ""
+    if not host:
+        raise InputError(f"--scheduler cannot be {address!r}; give it as tcp://HOST:PORT.")
+    # It would add tracebacks to each failure that is told here in a sentence.
+    if not _log.isEnabledFor(logging.DEBUG):
+        for name in "distributed", "distributed.client":
+            logging.getLogger(name).setLevel(logging.CRITICAL)
     client_class: Any = distributed.Client
     try:
         client = client_class(address, timeout=_CONNECT_S, set_as_default=False)
-    except (ValueError, TypeError) as error:
-        raise InputError(
-            f"--scheduler cannot be {address!r}; give it as tcp://HOST:PORT."
-        ) from error
     except OSError as error:
         raise InputError(f"No Dask scheduler answers at {address}.") from error
+    except (RuntimeError, TypeError) as error:  # A tls:// address needs certificates.
+        raise InputError(f"Dask is not set up for {address}: {error}.") from error
     with client:
         yield client
 
@@ -45,6 +53,7 @@ def run_on_cluster(
 
     if tasks and not client.nthreads():
         _log.warning("The cluster has no workers yet; waiting for them.")
+    _require_hrvmon(client)
     executor = client.get_executor(pure=False)
     try:
         futures = {executor.submit(_in_worker, task, version()): key for key, task in tasks.items()}
@@ -54,10 +63,17 @@ def run_on_cluster(
             yield key, tasks[key].failure("its worker was ended") if is_killed else future.result()
     except (CancelledError, OSError) as error:
         raise RunError("The cluster was lost; run the command again to resume.") from error
-    except (ImportError, RuntimeError) as error:
+
+
+def _require_hrvmon(client: Any) -> None:
+    """A worker that cannot unpack a task would leave it pending for ever."""
+    try:
+        client.run_on_scheduler(version)
+        client.run(version)
+    except Exception as error:  # Dask passes a remote failure on as a bare Exception.
         raise RunError(
             f"The cluster cannot run hrvmon {version()}; install it on the scheduler and on every "
-            f"worker ({error!r})."
+            f"worker ({error})."
         ) from error
 
 

@@ -8,11 +8,11 @@ from typing import NamedTuple, TypeVar
 from matplotlib.figure import Figure
 
 from monitor.cohort.report import methods, plots, tables
-from monitor.cohort.report.words import label
+from monitor.cohort.report.words import label, plural
 from monitor.cohort.samples import Contrast, Sample
 from monitor.cohort.study import Study
 from monitor.cohort.tidy import Row
-from monitor.report.document import Block, Document, Heading, Picture, Text, Tile, Tiles
+from monitor.report.document import Block, Document, Heading, Picture, Table, Text, Tile, Tiles
 
 _About = TypeVar("_About", Sample, Contrast)
 _BOX_PANELS, _SCATTER_PANELS = 18, 12
@@ -68,13 +68,13 @@ class _Writer:
         entries = [recording.entry for recording in self._study.gathered.recordings]
         recordings = Counter(entry.group for entry in entries)
         subjects = Counter(group for group, _ in {(each.group, each.subject) for each in entries})
-        tiles = [
-            Tile(group, str(subjects[group]), f"subjects, {recordings[group]} recordings")
-            for group in self._cohort.groups
-        ]
-        yield Tiles(
-            [*tiles, Tile("Excluded", str(len(self._study.gathered.excluded)), "recordings")]
-        )
+        tiles = []
+        for group in self._cohort.groups:
+            people, files = subjects[group], recordings[group]
+            note = f"{plural(people, 'subject')}, {files} {plural(files, 'recording')}"
+            tiles.append(Tile(group, str(people), note))
+        excluded = len(self._study.gathered.excluded)
+        yield Tiles([*tiles, Tile("Excluded", str(excluded), plural(excluded, "recording"))])
         yield from (Text(warning, "warning") for warning in self._study.warnings)
         if recordings != subjects:
             yield Text(methods.REPEATED)
@@ -111,7 +111,7 @@ class _Writer:
         compared = self._study.comparisons.parts | self._study.stratified.parts
         for contrast, rows in self._shown(compared).items():
             yield Text(contrast.title, "lead")
-            yield tables.between(contrast, rows)
+            yield _unless_blank(tables.between(contrast, rows), rows, "p")
             if measured := [row for row in rows if "auc" in row]:
                 figure = plots.roc_curves(measured, self._study.roc.parts[contrast])
                 caption = (
@@ -122,7 +122,7 @@ class _Writer:
     def within(self) -> Iterator[Block]:
         for contrast, rows in self._shown(self._study.paired.parts).items():
             yield Text(contrast.title, "lead")
-            yield tables.within(contrast, rows)
+            yield _unless_blank(tables.within(contrast, rows), rows, "wilcoxon_p")
 
     def added_value(self) -> Iterator[Block]:
         for contrast, rows in self._shown(self._study.added_value.parts).items():
@@ -132,14 +132,14 @@ class _Writer:
                 yield Text(methods.SEPARATED.format(separated, len(fitted)), "warning")
             if any(min(row["n_a"], row["n_b"]) < 2 * _SUBJECTS_PER_PREDICTOR for row in fitted):
                 yield Text(methods.FEW.format(2 * _SUBJECTS_PER_PREDICTOR), "warning")
-            yield tables.added_value(rows[:_MOST_ROWS])
+            yield _unless_blank(tables.added_value(rows[:_MOST_ROWS]), rows, "auc_both")
             yield from _rest(rows, "added_value.csv")
 
     def regressions(self) -> Iterator[Block]:
         fits = self._shown(self._study.regressions.parts)
         for sample, rows in fits.items():
             yield Text(sample.label, "lead")
-            yield tables.regressions(rows[:_MOST_ROWS])
+            yield _unless_blank(tables.regressions(rows[:_MOST_ROWS]), rows, "slope")
             yield from _rest(rows, "regressions.csv")
         for phase in dict.fromkeys(sample.phase for sample in fits):
             own = {sample: rows for sample, rows in fits.items() if sample.phase == phase}
@@ -184,6 +184,13 @@ class _Writer:
         name = "-".join(re.findall(r"[a-z0-9]+", subject.lower()))[:60].rstrip("-")
         self.figures[f"{number:02d}-{name}"] = figure
         return Picture(figure, f"Figure {number}. {caption}")
+
+
+def _unless_blank(table: Table, rows: Sequence[Row], result: str) -> Block:
+    """A table with no result in any row gives way to the reasons."""
+    if any(result in row for row in rows):
+        return table
+    return Text(f"No result: {'; '.join(dict.fromkeys(row['note'] for row in rows))}.")
 
 
 def _rest(rows: Sequence[Row], file: str) -> Iterator[Block]:

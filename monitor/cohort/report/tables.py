@@ -6,12 +6,21 @@ from collections.abc import Callable, Iterable, Sequence
 from monitor.cohort.baseline import Baseline
 from monitor.cohort.gather import Exclusion
 from monitor.cohort.report import words
-from monitor.cohort.report.words import decimals, interval, label, number, p_values, with_unit
+from monitor.cohort.report.words import (
+    decimals,
+    interval,
+    label,
+    number,
+    p_values,
+    stacked_p,
+    with_unit,
+)
 from monitor.cohort.samples import Contrast, Sample
 from monitor.cohort.tidy import Row
 from monitor.report.document import Table
 
 _P = "p", "Holm p"
+_HOLM_BELOW = "Holm's p stands in brackets."
 
 
 def exclusions(excluded: Iterable[Exclusion]) -> Table:
@@ -95,17 +104,17 @@ def within(contrast: Contrast, found: list[Row]) -> Table:
             str(row["n"]),
             *(number(row[side], decimals(row["index"])) for side in ("median_a", "median_b")),
             number(row.get("rank_biserial")),
-            *p_values(row, "wilcoxon_p"),
+            stacked_p(row, "wilcoxon_p"),
             interval(row, "mean_change", decimals(row["index"])),
             number(row.get("cohen_dz")),
-            *p_values(row, "t_p"),
+            stacked_p(row, "t_p"),
         )
         for row in found
     ]
     medians = (f"Median,\n{name}" for name in contrast.names)
-    tests = "r", "Wilcoxon\np", "Holm p", "Mean change\n(95% CI)", "dz", "Paired\nt, p", "Holm p"
-    notes = _notes(found, lambda row: label(row["index"]))
-    return Table(("Index", "n", *medians, *tests), rows, notes.strip())
+    tests = "r", "Wilcoxon\np", "Mean change\n(95% CI)", "dz", "Paired t\np"
+    caption = _HOLM_BELOW + _notes(found, lambda row: label(row["index"]))
+    return Table(("Index", "n", *medians, *tests), rows, caption)
 
 
 def added_value(found: list[Row]) -> Table:
@@ -115,23 +124,19 @@ def added_value(found: list[Row]) -> Table:
     def areas(row: Row, prefix: str) -> str:
         return "\xa0→\xa0".join(number(row.get(f"{prefix}auc_{each}")) for each in ("base", "both"))
 
-    def tested(row: Row, column: str) -> str:
-        raw, adjusted = p_values(row, column)
-        return raw if raw == words.DASH else f"{raw}\n({adjusted})"
-
     rows = [
         (
             name(row).replace(" + ", "\n+ "),
-            *(areas(row, ""), tested(row, "auc_gain_p"), areas(row, "cv_")),
-            tested(row, "likelihood_ratio_p"),
-            *(number(row.get("nri")), tested(row, "nri_p")),
-            *(number(row.get("idi"), 3), tested(row, "idi_p")),
+            *(areas(row, ""), stacked_p(row, "auc_gain_p"), areas(row, "cv_")),
+            stacked_p(row, "likelihood_ratio_p"),
+            *(number(row.get("nri")), stacked_p(row, "nri_p")),
+            *(number(row.get("idi"), 3), stacked_p(row, "idi_p")),
         )
         for row in found
     ]
     areas_columns = "AUC", "p", "Cross-validated\nAUC", "Likelihood\nratio p"
     columns = "Model", *areas_columns, "NRI", "p", "IDI", "p"
-    return Table(columns, rows, "Holm's p stands in brackets." + _notes(found, name))
+    return Table(columns, rows, _HOLM_BELOW + _notes(found, name))
 
 
 def regressions(found: list[Row]) -> Table:

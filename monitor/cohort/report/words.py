@@ -9,6 +9,10 @@ DASH = "–"
 _LEAST_P = 0.001
 
 
+def plural(count: int, noun: str) -> str:
+    return noun if count == 1 else f"{noun}s"
+
+
 def label(key: str) -> str:
     return ALL_INDICES[key].label
 
@@ -41,6 +45,11 @@ def p_value(p: float | None) -> str:
 def p_values(row: Row, column: str = "p") -> tuple[str, str]:
     """Raw and adjusted."""
     return p_value(row.get(column)), p_value(row.get(column + HOLM))
+
+
+def stacked_p(row: Row, column: str) -> str:
+    raw, adjusted = p_values(row, column)
+    return raw if raw == DASH else f"{raw}\n({adjusted})"
 
 
 def interval(row: Row, column: str, places: int = 2) -> str:

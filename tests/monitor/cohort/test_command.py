@@ -151,6 +151,7 @@ def test_only_an_earlier_run_s_files_are_replaced(tmp_path):
         (["--jobs", 0], "at least 1"),
         (["--seed", -1], "at least 0"),
         (["--jobs", 2, "--scheduler", "x"], "Choose one"),
+        (["--scheduler", "nowhere"], "give it as tcp://HOST:PORT"),
         (["--preset", "circadian"], "No recording .* Line 2: .* start time is not known"),
     ],
 )
