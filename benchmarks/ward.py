@@ -1,6 +1,6 @@
 """A ward on one machine: the delay from an alarm to the desk's screen, and what a bed costs.
 
-    python benchmarks/ward.py [--beds 32] [--seconds 60] [--source sim:rest?fs=250] [--png FILE]
+    python benchmarks/ward.py [--beds 32] [--seconds 60] [--fs 250] [--png FILE]
 
 The beds run in real time with full windows in one process, Mosquitto with TLS in a second, and the
 central window in a third. An alarm's delay runs from its event at the bed to the painting of its
@@ -19,7 +19,8 @@ from pathlib import Path
 import numpy as np
 import psutil
 import trustme
-from display import OnPaint, PacedSource, run_for
+from display import FILL_S, OnPaint, PacedSource, packets
+from screen import run_for
 
 from drivers.mqtt.broker import broker_at
 from drivers.sources import open_stored
@@ -35,20 +36,21 @@ from tests.emulators.broker import HOST, OPEN, Mosquitto
 ALARM = "tachycardia"
 ALARMS_PER_S = 8
 SETTLE_S = 10
+SPARE_S = 30
 LARGE = 1000
 
 
 def run_beds(url: str, settings: Settings, arguments: argparse.Namespace, desk: Connection) -> None:
     """When the desk says so, raise alarms that carry their time; then tell it how many."""
-    sources = [
-        PacedSource(open_stored(f"{arguments.source}&seed={number}"), f"ccu-{number}")
-        for number in range(1, arguments.beds + 1)
-    ]
+    duration_s = FILL_S + SETTLE_S + 1.5 * arguments.seconds + SPARE_S
+    stream = list(packets(open_stored(f"sim:rest?fs={arguments.fs}&duration={duration_s}")))
+    sources = [PacedSource(stream, f"ccu-{number + 1}") for number in range(arguments.beds)]
     session = Session(sources, settings, RunOptions())
     start_publishing(session, broker_at(url, settings.mqtt.options()), lossless=False)
     session.start()
     while not all(source.filled for source in sources):
-        time.sleep(0.2)
+        if session.wait(0.2):
+            raise ExceptionGroup("the beds failed", session.failures)
     chance = random.Random(1)
     for source in sources:
         # Devices are not in step.
@@ -150,7 +152,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--beds", type=int, default=32)
     parser.add_argument("--seconds", type=float, default=60)
-    parser.add_argument("--source", default="sim:rest?fs=250", help="with at least one option")
+    parser.add_argument("--fs", type=int, default=250)
     parser.add_argument("--png", help="save the window at the end")
     arguments = parser.parse_args()
     themed_application()
