@@ -1,31 +1,43 @@
 """Group values on the public Holter days, against independent code and the studies."""
 
-import functools
+import itertools
+from collections import defaultdict
 
 import numpy as np
 import pytest
-from scipy.stats import mannwhitneyu
 
+from monitor.analysis.plan import Options, make_plan
+from monitor.analysis.result import analyze_source
+from monitor.settings.model import Settings
 from tests.monitor.analysis.test_studies import run
+from tests.monitor.cohort.cohorts import cohort, numbers, table, write_manifest
+
+HOLTERS = {
+    "healthy": ("nsr2db/*.ecg", "nsrdb/*.atr"),
+    "failing": ("chf2db/*.ecg", "chfdb/*.ecg"),
+}
 
 
-@functools.cache
-def curves(data, group):
-    patterns = {
-        "healthy": ("nsr2db/*.ecg", "nsrdb/*.atr"),
-        "failing": ("chf2db/*.ecg", "chfdb/*.ecg"),
-    }
-    files = [file for pattern in patterns[group] for file in sorted(data.glob(pattern))]
-    keys = ["mse_area", "mti_area"] if group == "healthy" else ["mse_area_6_20", "mti_area_6_20"]
-    return [run(file, preset="multiday", keys=keys)["curves"] for file in files]
+def test_the_multi_day_study_on_its_controls_and_on_heart_failure(data, tmp_path):
+    rows = [
+        (file, file.stem, group)
+        for group, patterns in HOLTERS.items()
+        for pattern in patterns
+        for file in sorted(data.glob(pattern))
+    ]
+    manifest = write_manifest(tmp_path / "holter.csv", rows)
+    keys = "mse_area_1_5,mse_area_6_20,mse_area,mti_area_1_5,mti_area_6_20,mti_area"
+    cohort(manifest, "--preset", "multiday", "--indices", keys)
 
+    compared = {row["index"]: row for row in table(manifest, "comparisons")}
+    assert all(numbers(row, "n_a", "n_b") == [72, 32] for row in compared.values())
+    p = {key: float(row["p"]) for key, row in compared.items()}
+    assert max(p["mti_area_1_5"], p["mti_area_6_20"]) < 0.001
+    assert (p["mse_area_1_5"], p["mse_area_6_20"]) == pytest.approx((0.65, 0.57), abs=0.01)
 
-def areas(data, group, curve, first, last):
-    return np.trapezoid(np.abs([one[curve][first - 1 : last] for one in curves(data, group)]))
-
-
-def test_the_multi_day_study_on_its_controls_and_on_heart_failure(data):
-    assert (len(curves(data, "healthy")), len(curves(data, "failing"))) == (72, 32)
+    curves = defaultdict(list)
+    for row in table(manifest, "recording_curves", group="healthy"):
+        curves[row["curve"]].append(float(row["value"]))
     independent = {
         ("mse", 1, 4): (1.72, 0.64),
         ("mse", 5, 19): (9.63, 2.77),
@@ -36,15 +48,9 @@ def test_the_multi_day_study_on_its_controls_and_on_heart_failure(data):
         ("mti", 20, 100): (43.56, 27.81),
         ("mti", 1, 100): (48.73, 29.83),
     }
-    for scales, expected in independent.items():
-        ours = areas(data, "healthy", *scales)
-        assert (ours.mean(), ours.std(ddof=1)) == pytest.approx(expected, abs=0.011), scales
-
-    def p(*scales):
-        return mannwhitneyu(areas(data, "healthy", *scales), areas(data, "failing", *scales)).pvalue
-
-    assert max(p("mti", 1, 5), p("mti", 6, 20)) < 0.001
-    assert (p("mse", 1, 5), p("mse", 6, 20)) == pytest.approx((0.65, 0.57), abs=0.03)
+    for (curve, first, last), expected in independent.items():
+        ours = np.trapezoid(np.abs(np.reshape(curves[curve], (72, 100))[:, first - 1 : last]))
+        assert (ours.mean(), ours.std(ddof=1)) == pytest.approx(expected, abs=0.011), (curve, first)
 
 
 def medians(data, preset, keys):
@@ -59,10 +65,16 @@ def test_healthy_days_have_about_the_circadian_study_s_lambda(data):
 
 def test_four_healthy_hours_have_about_the_stemi_study_s_entropy(data):
     keys = ["mse_area_1_5", "mse_area_6_20", "mse_slope_1_5"]
-    hours = {"preset": "daytime-4h", "keys": keys, "from_times": ["1h"], "to_times": ["5h"]}
-    results = [run(file, **hours) for file in sorted(data.glob("nsr2db/*.ecg"))[:25]]
-    small, large, slope = np.nanmedian(
-        np.array([[r["indices"][key] for key in keys] for r in results], float), axis=0
+    plan = make_plan(
+        Settings(), Options("daytime-4h", keys=keys, from_times=["1h"], to_times=["5h"])
     )
+
+    def first_hours(chunks, *_):
+        """Nothing depends on later beats, and reading them would take most of the time."""
+        return itertools.takewhile(lambda c: not hasattr(c, "t") or c.t[0] < 5.1 * 3600, chunks)
+
+    files = sorted(data.glob("nsr2db/*.ecg"))[:25]
+    values = [analyze_source(str(file), plan, first_hours).main.report.values for file in files]
+    small, large, slope = np.nanmedian(np.array([list(v.values()) for v in values], float), axis=0)
     assert (small, large) == pytest.approx((4.67, 19.8), rel=0.12)
     assert slope == pytest.approx(0.053, abs=0.03)
