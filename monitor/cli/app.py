@@ -9,8 +9,13 @@ from typing import Annotated
 import typer
 
 from monitor.cli.analyze import analyze
+from monitor.cli.central import central
+from monitor.cli.cohort import cohort
+from monitor.cli.compare import compare
 from monitor.cli.config import config
 from monitor.cli.export import export
+from monitor.cli.forward import forward
+from monitor.cli.guided import rest, walk
 from monitor.cli.monitor import demo, monitor
 from monitor.cli.options import ConfigOption
 from monitor.cli.review import review
@@ -18,7 +23,8 @@ from monitor.cli.scan import scan
 from monitor.errors import InputError, RunError
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in (demo, monitor, scan, review, analyze, export, config):
+_LIVE = demo, monitor, walk, rest, central, forward, scan
+for command in (*_LIVE, review, analyze, compare, cohort, export, config):
     app.command()(command)
 
 
