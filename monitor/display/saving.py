@@ -5,7 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
-from PySide6.QtCore import QStandardPaths, Qt, QUrl
+from PySide6.QtCore import QStandardPaths, Qt, QTimer, QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QWidget
 
@@ -47,6 +47,7 @@ def save_report_as(
         _save(parent, make, path, on_saved)
 
     dialog.fileSelected.connect(begin)
+    _outlive(parent, dialog)
     show_beside(dialog)
 
 
@@ -83,7 +84,17 @@ def _save(
     waiting = _message(parent)
     waiting.setText(f"Making {path.name}… A long recording can take a few minutes.")
     waiting.show()
-    in_background(parent, _WRITER.submit(write).result, finish)
+    _outlive(parent, waiting)
+    in_background(waiting, _WRITER.submit(write).result, finish)
+
+
+def _outlive(parent: QWidget, child: QWidget) -> None:
+    """Hold the parent until the child is quite gone.
+
+    A child's slots may be the last to refer to a closed window. To let go of it within the child's
+    destructor would delete that child twice.
+    """
+    child.destroyed.connect(lambda: QTimer.singleShot(0, lambda: parent))
 
 
 def _message(parent: QWidget) -> QMessageBox:

@@ -1,5 +1,8 @@
 """Saving reports from windows, through the real dialogs."""
 
+import os
+import subprocess
+import sys
 import threading
 
 import pytest
@@ -147,3 +150,35 @@ def test_visits_are_chosen_and_compared_with_no_terminal(qtbot, window, tmp_path
     html = (tmp_path / "r.html").read_text()
     assert "acute to later" in html and "2 visits" in html and "preset kubios" in html
     assert not shown(window, VisitsDialog)
+
+
+DROPPED = """
+import sys, time
+from PySide6.QtCore import QEvent
+from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
+from monitor.display.saving import save_report_as
+from monitor.report.document import Document
+
+application, window, saved = QApplication(), QWidget(), []
+save_report_as(window, lambda: Document("Title", "", []), "stem", saved.append)
+dialog = window.findChild(QFileDialog)
+if sys.argv[1]:
+    dialog.fileSelected.emit(sys.argv[1])
+dialog.close()
+del window, dialog
+while sys.argv[1] and not saved:
+    application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    application.processEvents()
+    time.sleep(0.01)
+application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+application.processEvents()
+"""
+
+
+@pytest.mark.parametrize("name", ["", "r.html"])
+def test_a_window_that_is_let_go_meanwhile_does_not_bring_the_program_down(tmp_path, name):
+    command = [sys.executable, "-c", DROPPED, name]
+    # So that memory which is used after it was freed surely holds nonsense.
+    environment = os.environ | {"MALLOC_PERTURB_": "165"}
+    assert subprocess.run(command, cwd=tmp_path, env=environment, timeout=120).returncode == 0
+    assert [path.name for path in tmp_path.iterdir()] == [name] * bool(name)
