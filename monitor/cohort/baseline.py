@@ -66,7 +66,7 @@ def baseline(entries: list[Entry], groups: list[str], visits: list[str], seed: i
     variables: dict[str, _Numbers | _Categories] = {}
     notes = []
     for name in entries[0].extras:
-        given = [entry for entry in in_order if not _is_missing(entry.extras[name])]
+        given = _with_value(name, in_order)
         earliest = {entry.subject: entry for entry in reversed(given)}
         found = _variable(name, list(earliest.values()), groups)
         if isinstance(found, str):
@@ -99,9 +99,15 @@ def baseline(entries: list[Entry], groups: list[str], visits: list[str], seed: i
     )
 
 
-def _is_missing(cell: str) -> bool:
-    # Unlike among intervals, "none" is an answer here, as to which drugs are taken.
-    return folded(cell) in ("?", "unknown") or (cells.is_missing(cell) and folded(cell) != "none")
+def _with_value(name: str, entries: list[Entry]) -> list[Entry]:
+    texts = [folded(entry.extras[name]) for entry in entries]
+    # Unlike among intervals, "none" is an answer here, and so is "-" where others have "+".
+    answers = ("none", "-") if "+" in texts else ("none",)
+    return [
+        entry
+        for entry, text in zip(entries, texts, strict=True)
+        if text in answers or not (cells.is_missing(text) or text in ("?", "unknown"))
+    ]
 
 
 def _variable(name: str, entries: list[Entry], groups: list[str]) -> _Numbers | _Categories | str:

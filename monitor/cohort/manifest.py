@@ -3,6 +3,7 @@
 import os
 import re
 import unicodedata
+from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime, time
 from pathlib import Path
@@ -18,6 +19,7 @@ from monitor.errors import InputError
 _NAMES = ("subject", "group", "visit")
 _OWN_COLUMNS = (*REQUIRED, "visit", "start")
 _NUMBER = re.compile(r"(?:(?<!\w)-)?\d+(?:\.\d+)?")
+_YEAR_LAST = re.compile(r"\b\d\d?[./-]\d\d?[./-]\d\d")
 
 
 @dataclass(frozen=True, slots=True)
@@ -132,8 +134,15 @@ def _start(text: str, line: int) -> time | datetime | None:
 
 def _visits(entries: list[Entry]) -> list[str]:
     """By number if they differ in nothing else, as `day 2` and `day 10`; else as they come."""
-    visits = list(dict.fromkeys(entry.visit for entry in entries if entry.visit))
-    if len({_NUMBER.sub("0", folded(visit)) for visit in visits}) == 1:
+    by_subject = defaultdict[str, dict[str, None]](dict)
+    for entry in entries:
+        if entry.visit:
+            by_subject[entry.subject][entry.visit] = None
+    # The first subject may have missed the first visit.
+    fullest_first = sorted(by_subject.values(), key=len, reverse=True)
+    visits = list(dict.fromkeys(visit for own in fullest_first for visit in own))
+    is_numbered = len({_NUMBER.sub("0", folded(visit)) for visit in visits}) == 1
+    if is_numbered and not any(map(_YEAR_LAST.search, visits)):
         visits.sort(key=lambda visit: [float(number) for number in _NUMBER.findall(visit)])
     return visits
 

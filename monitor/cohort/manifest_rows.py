@@ -79,7 +79,9 @@ def _readings(path: Path) -> Iterator[Iterator[Row]]:
 
 def _sheet(path: Path, number: int) -> Iterator[Row]:
     address = Address(FILE_SCHEME, str(path), {"sheet": str(number)})
-    return _cleaned(workbook.sheet(path, address).rows())
+    rows = workbook.sheet(path, address).rows()
+    # A workbook keeps a date as its midnight, which would pass for the start of a recording.
+    return _cleaned((line, [cell.removesuffix("T00:00:00") for cell in row]) for line, row in rows)
 
 
 def _separated(path: Path, separator: str) -> Iterator[Row]:

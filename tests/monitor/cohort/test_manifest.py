@@ -1,6 +1,6 @@
 """Manifests as people and spreadsheets save them."""
 
-from datetime import datetime, time
+from datetime import date, datetime, time
 
 import openpyxl
 import pytest
@@ -55,6 +55,34 @@ def test_the_sheet_with_the_heading_is_found(tmp_path):
     manifest = read_manifest(tmp_path / "m.xlsx")
     check_plain(manifest, tmp_path)
     assert [e.start for e in manifest.entries] == [time(8, 30), datetime(2026, 3, 28, 0, 15)]
+
+
+def test_a_date_in_a_workbook_is_not_taken_for_midnight(tmp_path):
+    def read_as(column):
+        book = openpyxl.Workbook()
+        book.active.append(["file", "subject", "group", column])
+        book.active.append(["a", 7, 1, date(2026, 3, 28)])
+        book.save(tmp_path / "m.xlsx")
+        return read_manifest(tmp_path / "m.xlsx")
+
+    assert read_as("visit").visits == ["2026-03-28"]
+    with pytest.raises(InputError, match="line 2 has the start '2026-03-28'"):
+        read_as("start")
+
+
+@pytest.mark.parametrize(
+    "visits", [["baseline", "discharge", "1 year"], ["28/02/2026", "14/03/2026", "01/04/2026"]]
+)
+def test_visits_keep_their_order_though_the_first_subject_missed_one(tmp_path, visits):
+    rows = [f"f,1,x,{visit}" for visit in visits[1:]] + [f"f,2,x,{visit}" for visit in visits]
+    assert read(tmp_path, "\n".join(("file,subject,group,visit", *rows))).visits == visits
+
+
+def test_a_minus_is_an_answer_only_beside_a_plus(tmp_path):
+    text = "file,subject,group,troponin,kg\nf,1,x,+,70\nf,2,x,-,-\nf,3,x,-,80\n"
+    found = characteristics(read(tmp_path, text)).described.parts
+    assert [(row["level"], row["count"]) for row in found["troponin"]] == [("+", 1), ("-", 2)]
+    assert (found["kg"][0]["n"], found["kg"][0]["mean"]) == (2, 75)
 
 
 def test_another_spelling_makes_no_new_person_and_visits_go_by_number(tmp_path):
