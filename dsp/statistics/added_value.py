@@ -47,17 +47,17 @@ def added_value(base: FloatArray, added: FloatArray, is_case: BoolArray, seed: i
     if not logistic.is_separated(models[1], is_case):
         gain: Gain | str = _gain(before, after, is_case)
     elif logistic.is_separated(models[0], is_case):
-        gain = _separation("the first index alone divides", auc_base)
+        gain = _separation("the first index alone tells", auc_base)
     else:
-        gain = _separation("the two indices together divide", auc_both)
+        gain = _separation("the two indices together tell", auc_both)
     return AddedValue(auc_base, auc_both, cv_base, cv_both, gain)
 
 
 def _separation(cause: str, area: float) -> str:
-    kind = "perfect separation" if area == 1 else "perfect separation but for ties"
+    kind, whom = ("perfect", "every subject") if area == 1 else ("quasi-perfect", "some subjects")
     return (
-        f"{kind}: {cause} the groups without overlap, so the logistic model has no finite "
-        "coefficients and there is no NRI, IDI or p"
+        f"{kind} separation: {cause} the group of {whom} without fail, so the logistic model has "
+        "no finite coefficients and there is no NRI, IDI or p"
     )
 
 

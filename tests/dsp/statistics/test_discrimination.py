@@ -111,13 +111,14 @@ def test_an_outlier_does_not_throw_the_fit():
     [
         ([1, 2, 3, 4, 5, 6], [3, 1, 4, 1, 5, 2], "perfect separation: the first index alone"),
         ([1, 3, 5, 2, 4, 6], [5, 3, 1, 6, 4, 2], "perfect separation: the two indices together"),
-        ([1, 2, 3, 3, 5, 6], [3, 1, 4, 4, 5, 2], "but for ties"),
+        ([1, 2, 3, 3, 5, 6], [3, 1, 4, 4, 5, 2], "quasi-perfect separation: the first"),
+        ([1, 5, 3, 2, 6, 4], [0, 0, 0, 0, 0, 1], "together tell the group of some subjects"),
     ],
 )
 def test_separation_is_told_in_place_of_numbers(base, added, words):
     found = added_value(np.array(base, float), np.array(added, float), np.arange(6) >= 3, 0)
     assert words in found.gain
-    assert (found.auc_both == 1) == ("ties" not in words)
+    assert (found.auc_both == 1) == found.gain.startswith("perfect")
 
 
 def test_an_index_adds_nothing_to_itself():
