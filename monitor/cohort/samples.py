@@ -1,7 +1,7 @@
 """The cohort as samples with one value for each subject, and the contrasts between them."""
 
 import itertools
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from statistics import fmean
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from dsp.hrv.series import FloatArray
 from monitor.analysis.plan import Plan
 from monitor.cohort.choice import without_accounts
 from monitor.cohort.gather import Recording
-from monitor.cohort.manifest import Manifest
+from monitor.cohort.manifest import Entry, Manifest
 from monitor.cohort.measure import Phase, main_phase
 
 FIRST_DAY = "day 1"
@@ -28,7 +28,8 @@ class Sample(NamedTuple):
 
     @property
     def label(self) -> str:
-        return ", ".join(filter(None, (self.group, _visit_name(self.visit), self.phase)))
+        names = group_name(self.group), _visit_name(self.visit), self.phase
+        return ", ".join(filter(None, names))
 
 
 class Contrast(NamedTuple):
@@ -49,7 +50,7 @@ class Contrast(NamedTuple):
         """Of the two sides, by what tells them apart."""
         a, b = self
         if not self.is_paired:
-            return a.group, b.group
+            return group_name(a.group), group_name(b.group)
         if a.visit != b.visit:
             return _visit_name(a.visit), _visit_name(b.visit)
         return a.phase or "whole record", b.phase
@@ -60,8 +61,13 @@ class Contrast(NamedTuple):
         group, visit, phase = (x if x == y else "" for x, y in zip(a, b, strict=True))
         if not self.is_paired:
             visit = a.visit or b.visit
-        shared = ", ".join(filter(None, (group, _visit_name(visit), phase)))
+        shared = Sample(group, visit, phase).label
         return f"{self.names[1]} against {self.names[0]}" + (f" ({shared})" if shared else "")
+
+
+def group_name(group: str) -> str:
+    """A bare number would be taken for a result."""
+    return f"group {group}" if group.isdecimal() else group
 
 
 def _visit_name(visit: str) -> str:
@@ -77,6 +83,14 @@ def _of_both(a: dict[str, float], b: dict[str, float]) -> tuple[FloatArray, Floa
     return np.array([a[each] for each in subjects]), np.array([b[each] for each in subjects])
 
 
+def _shares_visits(entries: list[Entry]) -> bool:
+    """Not so where a group's visits are named by each subject's own dates."""
+    attended = {(entry.subject, entry.visit) for entry in entries if entry.visit}
+    visits = {visit for _, visit in attended}
+    most_of_one = max(Counter(subject for subject, _ in attended).values(), default=0)
+    return len(visits) == most_of_one or len(attended) >= 2 * len(visits)
+
+
 class Cohort:
     def __init__(self, manifest: Manifest, recordings: list[Recording], plan: Plan) -> None:
         self.plan = plan
@@ -85,10 +99,13 @@ class Cohort:
         for recording in sorted(recordings, key=lambda recording: recording.entry.subject):
             self._by_group[recording.entry.group].append(recording)
         self.groups = [group for group in manifest.groups if group in self._by_group]
-        self._visits: dict[str, list[str]] = {}
+        self.visits: dict[str, list[str]] = {}
+        """Of each group whose visits can be compared."""
         for group in self.groups:
-            seen = {entry.visit for entry in manifest.entries if entry.group == group}
-            self._visits[group] = [visit for visit in manifest.visits if visit in seen]
+            entries = [entry for entry in manifest.entries if entry.group == group]
+            if _shares_visits(entries):
+                seen = {entry.visit for entry in entries}
+                self.visits[group] = [visit for visit in manifest.visits if visit in seen]
         self._phases = list(dict.fromkeys(name for each in recordings for name in each.phases))
         self.keys_with_values = {
             key
@@ -194,7 +211,8 @@ class Cohort:
             yield Contrast(Sample(group, visit, first), Sample(group, visit, second))
 
     def _repeated_visits(self, group: str) -> list[str]:
-        return self._visits[group] if len(self._visits[group]) > 1 else []
+        visits = self.visits.get(group, [])
+        return visits if len(visits) > 1 else []
 
     def _visit_pairs(self, a: str, b: str) -> list[tuple[str, str]]:
         of_a, of_b = self._repeated_visits(a), self._repeated_visits(b)

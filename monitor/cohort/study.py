@@ -69,7 +69,7 @@ def make_study(
         gathered,
         cohort,
         seed,
-        manifest.notes + _lost_groups(manifest, cohort) + _copies(gathered.recordings),
+        manifest.notes + _group_notes(manifest, cohort) + _copies(gathered.recordings),
         baseline(entries, cohort.groups, manifest.visits, seed),
         listings.summaries(cohort),
         overall,
@@ -83,9 +83,17 @@ def make_study(
     )
 
 
-def _lost_groups(manifest: Manifest, cohort: Cohort) -> list[str]:
-    lost = (group for group in manifest.groups if group not in cohort.groups)
-    return [f"Every recording of the group {group!r} was excluded." for group in lost]
+def _group_notes(manifest: Manifest, cohort: Cohort) -> list[str]:
+    notes = []
+    for group in manifest.groups:
+        if group not in cohort.groups:
+            notes.append(f"Every recording of the group {group!r} was excluded.")
+        elif group not in cohort.visits:
+            notes.append(
+                f"Few subjects of the group {group!r} share a visit, so its visits are not "
+                "compared; name them alike for everyone, as 1 and 2."
+            )
+    return notes
 
 
 def _copies(recordings: list[Recording]) -> list[str]:

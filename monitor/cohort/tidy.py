@@ -55,8 +55,9 @@ def columns_of(statistic: Callable[..., Any], *arguments: object) -> Row:
 
 def with_holm(columns: Sequence[str]) -> list[str]:
     """Each p value followed by its adjusted one."""
-    return [
-        name
-        for column in columns
-        for name in ((column, column + HOLM) if f"_{column}".endswith("_p") else (column,))
-    ]
+    names = []
+    for column in columns:
+        names.append(column)
+        if column == "p" or column.endswith("_p"):
+            names.append(column + HOLM)
+    return names

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from monitor.cohort.report import methods, plots, tables
 from monitor.cohort.report.words import label, plural
-from monitor.cohort.samples import Contrast, Sample
+from monitor.cohort.samples import Contrast, Sample, group_name
 from monitor.cohort.study import Study
 from monitor.cohort.tidy import Row
 from monitor.report.document import Block, Document, Heading, Picture, Table, Text, Tile, Tiles
@@ -17,7 +17,8 @@ from monitor.report.document import Block, Document, Heading, Picture, Table, Te
 _About = TypeVar("_About", Sample, Contrast)
 _BOX_PANELS, _SCATTER_PANELS = 18, 12
 _MOST_ROWS = 36
-_SUBJECTS_PER_PREDICTOR = 10
+_FEW_SUBJECTS = 20
+"""Ten for each predictor of a model."""
 
 
 class Report(NamedTuple):
@@ -72,7 +73,7 @@ class _Writer:
         for group in self._cohort.groups:
             people, files = subjects[group], recordings[group]
             note = f"{plural(people, 'subject')}, {files} {plural(files, 'recording')}"
-            tiles.append(Tile(group, str(people), note))
+            tiles.append(Tile(group_name(group), str(people), note))
         excluded = len(self._study.gathered.excluded)
         yield Tiles([*tiles, Tile("Excluded", str(excluded), plural(excluded, "recording"))])
         yield from (Text(warning, "warning") for warning in self._study.warnings)
@@ -130,8 +131,8 @@ class _Writer:
             fitted = [row for row in rows if "auc_both" in row]
             if separated := sum("note" in row for row in fitted):
                 yield Text(methods.SEPARATED.format(separated, len(fitted)), "warning")
-            if any(min(row["n_a"], row["n_b"]) < 2 * _SUBJECTS_PER_PREDICTOR for row in fitted):
-                yield Text(methods.FEW.format(2 * _SUBJECTS_PER_PREDICTOR), "warning")
+            if any(min(row["n_a"], row["n_b"]) < _FEW_SUBJECTS for row in fitted):
+                yield Text(methods.FEW.format(_FEW_SUBJECTS), "warning")
             yield _unless_blank(tables.added_value(rows[:_MOST_ROWS]), rows, "auc_both")
             yield from _rest(rows, "added_value.csv")
 

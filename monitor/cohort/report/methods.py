@@ -21,7 +21,7 @@ BETWEEN = (
 )
 WITHIN = (
     "Only subjects with both values count. The change, the rank-biserial r and Cohen's dz are "
-    "positive where the occasion named first is higher."
+    "positive where the occasion of the second median is higher."
 )
 ADDED_VALUE = (
     "Logistic regression on the first index alone, and then (→) on both. The AUC, the continuous "
@@ -31,8 +31,9 @@ ADDED_VALUE = (
     "expect in new subjects."
 )
 SEPARATED = (
-    "Perfect separation in {} of {} models: the groups do not overlap, so those models have no "
-    "NRI, IDI or p. In small groups this happens by chance; see the cross-validated AUC."
+    "Perfect separation in {} of {} models: the groups overlap in tied values at most, so those "
+    "models have no NRI, IDI or p. In small groups this happens by chance; see the "
+    "cross-validated AUC."
 )
 FEW = "With fewer than {} subjects in a group, a model of two indices is easily overfitted."
 REGRESSION = "Simple linear regression with Pearson's r, and Spearman's ρ, within each sample."

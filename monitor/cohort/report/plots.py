@@ -17,22 +17,20 @@ from monitor.cohort.curves import band_columns
 from monitor.cohort.report.words import label, number, with_unit
 from monitor.cohort.samples import Cohort, Sample, as_array
 from monitor.cohort.tidy import Row
-from monitor.report.figures import COLOURS, INK, MUTED, new_figure
+from monitor.report.figures import INK, MUTED, colour, new_figure
+from monitor.report.glyphs import printable
 
 _Item = TypeVar("_Item")
 _COLUMNS = 3
 _CURVES_PER_PANEL = 5
 _BOX_HEIGHT = 0.6
 _LONGEST_NAME = 36
+_LEGEND_LETTERS = 80
 _CURVE_AXES = {
     "mse": ("Scale (beats)", "MSE"),
     "mti": ("Scale (beats)", "MTI"),
     "mfs": ("Exponent h", "MFS, D(h)"),
 }
-
-
-def _colour(place: int) -> str:
-    return COLOURS[place % len(COLOURS)]
 
 
 def in_even_parts(items: Sequence[_Item], most: int) -> list[Sequence[_Item]]:
@@ -47,7 +45,7 @@ def box_plots(cohort: Cohort, samples: Sequence[Sample], keys: Sequence[str]) ->
     for place, (axes, key) in enumerate(zip(panels, keys, strict=True)):
         for y, sample in enumerate(samples):
             if values := cohort.values(sample, key):
-                _box(axes, y, as_array(values), _colour(cohort.groups.index(sample.group)))
+                _box(axes, y, as_array(values), colour(cohort.groups.index(sample.group)))
         names = ["" if place % _COLUMNS else _short(sample.label) for sample in samples]
         axes.set_yticks(range(len(samples)), names)
         axes.set(xlabel=with_unit(key), ylim=(len(samples) - 0.5, -0.5))
@@ -89,11 +87,11 @@ def scatter_plots(
     for axes, (x_key, y_key) in zip(panels, pairs, strict=True):
         for place, (sample, rows) in enumerate(fits.items()):
             x, y = cohort.two_indices(sample, x_key, y_key)
-            axes.plot(x, y, ".", color=_colour(place), markersize=5, alpha=0.7)
+            axes.plot(x, y, ".", color=colour(place), markersize=5, alpha=0.7)
             for row in rows:
                 if (row["x"], row["y"]) == (x_key, y_key) and "slope" in row:
                     ends = np.array([x.min(), x.max()])
-                    axes.plot(ends, row["intercept"] + row["slope"] * ends, color=_colour(place))
+                    axes.plot(ends, row["intercept"] + row["slope"] * ends, color=colour(place))
         axes.set(xlabel=with_unit(x_key), ylabel=with_unit(y_key))
     _legend(figure, [sample.label for sample in fits])
     return figure
@@ -108,7 +106,7 @@ def bands(rows: Sequence[Row], medians: dict[str, str]) -> Figure:
         x_label, y_label = _CURVE_AXES[name]
         top = panels[place]
         for order, column in enumerate(medians):
-            _band(top, own, column, _colour(order))
+            _band(top, own, column, colour(order))
         top.set(ylabel=y_label)
         panels[place - len(curves)].set(xlabel=x_label)
         if levels > 1:
@@ -140,12 +138,13 @@ def _grid(count: int, row_mm: float, more_mm: float = 0) -> tuple[Figure, list[A
 
 
 def _legend(figure: Figure, names: Sequence[str]) -> None:
-    lines = [Line2D([], [], color=_colour(place), linewidth=2) for place in range(len(names))]
+    lines = [Line2D([], [], color=colour(place), linewidth=2) for place in range(len(names))]
     shown = [_short(name) for name in names]
-    figure.legend(lines, shown, loc="outside upper center", ncols=_COLUMNS, frameon=False)
+    columns = min(_COLUMNS, _LEGEND_LETTERS // max(map(len, shown)))
+    figure.legend(lines, shown, loc="outside upper center", ncols=columns, frameon=False)
 
 
 def _short(name: str) -> str:
     """The end of a long name is kept, as it has the visit and the phase."""
-    half = _LONGEST_NAME // 2
+    name, half = printable(name), _LONGEST_NAME // 2
     return name if len(name) <= _LONGEST_NAME else f"{name[: half - 1]}…{name[-half:]}"

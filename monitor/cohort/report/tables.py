@@ -15,7 +15,7 @@ from monitor.cohort.report.words import (
     stacked_p,
     with_unit,
 )
-from monitor.cohort.samples import Contrast, Sample
+from monitor.cohort.samples import Contrast, Sample, group_name
 from monitor.cohort.tidy import Row
 from monitor.report.document import Table
 
@@ -43,11 +43,12 @@ def baseline(found: Baseline, groups: Sequence[str]) -> Table:
                 cells += [""] * 4 if i else [test["test"], _effect(test), *p_values(test)]
             rows.append(cells)
     caption = "Median (quartiles), mean ± SD and n, or the count among those with a value."
-    if tests:
-        caption += " r is the rank-biserial correlation, and V is Cramér's."
-    return Table(
-        ("Characteristic", *groups, *(("Test", "Effect", *_P) if tests else ())), rows, caption
-    )
+    columns = "Characteristic", *map(group_name, groups)
+    if not tests:
+        return Table(columns, rows, caption)
+    caption += f" The rank-biserial r is positive where {columns[-1]} is higher; V is Cramér's."
+    caption += _notes(tests, lambda test: test["variable"])
+    return Table((*columns, "Test", "Effect", *_P), rows, caption)
 
 
 def _characteristic(row: Row, places: int) -> str:
@@ -91,9 +92,8 @@ def between(contrast: Contrast, found: list[Row]) -> Table:
     ]
     a, b = contrast.names
     columns = "Index", "n", "Shift\n(95% CI)", "r", "g", *_P, "AUC\n(95% CI)", "Direction"
-    caption = f"The direction is that in {b}. n is theirs, and below it that of {a}." + _notes(
-        found, lambda row: label(row["index"])
-    )
+    caption = f"The direction is that in {b}. n is theirs, and below it that of {a}."
+    caption += _notes(found, lambda row: label(row["index"]))
     return Table(columns, rows, caption, (0, len(columns) - 1))
 
 
@@ -127,6 +127,7 @@ def added_value(found: list[Row]) -> Table:
     rows = [
         (
             name(row).replace(" + ", "\n+ "),
+            f"{row['n_b']}\n{row['n_a']}",
             *(areas(row, ""), stacked_p(row, "auc_gain_p"), areas(row, "cv_")),
             stacked_p(row, "likelihood_ratio_p"),
             *(number(row.get("nri")), stacked_p(row, "nri_p")),
@@ -135,7 +136,7 @@ def added_value(found: list[Row]) -> Table:
         for row in found
     ]
     areas_columns = "AUC", "p", "Cross-validated\nAUC", "Likelihood\nratio p"
-    columns = "Model", *areas_columns, "NRI", "p", "IDI", "p"
+    columns = "Model", "n", *areas_columns, "NRI", "p", "IDI", "p"
     return Table(columns, rows, _HOLM_BELOW + _notes(found, name))
 
 

@@ -126,6 +126,16 @@ def test_names_stay_text_and_the_files_are_private(study):
         assert {stat.S_IMODE(path.stat().st_mode) for path in files} == {0o600}
 
 
+def test_each_subject_s_own_dates_are_not_visits_to_compare(tmp_path):
+    two_groups(tmp_path, 4)
+    rows = [(f"{i}.txt", f"00{i // 2}", i // 4, f"2026-03-1{i}") for i in range(8)]
+    manifest = write_manifest(tmp_path / "m.csv", rows, ("file", "subject", "group", "visit"))
+    assert "group '0' share a visit" in cohort(manifest, "--indices", "sdnn_ms").stderr
+    assert [(row["visit"], row["n"]) for row in table(manifest, "summary")] == [("", "2")] * 2
+    assert table(manifest, "indices")[0]["subject"] == "000"
+    assert "group 1 against group 0" in (tmp_path / "out/report.html").read_text("utf-8")
+
+
 def test_only_an_earlier_run_s_files_are_replaced(tmp_path):
     manifest, out = two_groups(tmp_path), tmp_path / "out"
     (out / "figures").mkdir(parents=True)

@@ -88,6 +88,15 @@ def test_rest_and_walk_are_paired_and_the_groups_meet_in_both():
     assert next(study.paired.rows())["mean_change"] == -4
 
 
+@pytest.mark.parametrize("name", ["WOMEN WITH A MYOCARDIAL INFARCTION", "急性心肌梗死后的患者"])
+def test_long_names_stay_within_a_figure(name):
+    levels = {(name + g, f"{g}{i}"): {"": 1.0 + i} for g in "abc" for i in range(3)}
+    figures = make_report(study_of("standard", levels)).figures
+    [scatter] = (figure for title, figure in figures.items() if "regressions" in title)
+    scatter.draw_without_rendering()
+    assert scatter.legends[0].get_window_extent().x0 >= 0
+
+
 def test_a_spectrum_is_read_at_common_exponents_and_never_beyond_its_own():
     h, dimension = np.array([0.35, 0.4, 0.2, 0.0, 0.05]), np.array([0.1, 0.5, 1.0, 0.6, 0.2])
     found = spectrum_at(np.array([-0.1, 0.05, 0.35, 0.5]), h, dimension)
@@ -106,6 +115,17 @@ def test_a_guided_walk_keeps_its_timed_phases(tmp_path, clean):
     assert (phases["walk"].selection["from_s"], phases["recovery"].n_nn) == (40, 0)
     rest_bpm = test.result().as_dict()["phases"]["rest"]["mean_hr_bpm"]
     assert phases["rest"].indices == {"mean_hr_bpm": pytest.approx(rest_bpm, abs=0.5)}
+
+
+def test_a_guided_rest_keeps_its_own_settling_time(tmp_path):
+    source = Replay(Simulation("rest", duration_s=760), "couch", math.inf)
+    test = prepared(source, Timetable.rest(20, 740, attended=False), record_dir=tmp_path)
+    run(test)
+    [path] = map(str, tmp_path.glob("*.hrvmon"))
+    plan = make_plan(Settings(), Options("supine", keys=["apen"]))
+    [found] = measure(path, plan, Settings(), content_digest(path)).values()
+    assert 20 <= found.selection["from_s"] < 600
+    assert found.indices["apen"] == pytest.approx(test.result().as_dict()["indices"]["apen"])
 
 
 def test_each_file_has_its_own_start(tmp_path):
