@@ -17,18 +17,20 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 _INT = ir.IntType(32)
+Lanes = Any
+"""A vector, as a kernel's annotations name it."""
 Operation = Callable[[Any, Any, Any], Any]
 
 
-class Lanes(types.Type):  # type: ignore[misc]
+class _Vector(types.Type):  # type: ignore[misc]
     def __init__(self, element: Any, count: int) -> None:
         self.element, self.count = element, count
         super().__init__(f"Lanes({element} x {count})")
 
 
-@register_model(Lanes)
+@register_model(_Vector)
 class _Model(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, lanes: Lanes) -> None:
+    def __init__(self, manager: Any, lanes: _Vector) -> None:
         element = manager.lookup(lanes.element).get_value_type()
         super().__init__(manager, lanes, ir.VectorType(element, lanes.count))
 
@@ -39,7 +41,7 @@ def _define(typed: Callable[..., Any]) -> Callable[..., Any]:
     return function
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any, lanes: Lanes) -> Any:
+def _address(context: Any, builder: Any, signature: Any, arguments: Any, lanes: _Vector) -> Any:
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
     start = context.cast(builder, arguments[1], signature.args[1], types.intp)
     vector = context.get_value_type(lanes)
@@ -50,9 +52,9 @@ def _picked(builder: Any, vector: Any, places: list[int]) -> Any:
     return builder.shuffle_vector(vector, vector, ir.VectorType(_INT, len(places))(places))
 
 
-def _spread(context: Any, builder: Any, value: Any, kind: Any, lanes: Lanes) -> Any:
+def _spread(context: Any, builder: Any, value: Any, kind: Any, lanes: _Vector) -> Any:
     """A number goes into every lane."""
-    if isinstance(kind, Lanes):
+    if isinstance(kind, _Vector):
         return value
     number = context.cast(builder, value, kind, lanes.element)
     first = builder.insert_element(context.get_value_type(lanes)(None), number, _INT(0))
@@ -72,7 +74,7 @@ def load(_: Any, array: Any, start: Any, count: Any) -> Any:
     """`count` values of a contiguous array, by their flat index. `count` is a constant."""
     if not isinstance(count, types.IntegerLiteral) or array.layout != "C":
         return None
-    lanes = Lanes(array.dtype, count.literal_value)
+    lanes = _Vector(array.dtype, count.literal_value)
 
     def code(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_address(context, builder, signature, arguments, lanes), align=4)
@@ -97,14 +99,14 @@ def every(_: Any, lanes: Any, step: Any) -> Any:
     if not isinstance(step, types.IntegerLiteral):
         return None
     places = list(range(0, lanes.count, step.literal_value))
-    picked = Lanes(lanes.element, len(places))
+    picked = _Vector(lanes.element, len(places))
     return picked(lanes, step), lambda _, builder, __, given: _picked(builder, given[0], places)
 
 
 @_define
 def widened(_: Any, lanes: Any) -> Any:
     """In 64 bits."""
-    wide = Lanes(types.float64, lanes.count)
+    wide = _Vector(types.float64, lanes.count)
 
     def code(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         return builder.fpext(arguments[0], context.get_value_type(wide))
@@ -129,10 +131,10 @@ def _reduction(name: str) -> Callable[..., float]:
 total, highest, lowest = _reduction("fadd"), _reduction("fmax"), _reduction("fmin")
 
 
-def _lanes_of(a: Any, b: Any) -> Lanes | None:
+def _lanes_of(a: Any, b: Any) -> _Vector | None:
     """The type of an operation on two like vectors, or on a vector and a number."""
     for one, other in ((a, b), (b, a)):
-        if isinstance(one, Lanes) and (other == one or isinstance(other, types.Number)):
+        if isinstance(one, _Vector) and (other == one or isinstance(other, types.Number)):
             return one
     return None
 
@@ -145,7 +147,7 @@ def _lane_by_lane(function: Any, operation: Operation) -> None:
         a, b = (_spread(context, builder, *pair, signature.return_type) for pair in pairs)
         return operation(builder, a, b)
 
-    for kinds in ((Lanes, Lanes), (Lanes, types.Number), (types.Number, Lanes)):
+    for kinds in ((_Vector, _Vector), (_Vector, types.Number), (types.Number, _Vector)):
         lower_builtin(function, *kinds)(code)
 
 

@@ -155,7 +155,9 @@ class Session:
     def _run(self) -> None:
         try:
             self._preparation.start()
-            asyncio.run(self._follow_all())
+            # The usual loop on Windows cannot watch the socket of an `mqtt://` source.
+            with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+                runner.run(self._follow_all())
         except Exception as error:
             logger.debug("acquisition failed", exc_info=True)
             self.failures.append(RunError(f"Monitoring failed: {error!r}"))

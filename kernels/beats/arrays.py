@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.beats.state import MASK, Floats, Lanes
+from kernels.beats.state import MASK, Floats
 from kernels.compiled import inlined, lean_kernel
-from kernels.lanes import every, load, store, total
+from kernels.lanes import Lanes, every, load, store, total
 
 TINY = 1e-30
 PLACES = np.arange(256, dtype=np.float32)

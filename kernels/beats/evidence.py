@@ -10,10 +10,10 @@ import numpy as np
 from kernels.beats.arrays import TINY, block_means, closeness, log_ratio, put, window_mean
 from kernels.beats.candidates import candidate, sameness
 from kernels.beats.front import blind_between
-from kernels.beats.state import HISTORY, MASK, QRS_HALF, REFRACTORY, TICK_HZ, Lanes, Record
+from kernels.beats.state import HISTORY, MASK, QRS_HALF, REFRACTORY, TICK_HZ, Record
 from kernels.beats.templates import align
 from kernels.compiled import inlined, lean_kernel
-from kernels.lanes import every, highest, load, lowest, store
+from kernels.lanes import Lanes, every, highest, load, lowest, store
 
 _PEERS, _PEER_LANES = 28, 32
 _NO_HEIGHTS = np.full(_PEER_LANES, np.finfo(np.float32).max)

@@ -20,11 +20,10 @@ from kernels.beats.state import (
     RING_TAIL,
     TICK_HZ,
     Floats,
-    Lanes,
     Record,
 )
 from kernels.compiled import inlined, lean_kernel
-from kernels.lanes import load, magnitude, store, total
+from kernels.lanes import Lanes, load, magnitude, store, total
 
 _HIGH_PASS_HZ = 0.7
 _MEAN_S = 4.0
@@ -78,8 +77,8 @@ def take_samples(
             if still > _RAIL_S * fs_hz:
                 dead = min(max(_DEAD_S * fs_hz, 3 * longest_still), _SURELY_DEAD_S * fs_hz)
                 blind = at_rail or still > dead
-            mean_mv += share * (mv - mean_mv)
-            spread_mv += share * (away - spread_mv)
+            mean_mv = (1 - share) * mean_mv + share * mv
+            spread_mv = (1 - share) * spread_mv + share * away
         level = level * decay + step
         # Left to decay, the level would reach subnormal numbers, which are slow.
         if not samples & 63 and abs(level) < 1e-15:

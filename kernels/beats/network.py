@@ -9,12 +9,11 @@ from kernels.beats.state import (
     FEATURES,
     HIDDEN,
     Floats,
-    Lanes,
     Record,
     Records,
 )
 from kernels.compiled import inlined, lean_kernel
-from kernels.lanes import highest, load, store
+from kernels.lanes import Lanes, highest, load, store
 
 _NEVER = 25.0
 

@@ -13,8 +13,6 @@ Record = Any
 """One element of a structured array. numba gives its fields as attributes."""
 Records = NDArray[Any]
 Floats = NDArray[np.float32]
-Lanes = Any
-"""A value of `kernels.lanes`."""
 
 TICK_HZ = 200
 RING = 2048

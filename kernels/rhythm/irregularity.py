@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kernels.compiled import inlined, kernel, lean_kernel, vector_kernel
-from kernels.lanes import load, magnitude, store, total
+from kernels.lanes import Lanes, highest, load, magnitude, store, total
 
 Floats = NDArray[np.float64]
 
@@ -25,23 +25,19 @@ _ALIKE = 0.035
 _PLACES = np.arange(float(LONG))
 
 
-@lean_kernel
-def _sort(scratch: Floats, count: int) -> None:
-    """The first `count` values, by their ranks: comparing all pairs costs less than branching."""
-    for i in range(count, LONG):
-        scratch[i] = math.inf
-    values = load(scratch, 0, LONG)
-    ranks = scratch[0] < values
-    for i in range(1, count):
-        ranks += scratch[i] < values
-    store(scratch, LONG, values)
-    store(scratch, 2 * LONG, ranks)
-    store(scratch, 0, min(values, -math.inf))
-    for i in range(count):
-        scratch[int(scratch[2 * LONG + i])] = scratch[LONG + i]
-    # Equal values share the first of their places.
-    for i in range(1, count):
-        scratch[i] = max(scratch[i], scratch[i - 1])
+@inlined
+def _ranks(values: Lanes, count: int, scratch: Floats) -> Lanes:
+    """How many of the first `count` are smaller. Comparing all pairs costs less than branching."""
+    store(scratch, 2 * LONG, values)
+    ranks = LONG * (count - 1 < load(_PLACES, 0, LONG))
+    for i in range(2 * LONG, 2 * LONG + count):
+        ranks += scratch[np.uint64(i)] < values
+    return ranks
+
+
+@inlined
+def _size_at(changes: Lanes, ranks: Lanes, place: int) -> float:
+    return _size(highest(changes * (ranks < place + 1)))
 
 
 @inlined
@@ -53,24 +49,23 @@ def _size(change: float) -> float:
 def _describe(x: Floats, scratch: Floats, out: Floats) -> float:
     """Fill `out` with the features of one span, and return its median."""
     n = len(x)
-    # Ectopy in a pattern repeats after two, three or four beats.
-    for lag in range(_LAGS, 0, -1):
-        for i in range(n - lag):
-            scratch[i] = abs(x[i + lag] - x[i])
-        _sort(scratch, n - lag)
-        out[lag - 1] = _size(scratch[(n - lag) // 2])
-    out[_LAGS] = _size(scratch[(n - 1) // 4])
-    out[_LAGS + 1] = _size(scratch[3 * (n - 1) // 4])
-    # Breathing bends the series smoothly.
-    for i in range(n - 2):
-        scratch[i] = abs(x[i] - 2 * x[i + 1] + x[i + 2])
-    _sort(scratch, n - 2)
-    out[_LAGS + 2] = _size(scratch[(n - 2) // 4])
-    out[_LAGS + 3] = _size(scratch[(n - 2) // 2])
-    # In any rhythm but fibrillation, like intervals tend to have like successors.
-    for i in range(LONG + 1):
-        scratch[i] = x[i] if i < n else math.inf
+    for i in range(LONG + _LAGS):
+        scratch[i] = x[i] if i < n else 0.0
     these, successors = load(scratch, 0, LONG), load(scratch, 1, LONG)
+    # Ectopy in a pattern repeats after two, three or four beats.
+    for lag in range(1, _LAGS + 1):
+        changes = magnitude(load(scratch, lag, LONG) - these)
+        ranks = _ranks(changes, n - lag, scratch)
+        out[lag - 1] = _size_at(changes, ranks, (n - lag) // 2)
+        if lag == 1:
+            out[_LAGS] = _size_at(changes, ranks, (n - 1) // 4)
+            out[_LAGS + 1] = _size_at(changes, ranks, 3 * (n - 1) // 4)
+    # Breathing bends the series smoothly.
+    bends = magnitude(these - 2 * successors + load(scratch, 2, LONG))
+    ranks = _ranks(bends, n - 2, scratch)
+    out[_LAGS + 2] = _size_at(bends, ranks, (n - 2) // 4)
+    out[_LAGS + 3] = _size_at(bends, ranks, (n - 2) // 2)
+    # In any rhythm but fibrillation, like intervals tend to have like successors.
     near = twice = 0 * (these < 0)
     for i in range(1, n - 1):
         earlier = (load(_PLACES, 0, LONG) < i) * (magnitude(these - x[i]) < _ALIKE)
@@ -79,7 +74,13 @@ def _describe(x: Floats, scratch: Floats, out: Floats) -> float:
     alike, alike_twice = total(near), total(twice)
     out[_LAGS + 4] = math.log((alike + 1) / (n * n / 8))
     out[_LAGS + 5] = math.log((alike_twice + 1) / (alike + 4)) + 1
-    _sort(scratch, n)
+    store(scratch, LONG, _ranks(these, n, scratch))
+    store(scratch, 0, min(these, -math.inf))
+    for i in range(n):
+        scratch[int(scratch[LONG + i])] = x[i]
+    # Now in order, but that equal values share the first of their places.
+    for i in range(1, n):
+        scratch[i] = max(scratch[i], scratch[i - 1])
     median, tail = scratch[n // 2], n // 10
     out[_LAGS + 6] = _size(median - scratch[tail])
     out[_LAGS + 7] = _size(scratch[n - 1 - tail] - median)

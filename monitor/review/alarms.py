@@ -1,5 +1,6 @@
 """The alarms that a file would have raised at a bed."""
 
+import math
 from collections.abc import Sequence
 
 from dsp.beat import Beat
@@ -29,8 +30,8 @@ class FileAlarms:
         }
         self._alarms.add(beats)
         events = []
-        while (t := self._next_t) <= finder.settled_t:
-            second, calibrated = self._seconds.pop(t, (Second(t, t, "missing"), False))
+        for t in range(self._next_t, math.floor(finder.settled_t) + 1):
+            second, calibrated = self._seconds.pop(t, None) or (Second(t, t, "missing"), False)
             events += self._alarms.see(second, calibrated=calibrated)
             self._next_t += 1
         return events
