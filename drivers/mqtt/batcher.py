@@ -7,7 +7,8 @@ from collections.abc import Iterable, Iterator
 from drivers.chunks import Signal, joined, part
 from drivers.device_text import printable
 from drivers.mqtt.limits import MOST_CHUNKS, MOST_VALUES
-from drivers.mqtt.waveform import Origin, Packet, pack
+from drivers.mqtt.waveform import Packet, pack
+from drivers.origin import Origin
 from drivers.stream import Chunk, EcgChunk, IntervalChunk
 
 

@@ -16,7 +16,8 @@ from drivers.mqtt.connection import Connection, converse
 from drivers.mqtt.inbox import Inbox
 from drivers.mqtt.splicer import LOST, Splicer
 from drivers.mqtt.topics import SAMPLES, WAVEFORM, check_bed, topic_of
-from drivers.mqtt.waveform import Origin, Packet
+from drivers.mqtt.waveform import Packet
+from drivers.origin import Origin
 from drivers.reconnect import DeviceSource, Outbox
 from drivers.stream import Chunk, Motion, SourceError, Status
 
@@ -26,6 +27,8 @@ _PATIENCE_S = 4.0
 _TAKE_OVER_S = 2.0
 _RIVAL_FORGOTTEN_S = 10.0
 _UNHEARD_S = 10.0
+# By this name a report knows the recording of a simulation.
+_SIMULATOR = "hrvmon simulator"
 _ORIGINS = {"simulated": "Simulated signal, not a patient.", "replay": "A replay, not a patient."}
 
 
@@ -50,7 +53,7 @@ class RemoteSource:
     remote_bed: str
     broker: Broker
     origin: Origin = "live"
-    """As the sender last gave it."""
+    """As the sender gives it."""
     is_device: bool = True
 
     async def chunks(self) -> AsyncGenerator[Chunk, None]:
@@ -89,6 +92,9 @@ class RemoteLink:
             if not latest.last and now_at - self._heard_at < _TAKE_OVER_S:
                 self._rival_at = now_at
                 return
+            if packet.origin != latest.origin:
+                self._turn_away(latest.origin)
+                return
             self._splicer.start_anew()
             self._rival_at, self._device = -math.inf, Status("connected")
         elif packet.sequence <= latest.sequence:
@@ -126,6 +132,14 @@ class RemoteLink:
                 self.accept(packet, time.monotonic())
                 await self._outbox.taken()
 
+    def _turn_away(self, followed: Origin) -> None:
+        """A patient's signal shares its recording and its label with no other kind."""
+        if followed == "live":
+            detail = f"What now comes as {self._source.remote_bed} is not a patient's signal."
+            self._outbox.report(Status("connected", detail, problem=True))
+        else:
+            self._outbox.report(Status("ended"))
+
     def _report(self) -> None:
         device = self._device
         detail, problem = _ORIGINS.get(self._source.origin), device.problem or self._contested
@@ -133,4 +147,5 @@ class RemoteLink:
             detail = f"Two machines send samples as {self._source.remote_bed}; this is the first."
         elif device.problem:
             detail = "The device has a problem; the machine at the bed says which."
-        self._outbox.report(dataclasses.replace(device, detail=detail, problem=problem))
+        name = _SIMULATOR if self._source.origin == "simulated" else None
+        self._outbox.report(Status(device.state, detail, device.battery_pct, name, problem))

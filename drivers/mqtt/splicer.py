@@ -10,7 +10,7 @@ import numpy as np
 
 from drivers.chunks import Signal, part, span
 from drivers.mqtt.limits import LEAP_S, LONGEST_S
-from drivers.mqtt.waveform import Origin
+from drivers.origin import Origin
 from drivers.stream import EcgChunk, Gap, IntervalChunk
 from drivers.timeline import Timeline
 

@@ -8,18 +8,18 @@ import json
 import struct
 import zlib
 from collections.abc import Sequence
-from typing import Any, Literal, NamedTuple, get_args
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
 from drivers.chunks import Signal
 from drivers.mqtt import limits
 from drivers.mqtt.topics import MalformedError
+from drivers.origin import Origin
 from drivers.recording.codec import pack_signal, unpack_signal
 from drivers.stream import Chunk, Motion, Status
 
 VERSION = 1
-Origin = Literal["live", "simulated", "replay"]
 _ORIGINS: tuple[Origin, ...] = get_args(Origin)
 # Version, origin, flags, run, sequence number, and the length of the notes.
 _HEADER = struct.Struct("<BBB8sII")

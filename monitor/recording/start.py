@@ -2,11 +2,14 @@
 
 import errno
 import os
+from collections.abc import Mapping
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
+from drivers.chunks import Signal
+from drivers.origin import origin_of
 from drivers.replay import Replay
-from drivers.simulator import Simulation
 from drivers.stream import Source
 from monitor.errors import InputError, RunError
 from monitor.folders import data_folder
@@ -26,8 +29,8 @@ def start_recording(
     InputError
         If the folder cannot be used. A full disk is no reason not to monitor.
     """
-    sources = {bed: s for bed, s in session.sources.items() if record_dir or s.is_device}
-    if not sources:
+    recorded = [bed for bed, source in session.sources.items() if record_dir or source.is_device]
+    if not recorded:
         return
     folder = record_dir.expanduser() if record_dir else recordings_folder(settings)
     _check_folder(folder)
@@ -37,17 +40,14 @@ def start_recording(
         "settings": settings.model_dump(mode="json"),
     }
     every_s = settings.recording.indices_every_s
-    beds = [
-        BedRecording(bed, folder, meta, _origin(source), every_s, session)
-        for bed, source in sources.items()
-    ]
+    beds = [_SourceRecording(bed, folder, meta, every_s, session) for bed in recorded]
     mailbox = session.subscribe()
 
     def record() -> None:
         try:
             Recorder(mailbox, beds).run()
         except Exception:
-            for bed in sources:
+            for bed in recorded:
                 session.set_alarm(bed, ALARM, True, "it will not resume")
             raise
         session.failures += [RunError(loss) for bed in beds if (loss := bed.loss())]
@@ -59,10 +59,27 @@ def recordings_folder(settings: Settings) -> Path:
     return (settings.recording.folder or data_folder() / "recordings").expanduser()
 
 
+class _SourceRecording(BedRecording):
+    """Asks for the origin again at the first signal, as a remote source knows it only then."""
+
+    def __init__(
+        self, bed: str, folder: Path, meta: Mapping[str, Any], every_s: float, session: Session
+    ) -> None:
+        self._source = session.sources[bed]
+        super().__init__(bed, folder, meta, _origin(self._source), every_s, session)
+
+    def _add_signal(self, chunk: Signal) -> None:
+        if self._reached_t is None:
+            self._origin = _origin(self._source)
+            self._meta["origin"] = self._origin.kind
+        super()._add_signal(chunk)
+
+
 def _origin(source: Source) -> Origin:
-    if isinstance(source, Replay) and not isinstance(source.stored, Simulation):
-        return Origin("file", source.stored.start_time)
-    return Origin("device" if source.is_device else "simulator", None)
+    origin = origin_of(source)
+    if origin == "replay":
+        return Origin("file", source.stored.start_time if isinstance(source, Replay) else None)
+    return Origin("device" if origin == "live" else "simulator", None)
 
 
 def _check_folder(folder: Path) -> None:

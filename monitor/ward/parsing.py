@@ -6,7 +6,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationErr
 
 from drivers.mqtt.limits import LATEST_T
 from drivers.mqtt.topics import MalformedError
-from drivers.mqtt.waveform import Origin
+from drivers.origin import Origin
 from drivers.stream import LinkState
 from dsp.beat import Label
 from dsp.beats.quality import Quality

@@ -108,3 +108,12 @@ def test_only_a_stored_streams_end_is_the_end(receiver, origin, ends):
     receiver.second(0, at=100, origin=origin, last=True)
     assert ("ended" in receiver.heard.states) == ends
     assert ("not a patient" in receiver.heard.details) == ends
+
+
+@pytest.mark.parametrize(("first", "then"), [("live", "simulated"), ("replay", "live")])
+def test_a_patients_signal_is_never_joined_to_another_kind(receiver, first, then):
+    receiver.second(0, at=100, origin=first)
+    receiver.second(0, at=110, run="b", origin=then)
+    assert receiver.heard.count == 100
+    last = receiver.heard.of(Status)[-1]
+    assert last.problem if first == "live" else last.state == "ended"

@@ -10,9 +10,11 @@ from drivers.device_options import BrokerOptions
 from drivers.mqtt.broker import broker_at
 from drivers.sources import open_source
 from drivers.stream import EcgChunk, SourceError
+from monitor.display.identity import Identity
 from monitor.errors import InputError
 from monitor.events import AlarmEvent, BeatEvent, GapEvent, IndicesEvent
 from monitor.launch import SessionOptions, open_session
+from monitor.report.origin import Origin
 from monitor.settings.load import load_settings
 from monitor.settings.model import Settings
 from monitor.ward.gateway import Gateway
@@ -62,6 +64,23 @@ def test_an_ecg_with_a_hole_gives_the_same_beats_through_the_broker(broker, tmp_
 def test_intervals_give_the_same_beats_through_the_broker(broker, tmp_path):
     (tmp_path / "rr.txt").write_text("801.5\n812\n790.25\n1610\n805\n" * 40)
     assert_same_through_the_broker(f"{tmp_path / 'rr.txt'}?", broker)
+
+
+@pytest.mark.parametrize("simulated", [True, False])
+def test_what_is_no_patient_is_not_shown_or_recorded_as_one(broker, tmp_path, simulated):
+    (tmp_path / "x.txt").write_text("800\n810\n" * 20)
+    text = "sim:rest?duration=5&bed=x" if simulated else str(tmp_path / "x.txt")
+    session = open_session([f"{broker.url}/x"], Settings(), SessionOptions(record_dir=tmp_path))
+    remote = Watcher(session)
+    with running(session):
+        wait_until(lambda: remote.state("x") == "connected")
+        with gateway(open_source(text, speed=math.inf), broker, lossless=True):
+            wait_until(lambda: session.wait(0))
+    recording = session.recording("x")
+    shown = Identity.of("x", session.sources["x"], None).watermark
+    expected = ("SIMULATED", "simulator") if simulated else ("REPLAY", "file")
+    assert (shown, recording.meta["origin"]) == expected
+    assert Origin.of("", recording, None).is_simulated == simulated
 
 
 def test_the_command_forwards_the_listed_beds_without_numba(broker, tmp_path):
