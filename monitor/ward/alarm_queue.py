@@ -52,6 +52,10 @@ class AlarmQueue:
         self.set_is_due = True
         self._past_until_at = time.monotonic() + _PAST_TOLD_S
 
+    def repeat_set(self) -> None:
+        """For a station that had no room for the bed, or got a rival's set from the broker."""
+        self.set_is_due |= bool(self._active)
+
     def end(self, t: float) -> None:
         """The stream is over, so that nothing is known to go on."""
         self._active, self._t, self.set_is_due = {}, max(self._t, t), True

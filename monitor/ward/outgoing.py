@@ -10,9 +10,7 @@ from drivers.mqtt.batcher import Batcher
 from drivers.mqtt.connection import Message
 from drivers.mqtt.source import RemoteSource
 from drivers.mqtt.topics import SAMPLES, WAVEFORM, topic_of
-from drivers.mqtt.waveform import Origin
-from drivers.replay import Replay
-from drivers.simulator import Simulation
+from drivers.origin import origin_of
 from drivers.stream import Source, Status
 from monitor.events import SENT_ONCE, AlarmEvent, Event, StatusEvent, Update
 from monitor.ward.alarm_queue import AlarmQueue, Fields
@@ -24,12 +22,6 @@ HEARTBEAT_S = 4.0
 _FRESH_S = 5.0
 # paho has at most 20 messages of QoS 1 under way, and would let others overtake the rest.
 _AT_ONCE = 16
-
-
-def origin_of(source: Source) -> Origin:
-    if isinstance(source, Replay):
-        return "simulated" if isinstance(source.stored, Simulation) else "replay"
-    return source.origin if isinstance(source, RemoteSource) else "live"
 
 
 class Outgoing:
@@ -90,6 +82,7 @@ class Outgoing:
         now_at = time.monotonic()
         if now_at - self._heartbeat_at >= HEARTBEAT_S and not self.end:
             self._heartbeat_at, self.status_is_due, self._past_is_due = now_at, True, True
+            self.alarms.repeat_set()
             # For those who take the samples from now on.
             status = self._status
             self._batcher.add(Status(status.state, None, status.battery_pct, None, status.problem))

@@ -8,7 +8,7 @@ _MOST_ACTIVE = 100
 
 
 class RemoteAlarms:
-    """Each method returns the events that bring the window up to date."""
+    """The events that it returns bring the window up to date."""
 
     def __init__(self, bed: str) -> None:
         self._bed = bed
@@ -17,6 +17,9 @@ class RemoteAlarms:
         self._latest_t = 0.0
         self._known_from_t: float | None = None
         """Alarms that were over by then are from before the station's time."""
+
+    def is_active(self, name: str) -> bool:
+        return name in self._active
 
     def see(self, alarm: Alarm) -> list[Event]:
         if alarm.id in self._seen:

@@ -8,16 +8,10 @@ from drivers.chunks import Signal, span
 from drivers.mqtt.limits import LEAP_S
 from drivers.mqtt.splicer import LOST
 from drivers.mqtt.topics import MalformedError
-from drivers.mqtt.waveform import Origin, Packet
+from drivers.mqtt.waveform import Packet
+from drivers.origin import Origin
 from drivers.stream import Gap, Status
-from monitor.events import (
-    BASELINE,
-    BeatEvent,
-    Event,
-    PhaseEvent,
-    StatusEvent,
-    Update,
-)
+from monitor.events import BASELINE, BeatEvent, Event, PhaseEvent, StatusEvent, Update
 from monitor.ward import parsing
 from monitor.ward.payloads import ALARM_SET, GONE
 from monitor.ward.remote_alarms import RemoteAlarms
@@ -26,7 +20,7 @@ SILENT_S = 8.0
 # Five minutes at 300 bpm.
 _BEATS_KEPT = 1500
 # Events follow their samples, but one message of those may have been lost.
-_AHEAD_S = 5.0
+AHEAD_S = 5.0
 _IN_ORDER = "beat", "vitals", "indices", "motion"
 
 
@@ -52,6 +46,15 @@ class RemoteBed:
     def is_alive(self, now_at: float) -> bool:
         heard = self._heard_at is not None and now_at - self._heard_at < SILENT_S
         return heard and self.status.state not in GONE
+
+    @property
+    def is_gone(self) -> bool:
+        """It has ended, died or fallen silent."""
+        return self._told is not None and self._told.state in GONE
+
+    @property
+    def last_heard_at(self) -> float:
+        return self._heard_at or self._since_at
 
     def see_packet(self, packet: Packet, now_at: float) -> list[Update]:
         if packet.sequence <= self._sequence:
@@ -87,7 +90,7 @@ class RemoteBed:
 
     def watch_for_silence(self, now_at: float, listening_since_at: float) -> list[Update]:
         """A will can come late or never, as when the broker restarts meanwhile."""
-        since_at = max(self._heard_at or self._since_at, listening_since_at)
+        since_at = max(self.last_heard_at, listening_since_at)
         if now_at - since_at < SILENT_S or self.status.state in GONE:
             return []
         return self._tell(Status("offline", "Nothing is heard from this bed.", problem=True))
@@ -140,8 +143,8 @@ class RemoteBed:
 
     def _is_in_order(self, payload: parsing.Plain) -> bool:
         """One time far ahead would otherwise shut out all that follow it."""
-        if payload.t > self._now_t + _AHEAD_S:
-            if self._now_t:
+        if payload.t > self._now_t + AHEAD_S:
+            if self._now_t and self.run:
                 raise MalformedError("it is ahead of the waveform")
             return False
         window = payload.window if isinstance(payload, parsing.Indices) else None

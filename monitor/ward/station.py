@@ -10,7 +10,7 @@ from typing import NamedTuple
 from drivers.mqtt.broker import broker_at
 from drivers.mqtt.connection import Connection, Message, RefusedError, converse, retry_delay_s
 from drivers.mqtt.topics import WAVEFORM, MalformedError, every_bed
-from drivers.mqtt.waveform import Origin
+from drivers.origin import Origin
 from drivers.stream import SourceError
 from monitor.bed.warm_up import warm_up
 from monitor.events import IndicesEvent, Update
@@ -18,10 +18,10 @@ from monitor.outputs.mailbox import Mailbox
 from monitor.settings.model import Settings
 from monitor.ward.curves import with_curves
 from monitor.ward.parsing import MODELS
-from monitor.ward.roster import FullError, Restart, Roster
+from monitor.ward.roster import Departure, Restart, Roster
 from monitor.ward.service import Service
 
-__all__ = ["BrokerLink", "Origin", "Restart", "Station"]
+__all__ = ["BrokerLink", "Departure", "Restart", "Station"]
 
 logger = logging.getLogger(__name__)
 
@@ -35,9 +35,11 @@ class BrokerLink(NamedTuple):
     """With no secret in it."""
     connected: bool
     detail: str | None
-    """One sentence on why there is no connection, or on a bed that there is no room for."""
+    """One sentence on why there is no connection."""
     dropped: int
     """Malformed or oversized messages."""
+    refused: tuple[str, ...] = ()
+    """The beds that are sending, but that there is no room for."""
 
 
 class Station(Service):
@@ -71,7 +73,8 @@ class Station(Service):
         self._watched = bed
 
     def origin(self, bed: str) -> Origin:
-        return self._roster.beds[bed].origin if bed in self._roster.beds else "live"
+        known = self._roster.beds.get(bed)
+        return known.origin if known else "live"
 
     async def _work(self) -> None:
         identifier = f"hrvmon{secrets.token_hex(8)}"
@@ -80,7 +83,7 @@ class Station(Service):
                 try:
                     await converse(self._broker, self._listen, self._receive, identifier=identifier)
                 except SourceError as error:
-                    self.link = self.link._replace(connected=False, detail=str(error))
+                    self.link = self.link._replace(connected=False, detail=str(error), refused=())
                     if isinstance(error, RefusedError) and not self._ever_connected:
                         raise
                     await asyncio.sleep(retry_delay_s(error))
@@ -97,6 +100,7 @@ class Station(Service):
             await asyncio.sleep(_WATCH_S)
             for bed in self._roster.beds.values():
                 self._publish(bed.watch_for_silence(time.monotonic(), since_at))
+            self.link = self.link._replace(refused=self._roster.refused(time.monotonic()))
 
     def _receive(self, message: Message) -> None:
         # An empty message is how a retained one is removed.
@@ -104,9 +108,6 @@ class Station(Service):
             return
         try:
             self._publish(self._roster.see(message, time.monotonic()))
-        except FullError as error:
-            detail = f"The bed {error} is not shown; raise mqtt.max_beds in the settings."
-            self.link = self.link._replace(detail=detail, dropped=self.link.dropped + 1)
         except MalformedError as error:
             logger.debug("dropped a message on %r: %r", message.topic, error)
             self.link = self.link._replace(dropped=self.link.dropped + 1)
@@ -119,9 +120,9 @@ class Station(Service):
                 mailbox.put(update)
 
     def _add_curves(self, update: Update) -> None:
-        bed, parameters = self._roster.beds[update.bed], self._settings.indices.parameters()
         for place, event in enumerate(update.events):
             if isinstance(event, IndicesEvent):
+                bed, parameters = self._roster.beds[update.bed], self._settings.indices.parameters()
                 try:
                     update.events[place] = with_curves(event, bed.beats, bed.phase_t, parameters)
                 except Exception:

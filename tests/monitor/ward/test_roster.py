@@ -9,7 +9,7 @@ from drivers.mqtt.connection import Message
 from drivers.mqtt.topics import MalformedError
 from drivers.mqtt.waveform import Packet, pack
 from drivers.sources import open_source
-from drivers.stream import EcgChunk, EcgLayout, Gap
+from drivers.stream import EcgChunk, EcgLayout, Gap, IntervalChunk
 from dsp.hrv.catalogue import INDICES
 from monitor.bed.pipeline import Pipeline
 from monitor.events import AlarmEvent, BeatEvent, IndicesEvent, Update, VitalsEvent
@@ -17,7 +17,7 @@ from monitor.settings.model import Settings
 from monitor.ward import outgoing
 from monitor.ward.alarm_queue import MOST_WAITING
 from monitor.ward.curves import with_curves
-from monitor.ward.roster import FullError, Restart, Roster
+from monitor.ward.roster import Departure, Restart, Roster
 
 A, B = "a" * 16, "b" * 16
 BEAT = {"label": "N", "rr_ms": 800, "seen_t": 1}
@@ -140,11 +140,77 @@ def test_a_new_run_takes_over_a_silent_bed_and_the_old_will_is_ignored(desk):
     assert (list(desk.beds), desk.beds["x"].origin) == (["x"], "replay")
 
 
-def test_beds_are_bounded_and_those_long_ended_take_no_place(desk):
+def test_a_new_bed_gets_the_place_of_an_ended_one_and_then_of_a_dead_one(desk):
     assert not desk.say(fields("status", bed="old", state="ended"), retained=True)
     assert desk.say(fields("status", bed="y", state="offline"), retained=True)
-    with pytest.raises(FullError):
-        desk.say(fields("status", bed="z", state="connected"))
+    desk.say(fields("status", state="ended"), at=101)
+    assert not desk.say(fields("status", bed="dead", state="offline"), retained=True)
+    for new, gone in ("z", "x"), ("x", "y"):
+        assert desk.say(fields("status", 0, B, new, state="connected"))[0].chunk == Departure(gone)
+    assert (list(desk.beds), desk.refused(101)) == (["z", "x"], ())
+
+
+def test_a_bed_that_finds_no_room_is_named_until_it_gets_some_or_stops(desk):
+    for bed in "y", "z", "w":
+        desk.say(fields("status", bed=bed, state="connected"))
+    assert (list(desk.beds), desk.refused(101)) == (["x", "y"], ("z", "w"))
+    desk.say(fields("status", bed="y", state="ended"))
+    desk.say(fields("status", bed="z", state="connected"))
+    assert (list(desk.beds), desk.refused(101), desk.refused(110)) == (["x", "z"], ("w",), ())
+
+
+def test_active_alarms_are_repeated_for_a_station_that_takes_the_bed_in_late(monkeypatch):
+    bed = outgoing.Outgoing("x", open_source("sim:rest"), gateway=False)
+    bed.add(Update("x", None, [AlarmEvent("x", 3, "vf", True, "high")]))
+    bed.next_messages()[1]()
+    monkeypatch.setattr(outgoing, "HEARTBEAT_S", 0)
+    bed.tick(keep_stale=False)
+    late = Desk(max_beds=1)
+    updates = [u for m in bed.next_messages()[0] for u in late.see(m._replace(retain=False), 100)]
+    assert updates[-1].events == [AlarmEvent("x", 3, "vf", True, "high")]
+
+
+def test_a_gateway_is_shown_again_once_its_monitor_has_ended(desk):
+    gateway = Message("hrvmon/x/gateway", json.dumps(fields("status", 1, B, state="connected")))
+    assert not desk.see(gateway, 100)
+    desk.say(fields("status", state="ended"))
+    assert "no monitor analyses" in desk.see(gateway, 101)[-1].chunk.detail
+
+
+def bare(kind, t, **rest):
+    return {"type": kind, "bed": "x", "t": t} | rest
+
+
+def bare_beats(desk, times_t, at=100):
+    """Return the last one's update."""
+    return [desk.say(bare("beat", t, **BEAT), at) for t in times_t][-1][-1]
+
+
+def test_bare_events_give_intervals_a_rate_indices_and_alarms():
+    desk = Desk(max_beds=1)
+    update = bare_beats(desk, [900, 900.8, 901.6])
+    assert isinstance(update.chunk, IntervalChunk)
+    assert update.events == [
+        BeatEvent("x", 901.6, "N", 800, 1, True, False),
+        VitalsEvent("x", 901.6, 75, "good", None),
+    ]
+    (update,) = desk.say(bare("indices", 902, values={"sdnn_ms": 50}, **INDEX))
+    assert update.events[0].values["sdnn_ms"] == 50
+    noise = bare("alarm", 902, name="noise", active=True, priority="low")
+    assert desk.alarms(noise, noise) == [(902, True)]
+    assert bare_beats(desk, [902.4]).events[1].hr_bpm is None
+    assert desk.say(bare("vitals", 903, hr_bpm=70, quality="good"))[0].events[0].t == 902.4
+    assert len(bare_beats(desk, [903.2]).events) == 1
+
+
+def test_a_bare_bed_begins_anew_after_an_end_or_a_pause_but_not_for_a_stray_beat(desk):
+    desk.say(fields("status", state="ended"))
+    assert desk.say(bare("beat", 50, **BEAT))[0].chunk == Restart("x")
+    with pytest.raises(MalformedError):
+        desk.say(bare("beat", 1, **BEAT), at=101)
+    assert desk.say(bare("beat", 1, **BEAT), at=110)[0].chunk == Restart("x")
+    desk.say(bare("status", 2, state="ended"), at=111)
+    assert desk.say(bare("status", 0, state="connected"), at=111)[0].chunk == Restart("x")
 
 
 def test_curves_are_withheld_while_they_would_not_give_the_beds_numbers():
