@@ -1,6 +1,7 @@
 """What every window of running beds has: their states, the frame clock and the alarms."""
 
 import contextlib
+import gc
 import logging
 import time
 from collections.abc import Iterable
@@ -136,6 +137,7 @@ class LiveWindow(ScaledWindow):
             return
         self._shutting = True
         self._timer.stop()
+        gc.unfreeze()
         self.alarm_bar.fall_silent()
         self._mailbox.abandon()
         self.feed.stop()
@@ -175,6 +177,8 @@ class LiveWindow(ScaledWindow):
             state.advance(wall_s)
             if state.has_data and not self._has_data:
                 self._has_data = True
+                # A full collection through the libraries' objects would halt the sweep for 0.1 s.
+                gc.freeze()
                 self.began.emit()
         self.alarm_bar.advance(wall_s, self.front_bed)
         self.draw_frame(wall_s)
