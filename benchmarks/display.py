@@ -1,6 +1,6 @@
 """What the window costs for one bed and for a grid, and how soon the first trace is drawn.
 
-    xvfb-run -a -s "-screen 0 1920x1080x24" python benchmarks/display.py [--beds 1 16]
+    xvfb-run -a -s "-screen 0 1920x1080x24" python -m benchmarks.display [--beds 1 16]
 
 Beds play in real time once their windows are full, and the whole process counts: sources,
 detectors, indices and drawing. One bed stands beside a scrolling pyqtgraph curve of its samples.
@@ -8,78 +8,35 @@ It needs a real or virtual X server, whose pixels it reads.
 """
 
 import argparse
-import asyncio
 import itertools
 import subprocess
-import sys
 import time
-from collections import deque
-from collections.abc import AsyncGenerator, Callable, Iterator
-from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QColor, QGuiApplication
-from screen import pixels, run_for, shown
 
+from benchmarks.screen import (
+    FILL_S,
+    PACKET_S,
+    OnPaint,
+    PacedSource,
+    packets,
+    pixels,
+    run_for,
+    shown,
+)
+from benchmarks.timing import HRVMON
 from drivers.sources import open_stored
-from drivers.stream import Chunk, EcgChunk, StoredStream
+from drivers.stream import StoredStream
 from monitor.display import theme
 from monitor.display.app import themed_application
 from monitor.session import RunOptions, Session
 from monitor.settings.model import Settings
 
-FILL_S = 310
 SETTLE_S = 8
-PACKET_S = 0.02
 STARTS = 3
-
-
-def packets(stored: StoredStream) -> Iterator[EcgChunk]:
-    for block in stored.blocks():
-        if isinstance(block, EcgChunk):
-            step = round(PACKET_S * block.layout.fs_hz) if block.t[0] > FILL_S else len(block.t)
-            for i in range(0, len(block.t), step):
-                yield EcgChunk(block.t[i : i + step], block.samples_mv[i : i + step], block.layout)
-
-
-@dataclass
-class PacedSource:
-    """Fills the windows at once, then sends packets of 20 ms and notes when each was due."""
-
-    packets: list[EcgChunk]
-    bed: str
-    is_device: bool = False
-    due: deque[tuple[float, float]] = field(default_factory=deque)
-    filled: bool = False
-    zero_s: float | None = None
-    """When to go on, once every bed has filled."""
-
-    async def chunks(self) -> AsyncGenerator[Chunk, None]:
-        first_t = None
-        for packet in self.packets:
-            if packet.t[0] > FILL_S and packet.t[-1] - packet.t[0] < PACKET_S:
-                self.filled, first_t = True, first_t or packet.t[-1]
-                while self.zero_s is None:
-                    await asyncio.sleep(0.05)
-                due_s = self.zero_s + packet.t[-1] - first_t
-                await asyncio.sleep(due_s - time.monotonic())
-                self.due.append((packet.t[-1], due_s))
-            yield packet
-
-
-class OnPaint(QObject):
-    def __init__(self, widget: QObject, action: Callable[[], None]) -> None:
-        super().__init__(widget)
-        self._action = action
-        widget.installEventFilter(self)
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Paint:
-            self._action()
-        return False
 
 
 def ours(
@@ -163,7 +120,7 @@ def first_trace_s() -> float:
     while trace_is_on_screen():
         run_for(0.1)
     began_s = time.monotonic()
-    with subprocess.Popen([Path(sys.executable).with_name("hrvmon"), "demo"]) as demo:
+    with subprocess.Popen([HRVMON, "demo"]) as demo:
         while not trace_is_on_screen():
             if demo.poll() is not None:
                 raise SystemExit("hrvmon demo ended before it showed a trace")

@@ -1,6 +1,6 @@
 """The size of a recording, and how long it takes to open.
 
-Usage: python benchmarks/recording.py SOURCE [HOURS]
+Usage: python -m benchmarks.recording SOURCE [HOURS]
 The source is followed through the live path at full speed, on its first lead. Sizes are scaled to
 a day, and times to a week. The peer for size is the same samples as bare 16-bit integers.
 """

@@ -9,12 +9,13 @@ import subprocess
 import sys
 from pathlib import Path
 
-from benchmarks.review import record_hour, repeat_for_a_week
+from benchmarks.review import hour_and_week
+from benchmarks.timing import HRVMON
 
 
 def cost(*arguments: str | Path) -> tuple[float, float]:
     """The CPU seconds and the peak megabytes of `hrvmon analyze`."""
-    command = [Path(sys.executable).with_name("hrvmon"), "analyze", "--json", *arguments]
+    command = [HRVMON, "analyze", "--json", *arguments]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
         _, status, usage = os.wait4(process.pid, 0)
     if status:
@@ -23,12 +24,7 @@ def cost(*arguments: str | Path) -> tuple[float, float]:
 
 
 def main(folder: str) -> None:
-    hour, week = Path(folder, "hour.hrvmon"), Path(folder, "week.hrvmon")
-    if not hour.exists():
-        record_hour(hour)
-    if not week.exists():
-        repeat_for_a_week(hour, week)
-    for path in (hour, week):
+    for path in hour_and_week(folder):
         alone_s, alone_mb = cost(path)
         report_s, report_mb = cost(path, "--report", path.with_suffix(".pdf"))
         print(

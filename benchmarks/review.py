@@ -1,6 +1,6 @@
 """How long the review of a seven-day recording takes to open, beside that of one hour.
 
-Usage: python benchmarks/review.py FOLDER
+Usage: python -m benchmarks.review FOLDER
 An hour of `sim:arrhythmia` at 250 Hz is recorded there, and repeated for a week (about 300 MB).
 Both are kept for the next run. Each is opened by a new process, as the command opens it.
 """
@@ -101,12 +101,17 @@ def in_new_process(path: Path, until: str) -> dict[str, float]:
     return json.loads(subprocess.check_output(command, env=environment))
 
 
-def main(folder: str) -> None:
+def hour_and_week(folder: str) -> tuple[Path, Path]:
     hour, week = Path(folder, "hour.hrvmon"), Path(folder, "week.hrvmon")
     if not hour.exists():
         record_hour(hour)
     if not week.exists():
         repeat_for_a_week(hour, week)
+    return hour, week
+
+
+def main(folder: str) -> None:
+    hour, week = hour_and_week(folder)
     runs = [[in_new_process(path, "open") for path in (hour, week)] for _ in range(3)]
     for key in ("open_s", "open_cpu_s"):
         hour_s, week_s = (statistics.median(run[i][key] for run in runs) for i in (0, 1))

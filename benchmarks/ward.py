@@ -1,6 +1,6 @@
 """A ward on one machine: the delay from an alarm to the desk's screen, and what a bed costs.
 
-    python benchmarks/ward.py [--beds 32] [--seconds 60] [--fs 250] [--png FILE]
+    python -m benchmarks.ward [--beds 32] [--seconds 60] [--fs 250] [--png FILE]
 
 The beds run in real time with full windows in one process, Mosquitto with TLS in a second, and the
 central window in a third. An alarm's delay runs from its event at the bed to the painting of its
@@ -19,9 +19,8 @@ from pathlib import Path
 import numpy as np
 import psutil
 import trustme
-from display import FILL_S, OnPaint, PacedSource, packets
-from screen import run_for
 
+from benchmarks.screen import FILL_S, OnPaint, PacedSource, packets, run_for
 from drivers.mqtt.broker import broker_at
 from drivers.sources import open_stored
 from monitor.alarms.catalogue import ALARMS

@@ -1,6 +1,6 @@
 """Whether the process grows while the window is open and in use.
 
-    python benchmarks/window_soak.py [--hours 1] [--speed 1] [--beds 1]
+    python -m benchmarks.window_soak [--hours 1] [--speed 1] [--beds 1]
 
 Hours are of the stream. Every few seconds it turns a page of the bed's view or, with several beds,
 opens the next or returns to the grid. The trends fill in 15 minutes and the long window in 4 hours.
@@ -11,11 +11,11 @@ import argparse
 import gc
 import itertools
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
-from screen import pixels, run_for, shown
 
+from benchmarks.screen import pixels, run_for, shown
+from benchmarks.timing import resident_mb
 from monitor.display.app import themed_application
 from monitor.display.window import MonitorWindow
 from monitor.launch import SessionOptions, open_session
@@ -23,10 +23,6 @@ from monitor.settings.model import Settings
 
 READINGS = 12
 STEP_S = 2.0
-
-
-def resident_mb() -> float:
-    return int(Path("/proc/self/status").read_text().split("VmRSS:")[1].split()[0]) / 1024
 
 
 def tour(window: MonitorWindow) -> Iterator[None]:
