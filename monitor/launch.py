@@ -41,6 +41,7 @@ def open_session(texts: Sequence[str], settings: Settings, options: SessionOptio
         options.every_s, options.duration_s, options.lead, options.exercise, beds_at_once
     )
     session = Session(sources, settings, run)
+    session.source_texts = dict(zip(session.beds, texts, strict=True))
     if options.mqtt_url is not None:
         _publish(session, texts, settings, options.mqtt_url, options)
     start_recording(session, settings, options.record_dir, options.patient_code)

@@ -50,6 +50,8 @@ class Session:
         self.beds = list(self.sources)
         self.failures: list[Exception] = []
         self.options = options
+        self.source_texts: dict[str, str] = {}
+        """By bed, its source as the user named it."""
         self.recording_paths: dict[str, Path] = {}
         """By bed, once the recorder has made its file."""
         self._settings = settings

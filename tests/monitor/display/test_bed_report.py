@@ -51,10 +51,10 @@ def test_r_reports_the_recording_where_there_is_one(qtbot, tmp_path):
     assert "north" in (tmp_path / "out.html").read_text()
 
 
-def test_another_column_than_the_one_replayed_is_never_reported(qtbot, tmp_path, two_people):
+def test_the_column_that_is_replayed_is_the_one_reported(qtbot, tmp_path, two_people):
     window = played(qtbot, [f"{two_people}?column=rr_other"], 20)
-    assert "replayed with options" in report(qtbot, window, tmp_path / "out.pdf")
-    assert not (tmp_path / "out.pdf").exists()
+    assert "is saved" in report(qtbot, window, tmp_path / "out.pdf")
+    assert "119 bpm" in PdfReader(tmp_path / "out.pdf").pages[0].extract_text()
 
 
 def test_r_says_when_nothing_is_recorded(qtbot):
