@@ -6,7 +6,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from monitor.cohort.measure import Measurement
 from monitor.folders import data_folder
-from monitor.report.save import _replace
+from monitor.report.save import write_whole
 
 _MEASUREMENT: TypeAdapter[Measurement] = TypeAdapter(Measurement)
 _log = logging.getLogger(__name__)
@@ -28,7 +28,7 @@ class Cache:
     def put(self, key: str, measurement: Measurement) -> None:
         try:
             self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            _replace(self._folder / f"{key}.json", _MEASUREMENT.dump_json(measurement))
+            write_whole(self._folder / f"{key}.json", _MEASUREMENT.dump_json(measurement))
         except OSError as error:
             if not self._has_warned:
                 why = error.strerror or error

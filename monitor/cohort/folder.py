@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from monitor.errors import InputError, RunError
-from monitor.report.save import _replace
+from monitor.report.save import write_whole
 
 RECORD = "run.json"
 REPORT = "report.html"
@@ -64,7 +64,7 @@ def _written_earlier(folder: Path) -> set[str]:
 def _write(path: Path, content: bytes) -> None:
     try:
         path.parent.mkdir(mode=0o700, exist_ok=True)
-        _replace(path, content)
+        write_whole(path, content)
     except OSError as error:
         raise RunError(
             f"Cannot write {path}: {error.strerror or error}. If it is open, close it and run the "

@@ -37,7 +37,7 @@ def save_report(document: Document, path: Path) -> None:
     check_report_path(path)
     content = _rendered(document, path.suffix.lower())
     try:
-        _replace(path, content)
+        write_whole(path, content)
     except OSError as error:
         raise RunError(f"Cannot write {path}: {error.strerror or error}.") from error
 
@@ -52,7 +52,8 @@ def _rendered(document: Document, extension: str) -> bytes:
     return render_html(document).encode()
 
 
-def _replace(path: Path, content: bytes) -> None:
+def write_whole(path: Path, content: bytes) -> None:
+    """Replace the file in one step, with one that only its owner can read."""
     descriptor, name = tempfile.mkstemp(dir=path.parent, prefix=".report-")
     draft = Path(name)
     try:
