@@ -1,7 +1,7 @@
 """The review window: lays out its parts, and feeds them as the analysis goes on."""
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QCloseEvent, QGuiApplication
+from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QVBoxLayout
 
 from monitor.display import keys
@@ -55,14 +55,6 @@ class ReviewWindow(ScaledWindow):
         return self.view.review.has_ended and not (
             self.trends.worker.is_busy or self.stretch.is_busy
         )
-
-    def show_large(self) -> None:
-        """Fill the screen, also where no window manager would maximise the window."""
-        if QGuiApplication.platformName() == "offscreen":
-            self.show()
-        else:
-            self.setGeometry(self.screen().availableGeometry())
-            self.showMaximized()
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self._timer.stop()

@@ -6,6 +6,7 @@ from concurrent.futures import Future
 from typing import TypeVar
 
 from PySide6.QtCore import QObject, QTimer
+from shiboken6 import isValid
 
 Outcome = TypeVar("Outcome")
 
@@ -24,13 +25,20 @@ def in_background(
         except Exception as error:
             future.set_exception(error)
 
-    def poll() -> None:
-        if future.done():
-            timer.stop()
-            timer.deleteLater()
-            then(future)
+    thread = threading.Thread(target=run, daemon=True)
+    thread.start()
+    _await(thread, owner, lambda: then(future))
 
-    timer = QTimer(owner)
-    timer.timeout.connect(poll)
-    timer.start(_POLL_MS)
-    threading.Thread(target=run, daemon=True).start()
+
+def _await(thread: threading.Thread, owner: QObject, then: Callable[[], None]) -> None:
+    def poll() -> None:
+        if not isValid(owner):
+            return
+        if thread.is_alive():
+            _await(thread, owner, then)
+        else:
+            then()
+
+    # `poll` may be the last to refer to a closed window. A timer among that window's children
+    # would let go of it within its own destructor, and so be deleted twice.
+    QTimer.singleShot(_POLL_MS, poll)
