@@ -1,5 +1,6 @@
 """Saves a report from a window, which meanwhile goes on drawing, sounding and taking keys."""
 
+import os
 import re
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -31,6 +32,8 @@ def save_report_as(
     folder = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
     dialog = QFileDialog(parent, "Save the report", folder if Path(folder).is_dir() else "")
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    # The dialog's own question is modal, and would keep the keys from the alarms.
+    dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)
     dialog.setNameFilters(list(_FORMATS))
     dialog.setDefaultSuffix("pdf")
     dialog.selectFile(f"{_file_stem(stem)}.pdf")
@@ -39,12 +42,19 @@ def save_report_as(
     def begin(name: str) -> None:
         path = Path(name)
         if path.suffix.lower() not in EXTENSIONS:
-            # The dialog took a dot in the name for an extension, and so asked about another file.
+            # The dialog took a dot in the name for an extension.
             path = Path(f"{name}.{dialog.defaultSuffix()}")
-            if path.exists():
-                _tell(_message(parent), f"{path} exists; choose it in the list to replace it.")
-                return
-        _save(parent, make, path, on_saved)
+        if not os.path.lexists(path):
+            _save(parent, make, path, on_saved)
+            return
+        question = _message(parent)
+        rename = question.addButton("Another name…", QMessageBox.ButtonRole.ActionRole)
+        rename.clicked.connect(lambda: save_report_as(parent, make, stem, on_saved))
+        replace = question.addButton("Replace", QMessageBox.ButtonRole.DestructiveRole)
+        replace.clicked.connect(lambda: _save(parent, make, path, on_saved))
+        question.setDefaultButton(rename)
+        _outlive(parent, question)
+        _tell(question, f"{path} exists already. Replace it?")
 
     dialog.fileSelected.connect(begin)
     _outlive(parent, dialog)
@@ -84,7 +94,6 @@ def _save(
     waiting = _message(parent)
     waiting.setText(f"Making {path.name}… A long recording can take a few minutes.")
     waiting.show()
-    _outlive(parent, waiting)
     in_background(waiting, _WRITER.submit(write).result, finish)
 
 

@@ -99,12 +99,21 @@ def test_the_kind_of_file_gives_the_extension(qtbot, window, tmp_path, typed, na
     assert (tmp_path / name).read_text().startswith("<!DOCTYPE")
 
 
-def test_a_file_that_the_dialog_did_not_ask_about_is_not_replaced(qtbot, window, tmp_path):
-    (tmp_path / "day 2.1.pdf").write_text("earlier")
+def test_replacing_a_file_is_asked_about_without_blocking_the_window(qtbot, window, tmp_path):
+    def answer(text):
+        question = outcome(qtbot, window)
+        assert "exists" in question.text() and QApplication.activeModalWidget() is None
+        assert earlier.read_text() == "earlier"
+        next(button for button in question.buttons() if button.text() == text).click()
+
+    earlier = tmp_path / "day 2.1.pdf"
+    earlier.write_text("earlier")
     save_report_as(window, lambda: EMPTY, "stem")
     choose(window, tmp_path, "day 2.1")
-    assert "exists" in outcome(qtbot, window).text()
-    assert (tmp_path / "day 2.1.pdf").read_text() == "earlier"
+    answer("Another name…")
+    choose(window, tmp_path, "day 2.1.pdf")
+    answer("Replace")
+    assert "is saved" in outcome(qtbot, window).text() and "Title" in pages(earlier)[0]
 
 
 def test_a_failure_is_one_sentence(qtbot, window, tmp_path):
