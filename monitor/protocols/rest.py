@@ -29,7 +29,8 @@ class Stability(NamedTuple):
 
 def rest_result(course: Course, settings: Settings) -> RestResult:
     plan = _plan(course, settings)
-    return RestResult(course, course.analyse(plan, Stretch(STABLE_RULE, _stable(course, plan)), {}))
+    analysis = course.analyse(plan, Stretch(STABLE_RULE, _stable(course, plan)), {})
+    return RestResult(course, analysis, course.limits(settings, exercise=False))
 
 
 def stability(course: Course, settings: Settings) -> Stability:

@@ -12,6 +12,8 @@ from monitor.analysis.result import Result, analyze_stretches
 from monitor.analysis.stretches import Stretch
 from monitor.analysis.times import clock_text
 from monitor.protocols.journal import DONE, Journal
+from monitor.settings.alarms import AlarmLimits
+from monitor.settings.model import Settings
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +31,10 @@ class Course:
     def span(self, phase: str) -> Span | None:
         return self.journal.span(phase, self.end_t)
 
+    def limits(self, settings: Settings, *, exercise: bool) -> AlarmLimits:
+        phase = self.journal.phase
+        return settings.alarms.limits_for(phase.bed if phase else "", exercise=exercise)
+
     def analyse(self, plan: Plan, main: Stretch, parts: dict[str, Stretch]) -> Result:
         reading = Reading(self.beats, int(self.beats.has_interval.sum()), None)
         start = self.stored.start_time if self.stored else None
@@ -39,6 +45,8 @@ class Course:
 class GuidedResult:
     course: Course
     analysis: Result
+    limits: AlarmLimits
+    """Those of the test's bed."""
 
     @property
     def published(self) -> list[Comparison]:

@@ -128,7 +128,7 @@ def walk_result(course: Course, settings: Settings) -> WalkResult:
             figures[key] = round(work[key](), 2)
         except NotMeasurableError as error:
             figures[key], missing[key] = None, str(error)
-    return WalkResult(course, analysis, figures, missing)
+    return WalkResult(course, analysis, course.limits(settings, exercise=True), figures, missing)
 
 
 @dataclass(frozen=True, slots=True)

@@ -16,7 +16,6 @@ from monitor.report.strips import Sample
 from monitor.report.wording import listed
 from monitor.review.clock import Clock, length_text
 from monitor.review.edits import stored_edits
-from monitor.settings.alarms import AlarmLimits
 
 
 class Conduct:
@@ -35,7 +34,7 @@ class Conduct:
         beats = course.beats.within(self.span)
         has_ecg = signal_of(stored, end_t) == "ecg" if stored else bool({"S", "V"} & {*beats.label})
         # A test takes its beats from the monitor, which has no use for a file's annotations.
-        self.rhythm = Rhythm(beats, "ecg" if has_ecg else "intervals", AlarmLimits().pause_s)
+        self.rhythm = Rhythm(beats, "ecg" if has_ecg else "intervals", result.limits.pause_s)
         self._edits = stored_edits(stored) if stored else []
         entries = events.recorded_entries(stored, end_t) + events.note_entries(self._edits)
         self.entries = [e for e in entries if e.end_t >= self.span.start_t and e.t <= end_t]

@@ -18,6 +18,7 @@ from monitor.protocols.rest import rest_result
 from monitor.protocols.result import Course
 from monitor.protocols.walk import walk_result
 from monitor.report.guided import guided_document
+from monitor.report.guided.conduct import Conduct
 from monitor.report.recording import recording_document
 from monitor.settings.model import Settings
 from tests.monitor.report import reading as read
@@ -161,3 +162,11 @@ def test_a_recording_gives_the_report_of_its_test_and_its_loss_does_not_cost_one
     assert "The strips and the alarms are missing" in read.warnings(document)
     assert read.tiles(document)["Distance"].value == "400 m"
     assert read.facts(document)["Source"] == "mqtt://ward/1"
+
+
+@pytest.mark.parametrize(("pause_s", "is_found"), [(3, True), (3.5, False)])
+def test_pauses_are_counted_by_the_limit_in_the_settings(pause_s, is_found):
+    course = course_of("walk", {"rest": 0, "walk": 300}, {}, *simulated("arrhythmia", 320, False))
+    settings = Settings.model_validate({"alarms": {"exercise": {"pause_s": pause_s}}})
+    found = Conduct(walk_result(course, settings)).rhythm.pauses
+    assert [round(pause.end_t - pause.start_t, 1) for pause in found] == [3.2] * is_found
