@@ -14,7 +14,9 @@ from monitor.errors import InputError
 if TYPE_CHECKING:
     from monitor.events import EntryValue
     from monitor.protocols.guided import GuidedTest
+    from monitor.protocols.rest import RestResult
     from monitor.protocols.timetable import Timetable
+    from monitor.protocols.walk import WalkResult
     from monitor.settings.model import Settings
 
 _Source = Annotated[str, typer.Argument(help="A file, ble:, serial:PORT or sim:walk.")]
@@ -82,6 +84,7 @@ def walk(
         "beta_blocker": (beta_blocker, None),
     }
     entries = {key: checked(key, value, name) for key, (value, name) in given.items()}
+    _check_report(report)
     settings = load_settings(config)
     timetable = Timetable.walk(
         _seconds(rest, "--rest", settings.walk.rest_s),
@@ -130,6 +133,7 @@ def rest(
         patient=patient,
         mqtt=mqtt,
     )
+    _check_report(report)
     settings = load_settings(config)
     timetable = Timetable.rest(
         _seconds(settle, "--settle", settings.rest.settle_s),
@@ -175,18 +179,9 @@ def _conclude(
     test: "GuidedTest", options: live.LiveOptions, as_json: bool, report: Path | None
 ) -> None:
     """Run the test to its end, and give out its result."""
-    import json
-
-    from rich.console import Console
-
     from monitor.outputs.terminal import attach_summary, run_headless
-    from monitor.protocols.table import print_result
 
     session = test.session
-    if report:
-        from monitor.report.save import check_report_path
-
-        check_report_path(report)
     prints = options.headless and not (as_json or options.jsonl)
     if options.headless:
         if prints and session.sources[test.bed].is_device:
@@ -199,18 +194,45 @@ def _conclude(
         from monitor.display.guided.app import show_test
 
         show_test(test, options.screenshot)
-    if test.journal.phase and (test.now_t or not session.failures):
+    failures = list(session.failures)
+    if test.journal.phase and (test.now_t or not failures):
         result = test.result()
-        if as_json:
-            typer.echo(json.dumps(result.as_dict(), allow_nan=False))
-        elif prints:
-            print_result(Console(), result)
+        # Before the printing, which a closed pipe would end.
         if report:
-            from monitor.report.guided import guided_document
-            from monitor.report.save import save_report
-
-            save_report(guided_document(result), report)
-    elif (as_json or report) and not session.failures:
+            try:
+                _save(result, report)
+            except Exception as error:
+                failures.append(error)
+        if as_json or prints:
+            _print(result, as_json)
+    elif (as_json or report) and not failures:
         raise InputError("The test was not begun, so there is no result.")
-    if session.failures:
-        raise ExceptionGroup("the test failed", session.failures)
+    if failures:
+        raise ExceptionGroup("the test failed", failures)
+
+
+def _check_report(report: Path | None) -> None:
+    if report:
+        from monitor.report.save import check_report_path
+
+        check_report_path(report)
+
+
+def _save(result: "WalkResult | RestResult", report: Path) -> None:
+    from monitor.report.guided import guided_document
+    from monitor.report.save import save_report
+
+    save_report(guided_document(result), report)
+
+
+def _print(result: "WalkResult | RestResult", as_json: bool) -> None:
+    import json
+
+    from rich.console import Console
+
+    from monitor.protocols.table import print_result
+
+    if as_json:
+        typer.echo(json.dumps(result.as_dict(), allow_nan=False))
+    else:
+        print_result(Console(), result)

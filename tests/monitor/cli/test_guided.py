@@ -1,11 +1,14 @@
 """`hrvmon walk` and `hrvmon rest` with no window."""
 
 import json
+import os
+import resource
+import subprocess
 
 import numpy as np
 import pytest
 
-from tests.monitor.cli.test_monitor import hrvmon
+from tests.monitor.cli.test_monitor import HRVMON, hrvmon
 
 PATIENT = "--age", 70, "--sex", "female", "--height", 160, "--weight", 65, "--distance", 400
 
@@ -39,6 +42,32 @@ def test_a_rest_test_gives_the_indices_of_the_supine_study():
     record = json.loads(done.stdout)
     assert record["phase_times"]["record"] == {"from_s": 600, "to_s": 1500}
     assert (record["settings"]["preset"], record["n_nn"]) == ("supine", 700)
+
+
+SHORT_REST = "rest", "sim:rest?signal=intervals", "--headless", "--settle", "0", "--record", "20"
+
+
+def test_the_report_is_saved_though_nobody_reads_the_output(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [HRVMON, *SHORT_REST, "--report", tmp_path / "r.html"]
+    subprocess.run(command, stdout=writer, timeout=200)
+    os.close(writer)
+    assert "</html>" in (tmp_path / "r.html").read_text()
+
+
+def test_the_result_is_printed_though_the_report_cannot_be_saved(tmp_path):
+    def fill_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
+
+    done = hrvmon(*SHORT_REST, "--json", "--report", tmp_path / "r.html", preexec_fn=fill_disk)
+    assert (done.returncode, json.loads(done.stdout)["complete"]) == (1, True)
+    assert "Cannot write" in done.stderr
+
+
+def test_the_reports_path_is_checked_before_the_source_is_opened(tmp_path):
+    done = hrvmon("walk", tmp_path / "absent.edf", "--headless", "--report", "r.doc")
+    assert done.returncode == 2 and "use .pdf or .html" in done.stderr
 
 
 @pytest.mark.parametrize(
