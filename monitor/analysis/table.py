@@ -54,7 +54,8 @@ def _facts(result: Result) -> Iterator[str]:
     )
     made = ", ".join(choice for choice in choices if choice)
     size = f"{elapsed_text(result.duration_s)}, {result.n_intervals:,} intervals"
-    yield f"{size}, {result.main.n_nn:,} used; {made}"
+    where = " in the walk" * result.main_is_a_part
+    yield f"{size}, {result.main.n_nn:,} used{where}; {made}"
     named = dict(result.parts)
     if not result.main_is_a_part and (plan.bounds or method.select in ("stable", "daytime")):
         named = {"stretch": result.main} | named

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from monitor.protocols.walk import WalkResult
     from monitor.settings.model import Settings
 
-_Source = Annotated[str, typer.Argument(help="A file, ble:, serial:PORT or sim:walk.")]
+_Source = Annotated[str, typer.Argument(help="A file, ble:, serial:PORT or sim:SCENARIO.")]
 _LONGEST_PHASE_S = 7 * 86400
 
 
@@ -193,7 +193,7 @@ def _conclude(
         require_display()
         from monitor.display.guided.app import show_test
 
-        show_test(test, options.screenshot)
+        show_test(test, options.screenshot, report)
     failures = list(session.failures)
     if test.journal.phase and (test.now_t or not failures):
         result = test.result()
@@ -205,6 +205,8 @@ def _conclude(
                 failures.append(error)
         if as_json or prints:
             _print(result, as_json)
+        if shortfall := result.course.shortfall:
+            typer.echo(f"Warning: {shortfall}", err=True)
     elif (as_json or report) and not failures:
         raise InputError("The test was not begun, so there is no result.")
     if failures:

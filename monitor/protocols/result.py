@@ -12,8 +12,11 @@ from monitor.analysis.result import Result, analyze_stretches
 from monitor.analysis.stretches import Stretch
 from monitor.analysis.times import clock_text
 from monitor.protocols.journal import DONE, Journal
+from monitor.review.clock import length_text
 from monitor.settings.alarms import AlarmLimits
 from monitor.settings.model import Settings
+
+_PHASE_WORDS = {"settle": "settling", "record": "recording"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +33,16 @@ class Course:
 
     def span(self, phase: str) -> Span | None:
         return self.journal.span(phase, self.end_t)
+
+    @property
+    def shortfall(self) -> str | None:
+        """A sentence, if the test did not reach its end."""
+        phase = self.journal.phase
+        if phase is None or phase.name == DONE:
+            return None
+        lasted = length_text(round(self.end_t - phase.t))
+        name = _PHASE_WORDS.get(phase.name, phase.name)
+        return f"The test is incomplete: the data end {lasted} into the {name}."
 
     def limits(self, settings: Settings, *, exercise: bool) -> AlarmLimits:
         phase = self.journal.phase

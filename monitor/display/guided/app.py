@@ -7,7 +7,7 @@ from monitor.display.guided.window import GuidedWindow
 from monitor.protocols.guided import GuidedTest
 
 
-def show_test(test: GuidedTest, screenshot: Path | None) -> None:
+def show_test(test: GuidedTest, screenshot: Path | None, report: Path | None) -> None:
     """Start the test's session, and return when the window has closed and the session ended."""
     themed_application()
-    show_window(GuidedWindow(test), screenshot)
+    show_window(GuidedWindow(test, report), screenshot)

@@ -3,6 +3,7 @@
 import itertools
 import time
 from datetime import date
+from pathlib import Path
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent
@@ -27,10 +28,12 @@ _REFRESH_EVERY_S = 0.1
 
 
 class GuidedWindow(LiveWindow):
-    def __init__(self, test: GuidedTest) -> None:
+    def __init__(self, test: GuidedTest, report: Path | None = None) -> None:
+        """`report` is where the caller will save the report once the window has closed."""
         super().__init__(test.session, test.settings, [test.bed])
         self.test = test
         self.question: QMessageBox | None = None
+        self._report = report
         self._step = READY
         self._saved: Journal | None = None
         self._refreshed_s = 0.0
@@ -85,7 +88,8 @@ class GuidedWindow(LiveWindow):
     def may_close(self) -> bool:
         self.setFocus()
         step = self.conductor.step
-        if not self.test.timetable.attended or step == READY or self._saved == self.test.journal:
+        is_kept = self._saved == self.test.journal or (step == DONE and self._report is not None)
+        if not self.test.timetable.attended or step == READY or is_kept:
             return True
         self._ask_before_closing(finished=step == DONE)
         return False
@@ -139,12 +143,7 @@ class GuidedWindow(LiveWindow):
         question = self.question = QMessageBox(self)
         question.setWindowTitle(self.windowTitle())
         question.setText("The report is not saved." if finished else "The test is still running.")
-        recorded = self.test.bed in self.test.session.recording_paths
-        question.setInformativeText(
-            "The test is in its recording, from which the report can be made later."
-            if recorded
-            else "The test is not being recorded, so closing loses it."
-        )
+        question.setInformativeText(self._what_closing_does())
         roles = QMessageBox.ButtonRole
         stay = question.addButton("Go back", roles.RejectRole)
         question.setDefaultButton(stay)
@@ -154,6 +153,13 @@ class GuidedWindow(LiveWindow):
             question.addButton("Save PDF…", roles.AcceptRole).clicked.connect(self._save)
         question.setModal(False)
         question.show()
+
+    def _what_closing_does(self) -> str:
+        if self._report:
+            return "Closing saves the report of the test so far."
+        if self.test.bed in self.test.session.recording_paths:
+            return "The test is in its recording, from which the report can be made later."
+        return "The test is not being recorded, so closing loses it."
 
     def _put_away(self) -> None:
         self._chime.close()

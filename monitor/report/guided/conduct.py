@@ -14,7 +14,7 @@ from monitor.report.origin import Origin
 from monitor.report.rhythm import Rhythm, length_s, signal_of
 from monitor.report.strips import Sample
 from monitor.report.wording import listed
-from monitor.review.clock import Clock, length_text
+from monitor.review.clock import Clock
 from monitor.review.edits import stored_edits
 
 
@@ -43,13 +43,8 @@ class Conduct:
     def gaps(self) -> list[Span]:
         return [Span(entry.t, entry.end_t) for entry in self.entries if entry.kind == "gap"]
 
-    def warnings(self, phase_names: Mapping[str, str]) -> list[Text]:
-        lines = []
-        phase = self.course.journal.phase
-        if phase and phase.name != DONE:
-            lasted = length_text(round(self.span.end_t - phase.t))
-            name = phase_names[phase.name].lower()
-            lines.append(f"The test is incomplete: the data end {lasted} into the {name}.")
+    def warnings(self) -> list[Text]:
+        lines = [shortfall] if (shortfall := self.course.shortfall) else []
         if ticked := [field.label for field in CONTRAINDICATIONS if self.entered.get(field.key)]:
             lines.append(f"Ticked as a contraindication: {'; '.join(ticked)}.")
         if found := findings.notable(self.rhythm):

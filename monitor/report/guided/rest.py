@@ -21,7 +21,7 @@ def rest_document(result: RestResult) -> Document:
     conduct = Conduct(result)
     analysis, course = result.analysis, result.course
     main = analysis.main
-    blocks: list[Block] = [*conduct.warnings(_PHASES), *_cut_short(result)]
+    blocks: list[Block] = [*conduct.warnings(), *_cut_short(result)]
     if main.span:
         words = (
             f"Lying at rest, the indices are those of {main.stretch.rule}: "

@@ -49,7 +49,7 @@ def walk_document(result: WalkResult) -> Document:
     conduct = Conduct(result)
     parts = {_NAMES[name]: part for name, part in result.analysis.parts.items()}
     blocks = [
-        *conduct.warnings(_NAMES),
+        *conduct.warnings(),
         *(Text(line, "warning") for line in _cautions(result)),
         Text(_lead(result), "lead"),
         Tiles(_tiles(result)),

@@ -33,6 +33,7 @@ def test_an_old_file_is_analysed_by_the_options(data):
 def test_a_terminal_gets_the_figures_and_the_reason_for_those_it_lacks():
     done = hrvmon("walk", "sim:walk?signal=intervals", "--headless", "--age", 30, "--every", 60)
     lines = [" ".join(line.split()) for line in done.stdout.splitlines()]
+    assert "used in the walk;" in done.stdout
     assert "Age-predicted maximum 190 bpm" in lines
     assert "Distance – no laps or distance were entered" in lines
 
@@ -42,6 +43,14 @@ def test_a_rest_test_gives_the_indices_of_the_supine_study():
     record = json.loads(done.stdout)
     assert record["phase_times"]["record"] == {"from_s": 600, "to_s": 1500}
     assert (record["settings"]["preset"], record["n_nn"]) == ("supine", 700)
+
+
+def test_a_file_that_is_too_short_says_where_it_ended(tmp_path):
+    (tmp_path / "rr.txt").write_text("800\n" * 100)
+    done = hrvmon("walk", tmp_path / "rr.txt", "--headless", "--json")
+    assert (done.returncode, json.loads(done.stdout)["complete"]) == (0, False)
+    warning = "Warning: The test is incomplete: the data end 1 min 20 s into the rest.\n"
+    assert done.stderr == warning
 
 
 SHORT_REST = "rest", "sim:rest?signal=intervals", "--headless", "--settle", "0", "--record", "20"

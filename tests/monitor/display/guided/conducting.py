@@ -51,13 +51,15 @@ class Tester:
 
     __test__ = False
 
-    def __init__(self, qtbot, stored, timetable, lost=range(0), record_dir=None, every_s=20):
+    def __init__(
+        self, qtbot, stored, timetable, lost=range(0), record_dir=None, every_s=20, report=None
+    ):
         self._qtbot = qtbot
         self._source = Gated(stored, stored.name, math.inf, lost)
         session = Session([self._source], Settings(), RunOptions(every_s, exercise=True))
         start_recording(session, Settings(), record_dir, None)
         self.test = GuidedTest(session, Settings(), timetable, stored.name)
-        self.window = GuidedWindow(self.test)
+        self.window = GuidedWindow(self.test, report)
         self.page, self.bar = self.window.page, self.window.bar
         self.state = self.window.states[self.test.bed]
         activate(qtbot, self.window)

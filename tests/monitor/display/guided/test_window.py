@@ -111,6 +111,19 @@ def test_closing_asks_while_there_is_something_to_lose(ready, qtbot):
     assert not window.isVisible()
 
 
+def test_closing_loses_nothing_if_the_command_saves_the_report(conduct, qtbot, tmp_path):
+    stored = open_stored("sim:rest?signal=intervals")
+    tester = conduct(stored, Timetable.rest(10, 20, attended=True), report=tmp_path / "r.pdf")
+    window = tester.window
+    tester.wait_to(5)
+    tester.press(Key.Key_PageDown)
+    assert not window.close() and "Closing saves" in window.question.informativeText()
+    window.question.close()
+    tester.wait_to(60)
+    tester.until(tester.page.outcome.isVisible)
+    assert window.close()
+
+
 def test_a_rest_test_counts_down_and_says_when_it_has_enough(conduct):
     stored = open_stored("sim:rest?signal=intervals")
     tester = conduct(stored, Timetable.rest(60, 900, attended=True), every_s=300)
