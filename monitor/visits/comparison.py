@@ -98,6 +98,14 @@ class Comparison:
             for name, part in visit.parts.items()
         }
 
+    def walk_reasons(self) -> Iterator[str]:
+        """A line for each reason why a visit's walk test lacks figures."""
+        for visit in self.visits:
+            missing = visit.test.missing if isinstance(visit.test, WalkResult) else {}
+            for reason in dict.fromkeys(missing.values()):
+                labels = (FIGURES[key].label for key in missing if missing[key] == reason)
+                yield f"{', '.join(labels)} ({visit.name}): {reason}"
+
     def published(self) -> dict[str, list[published.Comparison]]:
         """By visit. A walk that was cut short is not the study's."""
         return {

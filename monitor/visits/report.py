@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from monitor.protocols.walk import FIGURES, WalkResult
 from monitor.report import indices, method
 from monitor.report.curves import curves_picture, plotted
 from monitor.report.document import Block, Document, Heading, Picture, Table, Text, Tile, Tiles
@@ -136,12 +135,7 @@ def _tables(comparison: Comparison) -> list[Block]:
                 Heading(part_title(part), new_page=not blocks),
                 *table.in_pieces(),
             ]
-    lacking = [
-        f"{visit.name}, {FIGURES[key].label.lower()}: {reason}."
-        for visit in comparison.visits
-        if isinstance(visit.test, WalkResult)
-        for key, reason in visit.test.missing.items()
-    ]
+    lacking = (f"{line}." for line in comparison.walk_reasons())
     notes = Text("\n".join([comparison.change_note, *lacking]), "note")
     return [*blocks, notes, *indices.withheld(comparison.parts())]
 

@@ -32,7 +32,7 @@ def print_comparison(console: Console, comparison: Comparison) -> None:
                 table.add_row(*row)
             console.print(table)
     say(comparison.change_note)
-    for line in reasons(comparison.parts()):
+    for line in (*comparison.walk_reasons(), *reasons(comparison.parts())):
         say(line, "dim")
     # A terminal has room for one visit beside the groups.
     if given := [(name, rows) for name, rows in comparison.published().items() if rows]:

@@ -151,3 +151,10 @@ def test_wrong_options_get_one_sentence(files, options, words):
 def test_one_file_is_no_comparison(files):
     with pytest.raises(InputError, match="two files or more"):
         hrvmon("compare", files[0])
+
+
+def test_the_figures_that_a_walk_lacks_are_named_together_by_their_reason(tmp_path):
+    paths = [recorded_walk(tmp_path, PATIENT, seed) for seed in (1, 2)]
+    printed = hrvmon("compare", *paths, "--names", "acute,later").stdout
+    reason = "no laps or distance were entered"
+    assert f"Distance, Share of the predicted distance (later): {reason}" in printed
