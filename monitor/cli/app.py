@@ -25,7 +25,8 @@ from monitor.errors import InputError, RunError
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 _LIVE = demo, monitor, walk, rest, central, forward, scan
 for command in (*_LIVE, review, analyze, compare, cohort, export, config):
-    app.command()(command)
+    # Left to itself, the list of commands cuts a long summary short.
+    app.command(short_help=(command.__doc__ or "").partition("\n")[0])(command)
 
 
 @app.callback(invoke_without_command=True)

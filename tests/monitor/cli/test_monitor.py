@@ -25,6 +25,11 @@ def test_help_loads_no_heavy_library():
     assert not {"numpy", "numba", "pydantic", "PySide6"} & set(loaded)
 
 
+def test_help_cuts_no_summary_short():
+    commands = hrvmon("--help").stdout.partition("Commands:")[2]
+    assert "compare" in commands and "..." not in commands
+
+
 def test_jsonl_gives_only_the_events_asked_for_from_each_bed():
     options = "--jsonl", "--events", "beat,indices", "--every", 30, "--duration", 90
     done = hrvmon("monitor", "sim:rest", "sim:mi?bed=Łóżko 2&signal=intervals", *FAST, *options)
