@@ -7,6 +7,7 @@ from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QWidget
 
+from drivers.stream import Status
 from monitor.display import keys
 from monitor.display.bed_view import BedView
 from monitor.display.identity import Identity
@@ -15,6 +16,7 @@ from monitor.display.text import PlainLabel
 from monitor.display.ward.grid import BedGrid
 from monitor.display.ward.out_of_sight import OutOfSight
 from monitor.display.ward.tile import BedTile
+from monitor.events import Update
 from monitor.settings.model import Settings
 
 _GRID_HINTS = "Click a bed, or arrows and Enter · A go to alarm · P pause · F11"
@@ -31,6 +33,8 @@ class BedsWindow(LiveWindow):
         """One bed for good, so that there is no grid to return to."""
         self._open_bed: str | None = None
         self._views: dict[str, BedView] = {}
+        self._identities: dict[str, Identity] = {}
+        """As the tiles and views show them."""
         self.grid = BedGrid(self._make_tile)
         self.stack = QStackedWidget()
         self.stack.addWidget(self.grid)
@@ -68,7 +72,16 @@ class BedsWindow(LiveWindow):
         """Of the bed in front."""
         return None if self._open_bed is None else self._views[self._open_bed]
 
+    def take_update(self, update: Update, wall_s: float) -> None:
+        super().take_update(update, wall_s)
+        bed = update.bed
+        # Another machine's stream tells only now whether it is a patient's.
+        if isinstance(update.chunk, Status) and self.identity(bed) != self._identities[bed]:
+            self._identities[bed] = self.identity(bed)
+            self.renew_bed(bed)
+
     def show_beds(self) -> None:
+        self._identities = {bed: self.identity(bed) for bed in self.states}
         if self._lone:
             self.open_bed(*self.states)
         else:

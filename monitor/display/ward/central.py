@@ -3,7 +3,7 @@
 import time
 from datetime import datetime
 
-from monitor.display import keys
+from monitor.display import keys, theme
 from monitor.display.alarms.banner import short_name
 from monitor.display.alarms.log import Entry
 from monitor.display.identity import Identity
@@ -13,10 +13,11 @@ from monitor.display.ward.link_notice import LinkNotice, Words
 from monitor.display.ward.remote_state import RemoteState
 from monitor.events import Update
 from monitor.settings.model import Settings
-from monitor.ward.station import Restart, Station
+from monitor.ward.station import Departure, Restart, Station
 
 # The beds that were there before the station come within this time, in no order.
 _ROLL_CALL_S = 2.0
+_REFUSED = "bed_refused"
 
 
 class CentralWindow(BedsWindow):
@@ -27,7 +28,9 @@ class CentralWindow(BedsWindow):
         self._station = station
         self._beds: dict[str, RemoteState] = {}
         """Those that were removed too, as they return when they send again."""
-        self._identities: dict[str, Identity] = {}
+        self._departed: set[str] = set()
+        """They have made room for others, and stay only until their alarms are acknowledged."""
+        self._refused: tuple[str, ...] = ()
         self._opened_s = time.monotonic()
         self._first_bed_s: float | None = None
         self._ever_connected = False
@@ -37,7 +40,7 @@ class CentralWindow(BedsWindow):
         self.stack.addWidget(self.notice)
         self.link = ElidedLabel(role="muted")
         self.dropped = PlainLabel(role="caution")
-        self.dropped.setToolTip("Malformed, oversized, or of a bed that there is no room for")
+        self.dropped.setToolTip("Malformed or oversized")
         hint = "Take off this screen until it sends again"
         self.remove = keys.key_button("", hint, self._remove_idle)
         # Or every tile would move when it appears.
@@ -53,11 +56,16 @@ class CentralWindow(BedsWindow):
 
     def take_update(self, update: Update, wall_s: float) -> None:
         bed, known = update.bed, self._beds.get(update.bed)
+        if isinstance(update.chunk, Departure):
+            self._see_off(bed, wall_s)
+            return
         identity = Identity(bed, self._station.origin(bed))
+        anew = isinstance(update.chunk, Restart) or bed in self._departed
+        self._departed.discard(bed)
         if known is None:
             state = RemoteState(bed, self.settings.display, wall_s)
         else:
-            state = known.restarted(wall_s) if isinstance(update.chunk, Restart) else known
+            state = known.restarted(wall_s) if anew else known
         changed = state is not known or identity != self._identities[bed]
         self._beds[bed], self._identities[bed], was_t = state, identity, state.now_t
         state.apply(update, wall_s)
@@ -82,6 +90,8 @@ class CentralWindow(BedsWindow):
             self._lost_at = datetime.now()
             self.show_grid()
             alarms.begin(Entry.of_screen("broker_lost", t, "no bed is being watched"), None)
+        self._sound_refused(t)
+        self._forget_departed()
 
     def refresh_controls(self) -> None:
         super().refresh_controls()
@@ -91,9 +101,10 @@ class CentralWindow(BedsWindow):
         self.notice.show_words(words or Words())
         self.stack.setCurrentWidget(self.view or (self.notice if words else self.grid))
         state = "Connected to" if link.connected else "Not connected to"
-        detail = f" · {link.detail}" if link.connected and link.detail else ""
-        if self.link.text() != f"{state} {link.address}{detail}":
-            self.link.show_text(f"{state} {link.address}{detail}")
+        text = _no_room(link.refused) if link.refused else f"{state} {link.address}"
+        if self.link.text() != text:
+            self.link.show_text(text)
+            theme.set_role(self.link, "caution" if link.refused else "muted")
         messages = "message" if link.dropped == 1 else "messages"
         self.dropped.show_text(f"{link.dropped} {messages} dropped" if link.dropped else None)
         idle = self._idle_beds()
@@ -126,6 +137,31 @@ class CentralWindow(BedsWindow):
         if wall_s - self._first_bed_s < _ROLL_CALL_S:
             self.grid.sort_beds()
 
+    def _sound_refused(self, t: float) -> None:
+        """Each bed that is refused anew sounds again."""
+        refused, alarms = self._station.link.refused, self.alarm_bar.own
+        if not refused or not set(refused) <= set(self._refused):
+            alarms.end(_REFUSED, t)
+        if refused:
+            alarms.begin(Entry(_REFUSED, "Bed not shown", "medium", t, _no_room(refused)), None)
+        self._refused = refused
+
+    def _see_off(self, bed: str, wall_s: float) -> None:
+        if bed in self._beds:
+            # It may have died within this frame, and have yet to raise its alarm.
+            self._beds[bed].advance(wall_s)
+            self._departed.add(bed)
+            self._forget_departed()
+
+    def _forget_departed(self) -> None:
+        for bed in list(self._departed):
+            if bed in self.states:
+                if self._beds[bed].must_be_seen:
+                    continue
+                self.remove_bed(bed)
+            self._departed.remove(bed)
+            del self._beds[bed], self._identities[bed]
+
     def _idle_beds(self) -> list[str]:
         """The open bed, or in the grid all, as far as they may be removed."""
         beds = [self.front_bed] if self.front_bed else self.states
@@ -134,3 +170,7 @@ class CentralWindow(BedsWindow):
     def _remove_idle(self) -> None:
         for bed in self._idle_beds():
             self.remove_bed(bed)
+
+
+def _no_room(beds: tuple[str, ...]) -> str:
+    return f"No room for {', '.join(beds)}; raise mqtt.max_beds in the settings."

@@ -28,6 +28,11 @@ class RemoteState(BedState):
         idle = self.phase in (Phase.ENDED, Phase.OFFLINE, Phase.SILENT)
         return idle and not self.alarms.is_calling
 
+    @property
+    def must_be_seen(self) -> bool:
+        """A medium or high alarm waits to be acknowledged."""
+        return any(a.acknowledged_s is None and a.priority != "low" for a in self.alarms.standing)
+
     def restarted(self, wall_s: float) -> Self:
         """The state of the bed's next stream, which may be another patient's."""
         state = type(self)(self.status.bed, self._settings, wall_s)

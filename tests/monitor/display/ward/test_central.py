@@ -9,6 +9,7 @@ from PySide6.QtGui import QPixmap
 from monitor.display import theme
 from monitor.display.state import Phase
 from monitor.display.ward.central import CentralWindow
+from monitor.display.window import MonitorWindow
 from monitor.launch import SessionOptions, open_session
 from monitor.settings.model import Settings
 from monitor.ward.station import Station
@@ -32,8 +33,9 @@ def until(qtbot):
 def join(qtbot, broker):
     windows = []
 
-    def open_window():
-        windows.append(CentralWindow(Station(broker.url, Settings()), Settings()))
+    def open_window(**mqtt):
+        settings = Settings(mqtt=mqtt)
+        windows.append(CentralWindow(Station(broker.url, settings), settings))
         qtbot.addWidget(windows[-1])
         activate(qtbot, windows[-1])
         windows[-1].feed.start()
@@ -122,6 +124,39 @@ def test_a_lost_broker_is_one_alarm_and_no_numbers(qtbot, broker, join, until):
         assert window.alarm_bar.banner.chips[0].title.endswith("(ended)")
         qtbot.keyClick(window, "a")
         assert window.alarm_bar.own.standing == []
+
+
+def test_a_full_station_sounds_for_a_new_bed_until_another_makes_room(broker, join, until):
+    def say(bed, kind="status", t=0, **fields):
+        other.publish(f"hrvmon/{bed}/{kind}", {"type": kind, "bed": bed, "t": t} | fields)
+
+    window = join(max_beds=1)
+    until(lambda: window.feed.link.connected)
+    with Listener(broker) as other:
+        for t in range(1, 5):
+            say("A", "beat", t, label="N", rr_ms=1000, seen_t=t)
+        until(lambda: has_rate(window, "A") == "60")
+        say("B", state="connected")
+        until(lambda: "Bed not shown" in window.alarm_bar.banner.accessibleDescription())
+        assert "No room for B" in window.link.text()
+        say("A", state="offline")
+        say("B", state="connected")
+        until(lambda: "B" in window.states and not window.alarm_bar.own.standing)
+        assert window.states["A"].alarms.is_active("offline")
+        window.states["A"].alarms.acknowledge(0)
+        until(lambda: list(window.states) == ["B"])
+        say("B", state="ended")
+        say("A", state="connected")
+        until(lambda: list(window.states) == ["A"])
+
+
+def test_a_monitor_marks_a_simulation_that_comes_through_the_broker(qtbot, broker, until, tmp_path):
+    session = open_session([f"{broker.url}/A"], Settings(), SessionOptions(record_dir=tmp_path))
+    window = MonitorWindow(session, Settings())
+    qtbot.addWidget(window)
+    with running(session), publishing(broker, "A"):
+        until(lambda: window.states["A"].has_data)
+        assert window.view.header.origin.text() == "SIMULATED"
 
 
 def test_the_command_closes_after_its_duration_with_a_picture(qapp, broker, tmp_path):
