@@ -33,6 +33,7 @@ SCREEN_ALARMS: dict[str, Alarm] = {
     "broker_lost": Alarm("No connection to the ward", "high", technical=True),
     "window_failed": Alarm("Window failed", "medium", technical=True),
     "offline": Alarm("Bed offline", "medium", technical=True),
+    "bed_refused": Alarm("Bed not shown", "medium", technical=True),
     "no_data": Alarm("No data", "medium", technical=True),
     "stopped": Alarm("Monitoring stopped", "medium", technical=True),
     "ended": Alarm("Monitoring ended", "low", technical=True),

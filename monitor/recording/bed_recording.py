@@ -3,7 +3,7 @@
 import math
 import re
 import sqlite3
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, Protocol
@@ -46,13 +46,14 @@ class BedRecording:
         bed: str,
         folder: Path,
         meta: Mapping[str, Any],
-        origin: Origin,
+        origin: Callable[[], Origin],
         indices_every_s: float,
         listener: Listener,
     ) -> None:
+        """`origin` is asked at the first signal, as a remote source knows it only then."""
         self.bed = bed
         self._folder = folder
-        self._meta = {**meta, "bed": bed, "origin": origin.kind, "device": None}
+        self._meta = {**meta, "bed": bed, "device": None}
         self._origin = origin
         self._indices_every_s = indices_every_s
         self._listener = listener
@@ -116,7 +117,8 @@ class BedRecording:
     def _add_signal(self, chunk: Signal) -> None:
         t, end_t = span(chunk)
         if self._reached_t is None:
-            self._meta |= _clock_meta(self._origin, end_t)
+            origin = self._origin()
+            self._meta |= {"origin": origin.kind} | _clock_meta(origin, end_t)
         elif self._hole_possible and t > self._reached_t + _CONTINUITY_S:
             self._batch += self._backlog.hole(self._reached_t, t)
             self._holes_s += t - self._reached_t
@@ -176,7 +178,7 @@ class BedRecording:
             self._writer = RecordingWriter(self._folder, stem, self._meta)
             self._saved_meta = dict(self._meta)
             self._listener.recording_paths[self.bed] = self._writer.path
-            if self._origin.kind == "device":
+            if self._meta["origin"] == "device":
                 self._listener.report(self.bed, f"Recording to {self._writer.path}.")
         for key in ("device", "patient_code"):
             if self._meta.get(key) != self._saved_meta.get(key):

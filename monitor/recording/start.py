@@ -2,12 +2,10 @@
 
 import errno
 import os
-from collections.abc import Mapping
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
-from drivers.chunks import Signal
 from drivers.origin import origin_of
 from drivers.replay import Replay
 from drivers.stream import Source
@@ -40,7 +38,10 @@ def start_recording(
         "settings": settings.model_dump(mode="json"),
     }
     every_s = settings.recording.indices_every_s
-    beds = [_SourceRecording(bed, folder, meta, every_s, session) for bed in recorded]
+    beds = [
+        BedRecording(bed, folder, meta, partial(_origin, session.sources[bed]), every_s, session)
+        for bed in recorded
+    ]
     mailbox = session.subscribe()
 
     def record() -> None:
@@ -57,22 +58,6 @@ def start_recording(
 
 def recordings_folder(settings: Settings) -> Path:
     return (settings.recording.folder or data_folder() / "recordings").expanduser()
-
-
-class _SourceRecording(BedRecording):
-    """Asks for the origin again at the first signal, as a remote source knows it only then."""
-
-    def __init__(
-        self, bed: str, folder: Path, meta: Mapping[str, Any], every_s: float, session: Session
-    ) -> None:
-        self._source = session.sources[bed]
-        super().__init__(bed, folder, meta, _origin(self._source), every_s, session)
-
-    def _add_signal(self, chunk: Signal) -> None:
-        if self._reached_t is None:
-            self._origin = _origin(self._source)
-            self._meta["origin"] = self._origin.kind
-        super()._add_signal(chunk)
 
 
 def _origin(source: Source) -> Origin:

@@ -31,7 +31,8 @@ class FileAlarms:
         self._alarms.add(beats)
         events = []
         for t in range(self._next_t, math.floor(finder.settled_t) + 1):
-            second, calibrated = self._seconds.pop(t, None) or (Second(t, t, "missing"), False)
+            known = self._seconds.pop(t, None)
+            second, calibrated = known or (Second(t, t, "missing"), False)
             events += self._alarms.see(second, calibrated=calibrated)
             self._next_t += 1
         return events

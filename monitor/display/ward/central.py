@@ -17,7 +17,6 @@ from monitor.ward.station import Departure, Restart, Station
 
 # The beds that were there before the station come within this time, in no order.
 _ROLL_CALL_S = 2.0
-_REFUSED = "bed_refused"
 
 
 class CentralWindow(BedsWindow):
@@ -141,9 +140,9 @@ class CentralWindow(BedsWindow):
         """Each bed that is refused anew sounds again."""
         refused, alarms = self._station.link.refused, self.alarm_bar.own
         if not refused or not set(refused) <= set(self._refused):
-            alarms.end(_REFUSED, t)
+            alarms.end("bed_refused", t)
         if refused:
-            alarms.begin(Entry(_REFUSED, "Bed not shown", "medium", t, _no_room(refused)), None)
+            alarms.begin(Entry.of_screen("bed_refused", t, _no_room(refused)), None)
         self._refused = refused
 
     def _see_off(self, bed: str, wall_s: float) -> None:

@@ -110,7 +110,7 @@ class Bedside:
         self.reports = []
         self.alarms = []
         origin = Origin("simulator", None)
-        self.recording = BedRecording("bed", folder, {}, origin, 10, self)
+        self.recording = BedRecording("bed", folder, {}, lambda: origin, 10, self)
 
     def report(self, bed, detail, problem=False):
         self.reports.append((problem, detail))
