@@ -2,7 +2,6 @@
 
 import json
 import os
-import resource
 import subprocess
 
 import numpy as np
@@ -53,25 +52,29 @@ def test_a_file_that_is_too_short_says_where_it_ended(tmp_path):
     assert done.stderr == warning
 
 
-SHORT_REST = "rest", "sim:rest?signal=intervals", "--headless", "--settle", "0", "--record", "20"
-
-
 def test_the_report_is_saved_though_nobody_reads_the_output(tmp_path):
     reader, writer = os.pipe()
     os.close(reader)
-    command = [HRVMON, *SHORT_REST, "--report", tmp_path / "r.html"]
+    options = "--headless", "--settle", "0", "--record", "20", "--report", tmp_path / "r.html"
+    command = [HRVMON, "rest", "sim:rest?signal=intervals", *options]
     subprocess.run(command, stdout=writer, timeout=200)
     os.close(writer)
     assert "</html>" in (tmp_path / "r.html").read_text()
 
 
 def test_the_result_is_printed_though_the_report_cannot_be_saved(tmp_path):
-    def fill_disk():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
-
-    done = hrvmon(*SHORT_REST, "--json", "--report", tmp_path / "r.html", preexec_fn=fill_disk)
-    assert (done.returncode, json.loads(done.stdout)["complete"]) == (1, True)
-    assert "Cannot write" in done.stderr
+    folder = tmp_path / "reports"
+    folder.mkdir()
+    options = "--speed", "1", "--jsonl", "--events", "vitals", "--json", "--report", "reports/r.pdf"
+    command = [HRVMON, "rest", "sim:rest", "--headless", *options]
+    pipe = subprocess.PIPE
+    with subprocess.Popen(command, cwd=tmp_path, stdout=pipe, stderr=pipe, text=True) as running:
+        running.stdout.readline()
+        folder.rmdir()
+        running.terminate()
+        printed, errors = running.stdout.read(), running.stderr.read()
+    assert json.loads(printed.splitlines()[-1])["protocol"] == "rest"
+    assert running.returncode == 2 and "Cannot write" in errors
 
 
 def test_the_reports_path_is_checked_before_the_source_is_opened(tmp_path):
