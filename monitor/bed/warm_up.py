@@ -14,10 +14,7 @@ from monitor.settings.model import Settings
 logger = logging.getLogger(__name__)
 
 _USUAL_S, _NOTICE_S = 1.0, 3.0
-_COMPILING = (
-    "Preparing the signal processing. This takes up to a minute, the first time only. "
-    "A device's samples are kept meanwhile, but no alarm can be raised."
-)
+_COMPILING = "No alarms yet: preparing the signal processing takes about a minute, this once."
 _READY = "The signal processing is ready."
 
 
