@@ -7,12 +7,11 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from drivers.chunks import Signal
+from drivers.packed import IntArray
 from drivers.stream import EcgChunk, EcgLayout, FloatArray, Gap, IntervalChunk
 
-IntArray = NDArray[np.int64]
 _MAX_UNPACKED_BYTES = 1 << 29
 _DECIMAL_DIVISORS = (1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6)
 

@@ -26,6 +26,10 @@ class Index:
     """None for an account of the data itself, which is given whatever its state."""
     function: Callable[[Measures], float]
 
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
     def format(self, value: float) -> str:
         return f"{value:z.{self.decimals}f}"
 

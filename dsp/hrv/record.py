@@ -12,8 +12,6 @@ from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.report import Report, make_report
 from dsp.hrv.treatment import Treatment
 
-__all__ = ["BeatTable", "report_record", "report_stretch"]
-
 
 def report_record(
     beats: BeatTable,

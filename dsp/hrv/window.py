@@ -11,8 +11,6 @@ from dsp.hrv.report import Report, make_report
 from dsp.hrv.running import RunningMeasures, RunningSums
 from dsp.hrv.series import NnSeries
 
-__all__ = ["Report", "SlidingWindow"]
-
 
 class _Tally:
     """Some of a window's intervals: how many, and how long in all."""

@@ -3,6 +3,7 @@
 from typing import Literal, NamedTuple
 
 Priority = Literal["high", "medium", "low"]
+RANKS: dict[Priority, int] = {"low": 1, "medium": 2, "high": 3}
 
 
 class Alarm(NamedTuple):

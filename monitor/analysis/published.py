@@ -9,8 +9,8 @@ from dsp.hrv.multiscale import area
 from dsp.hrv.report import Report
 from dsp.hrv.series import NotMeasurableError
 from monitor.analysis.presets import packaged
+from monitor.words import NO_VALUE
 
-NO_VALUE = "–"
 _STATISTICS = {2: ("mean", "sd"), 3: ("median", "q1", "q3")}
 # By whether it is a mean, and whether it takes two lines.
 _FORMS = {

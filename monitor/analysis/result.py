@@ -16,7 +16,7 @@ from dsp.hrv.long_measures import History
 from dsp.hrv.record import report_stretch
 from dsp.hrv.report import Report
 from monitor.analysis.plan import Plan
-from monitor.analysis.published import NO_VALUE, Comparison, compare
+from monitor.analysis.published import Comparison, compare
 from monitor.analysis.reading import Listener, Reading, read_beats
 from monitor.analysis.stretches import Stretch, choose_stretches
 from monitor.analysis.times import clock_text, start_of
@@ -24,6 +24,7 @@ from monitor.bed.leads import keep_lead
 from monitor.errors import InputError
 from monitor.review.edits import edited_beats
 from monitor.settings.presets import Cleaning
+from monitor.words import NO_VALUE
 
 Watch = Callable[[Iterator[Chunk], float | None, str], Iterator[Chunk]]
 

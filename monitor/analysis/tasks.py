@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from drivers.stream import SourceError
-from monitor.errors import InputError, RunError
+from monitor.errors import InputError, RunError, naming_source
 
 _Key = TypeVar("_Key")
 _Done = TypeVar("_Done")
@@ -31,8 +31,7 @@ class Task(Generic[_Done]):
         try:
             return self.work(self.source)
         except (SourceError, InputError) as error:
-            is_named = Path(self.source).name in str(error)
-            return InputError(str(error) if is_named else f"{self.source}: {error}")
+            return naming_source(error, self.source)
         except RunError as error:
             return error
         except Exception as error:

@@ -1,6 +1,5 @@
 """The times that a user gives: when a record began, and where a stretch of it begins and ends."""
 
-import math
 import re
 from datetime import datetime, time, tzinfo
 from zoneinfo import ZoneInfo
@@ -10,6 +9,7 @@ import tzlocal
 from drivers.files.common import UNKNOWN_DATE
 from dsp.hrv.clock import clock_at, next_t, stream_t
 from monitor.errors import InputError
+from monitor.words import stopwatch_text
 
 Moment = float | time | datetime
 """Seconds from the start, a time of day, or a date and time."""
@@ -111,5 +111,5 @@ def clock_text(start: datetime | None, t: float) -> str | None:
 
 
 def elapsed_text(seconds: float) -> str:
-    minutes, rest = divmod(math.floor(max(seconds, 0) + 0.5), 60)
-    return f"{minutes // 60}:{minutes % 60:02d}:{rest:02d}"
+    """To the nearest second."""
+    return stopwatch_text(seconds + 0.5)

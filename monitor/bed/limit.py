@@ -4,6 +4,7 @@ import dataclasses
 
 import numpy as np
 
+from drivers.chunks import part
 from drivers.stream import Chunk, EcgChunk, Gap, IntervalChunk
 
 
@@ -14,11 +15,4 @@ def until(chunk: Chunk, end_t: float) -> tuple[Chunk | None, bool]:
     if not isinstance(chunk, EcgChunk | IntervalChunk) or not len(chunk.t) or chunk.t[-1] < end_t:
         return chunk, False
     count = int(np.searchsorted(chunk.t, end_t))
-    if not count:
-        return None, True
-    columns = {
-        field.name: column[:count]
-        for field in dataclasses.fields(chunk)
-        if isinstance(column := getattr(chunk, field.name), np.ndarray)
-    }
-    return dataclasses.replace(chunk, **columns), True  # type: ignore[arg-type]
+    return (part(chunk, slice(count)) if count else None), True

@@ -67,9 +67,9 @@ def cohort(
     from monitor.cohort.folder import REPORT
     from monitor.cohort.gather import Workers
     from monitor.cohort.manifest import read_manifest
-    from monitor.cohort.report.words import plural
     from monitor.cohort.run import run_cohort
     from monitor.settings.load import load_settings
+    from monitor.words import count_text
 
     settings = load_settings(config)
     keys = None if indices is None else indices.split(",")
@@ -85,8 +85,8 @@ def cohort(
     subjects = len({recording.entry.subject for recording in recordings})
     in_place = ", in place of the earlier ones" if replaced else ""
     typer.echo(
-        f"Used {len(recordings)} of {len(listed.entries)} recordings, of {subjects} "
-        f"{plural(subjects, 'subject')}; {from_cache} came from the cache.\n"
+        f"Used {len(recordings)} of {len(listed.entries)} recordings, of "
+        f"{count_text(subjects, 'subject')}; {from_cache} came from the cache.\n"
         f"Wrote {out / REPORT} and its tables{in_place}."
     )
     if any(each.is_ours for each in excluded):

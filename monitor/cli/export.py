@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from monitor.cli.options import ConfigOption, LeadOption
-from monitor.errors import InputError
 
 
 def export(
@@ -28,16 +27,10 @@ def export(
     config: ConfigOption = None,
 ) -> None:
     """Save a recording in a format that other tools read."""
-    from drivers.simulator import Simulation
-    from drivers.sources import open_stored
+    from monitor.analysis.result import open_finite
     from monitor.export.content import Content
     from monitor.export.files import export_to
     from monitor.settings.load import load_settings
 
     settings = load_settings(config)
-    stored = open_stored(source)
-    if isinstance(stored, Simulation) and stored.duration_s is None:
-        raise InputError(
-            f"The simulator never ends; give it a length, as in {source}?duration=300."
-        )
-    typer.echo(export_to(Content(stored, settings, lead), out, trends=trends))
+    typer.echo(export_to(Content(open_finite(source), settings, lead), out, trends=trends))

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from monitor.cli.live import check_screenshot
 from monitor.cli.options import ConfigOption, LeadOption
-from monitor.errors import InputError
 
 if TYPE_CHECKING:
     from monitor.review.review import Review
@@ -26,8 +26,7 @@ def review(
     config: ConfigOption = None,
 ) -> None:
     """Go over a recording or a file, and correct its beats."""
-    if screenshot and not screenshot.parent.is_dir():
-        raise InputError(f"The screenshot cannot be saved: {screenshot.parent} is not a folder.")
+    check_screenshot(screenshot)
     opened = open_review(file, lead, config)
     from monitor.display.review.app import show_review
 

@@ -13,12 +13,12 @@ from dsp.hrv.catalogue import INDICES
 from monitor.alarms.catalogue import alarm_named
 from monitor.events import AlarmEvent, Event, IndicesEvent, StatusEvent, VitalsEvent
 from monitor.outputs.mailbox import Mailbox
+from monitor.words import NO_VALUE, stopwatch_text
 
 _KEYS = ("sdnn_ms", "rmssd_ms", "lf_hf", "dfa_alpha1", "dc_ms", "usable_pct")
 _LOG_EVERY_S = 10
 _REDRAW_S = 0.25
 _SILENT_S = 6.0
-_NO_VALUE = "–"
 _PRIORITIES = {"high": ("!!!", "bold red"), "medium": ("!!", "yellow"), "low": ("!", "cyan")}
 
 
@@ -52,10 +52,10 @@ class _Bed:
             index = INDICES[key]
             value = indices.values.get(key) if indices else None
             cells[f"{index.label} {index.unit}".strip()] = _number(value, index.decimals)
-        return cells | {"Signal": vitals.quality if vitals else _NO_VALUE}
+        return cells | {"Signal": vitals.quality if vitals else NO_VALUE}
 
     def clock(self) -> str:
-        return _clock(self.vitals.t if self.vitals else 0)
+        return stopwatch_text(self.vitals.t if self.vitals else 0)
 
     def reasons(self) -> str:
         """Why values are missing, with the indices that share a reason named together."""
@@ -130,7 +130,7 @@ def _log_line(bed: _Bed) -> Text:
 
 def _status_line(event: StatusEvent) -> Text:
     battery = None if event.battery_pct is None else f"battery {event.battery_pct}%"
-    parts = (_clock(event.t), event.bed, event.state, event.device, battery, event.detail)
+    parts = (stopwatch_text(event.t), event.bed, event.state, event.device, battery, event.detail)
     return Text("  ".join(part for part in parts if part))
 
 
@@ -138,12 +138,8 @@ def _alarm_line(event: AlarmEvent) -> Text:
     marks, style = _PRIORITIES[event.priority] if event.active else ("Over:", "")
     label = alarm_named(event.name).label
     words = f"{marks} {label}" + (f": {event.detail}" if event.detail else "")
-    return Text(f"{_clock(event.t)}  {event.bed}  {words}", style)
+    return Text(f"{stopwatch_text(event.t)}  {event.bed}  {words}", style)
 
 
 def _number(value: float | None, decimals: int) -> str:
-    return _NO_VALUE if value is None else f"{value:.{decimals}f}"
-
-
-def _clock(t: float) -> str:
-    return f"{int(t) // 3600}:{int(t) // 60 % 60:02}:{int(t) % 60:02}"
+    return NO_VALUE if value is None else f"{value:.{decimals}f}"

@@ -7,7 +7,7 @@ from typing import Any, Self, TypeVar
 from drivers.recording.reader import Recording
 from drivers.stream import StoredStream
 from dsp.hrv.beat_table import Span
-from monitor.events import EntryEvent, EntryValue, PhaseEvent
+from monitor.events import BASELINE, EntryEvent, EntryValue, PhaseEvent
 
 DONE = "done"
 """The phase that follows a test's last."""
@@ -29,7 +29,7 @@ class Journal:
             return cls()
         phases = (_event(PhaseEvent, fields) for fields in stored.events(PhaseEvent.type))
         entries = (_event(EntryEvent, fields) for fields in stored.events(EntryEvent.type))
-        return cls(tuple(phase for phase in phases if phase.protocol != "baseline"), tuple(entries))
+        return cls(tuple(phase for phase in phases if phase.protocol != BASELINE), tuple(entries))
 
     def with_event(self, event: PhaseEvent | EntryEvent) -> Self:
         if isinstance(event, PhaseEvent):

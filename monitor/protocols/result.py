@@ -12,9 +12,9 @@ from monitor.analysis.result import Result, analyze_stretches
 from monitor.analysis.stretches import Stretch
 from monitor.analysis.times import clock_text
 from monitor.protocols.journal import DONE, Journal
-from monitor.review.clock import length_text
 from monitor.settings.alarms import AlarmLimits
 from monitor.settings.model import Settings
+from monitor.words import length_text
 
 _PHASE_WORDS = {"settle": "settling", "record": "recording"}
 

@@ -8,6 +8,7 @@ from rich.text import Text
 from monitor.analysis.table import print_table
 from monitor.protocols.rest import RestResult
 from monitor.protocols.walk import FIGURES, WalkResult
+from monitor.words import NO_VALUE
 
 
 def print_result(console: Console, result: WalkResult | RestResult) -> None:
@@ -19,7 +20,9 @@ def print_result(console: Console, result: WalkResult | RestResult) -> None:
     for key, (label, unit) in FIGURES.items():
         value = result.figures[key]
         cells = (
-            ("–", Text(result.missing[key], "dim")) if value is None else (f"{value:z.0f}", unit)
+            (NO_VALUE, Text(result.missing[key], "dim"))
+            if value is None
+            else (f"{value:z.0f}", unit)
         )
         table.add_row(label, *cells)
     console.print(table)

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 from drivers.recording.reader import Recording
 from drivers.stream import StoredStream
-from monitor.alarms.catalogue import ALARMS
+from monitor.alarms.catalogue import ALARMS, RANKS
 from monitor.report.document import Block, Heading, Table
 from monitor.report.wording import counted
 from monitor.review.changes import Edit, Note
-from monitor.review.clock import Clock, length_text
+from monitor.review.clock import Clock
 from monitor.review.entries import EVENT_KINDS, Entry, event_entries
+from monitor.words import length_text
 
 _MOST_LISTED = 100
-_URGENCY = {"high": 0, "medium": 1, "low": 2, None: 3}
 _TECHNICAL = {alarm.label for alarm in ALARMS.values() if alarm.technical}
 
 
@@ -31,7 +31,7 @@ def note_entries(edits: Sequence[Edit]) -> list[Entry]:
 def alarms_of(entries: Sequence[Entry]) -> list[Entry]:
     """Those that concern the patient before those of the equipment, and the most urgent first."""
     alarms = (entry for entry in entries if entry.kind == "alarm")
-    return sorted(alarms, key=lambda e: (is_technical(e), _URGENCY[e.priority], e.t))
+    return sorted(alarms, key=lambda e: (is_technical(e), -RANKS[e.priority or "low"], e.t))
 
 
 def serious(entries: Sequence[Entry]) -> list[Entry]:

@@ -5,7 +5,8 @@ from collections.abc import Sized
 from monitor.report.document import Facts
 from monitor.report.rhythm import SHORTEST_RUN, Rhythm, length_s
 from monitor.report.wording import counted, share
-from monitor.review.clock import Clock, length_text
+from monitor.review.clock import Clock
+from monitor.words import length_text
 
 _HOW_FOUND = {
     "ecg": "Beats and rhythm were labelled by the program; check them against the strips. In a "

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from dsp.hrv.long_catalogue import ALL_INDICES
 from monitor.analysis.plan import ACCOUNT_KEYS
-from monitor.analysis.published import NO_VALUE, Comparison, beside_groups, population
+from monitor.analysis.published import Comparison, beside_groups, population
 from monitor.analysis.result import Part, reasons
 from monitor.report.document import Block, Heading, Table, Text, Tile
-from monitor.report.wording import with_unit
+from monitor.words import NO_VALUE
 
 _LEADING = (
     *("sdnn_ms", "rmssd_ms", "lf_hf", "dc_ms", "ac_ms", "dfa_alpha1", "dfa_alpha2", "apen"),
@@ -38,7 +38,7 @@ def index_table(part: Part, keys: Sequence[str]) -> list[Block]:
 
 def side_by_side(parts: Mapping[str, Part], keys: Sequence[str]) -> list[Block]:
     given = [key for key in keys if any(key not in part.report.missing for part in parts.values())]
-    rows = [(with_unit(ALL_INDICES[key]), *(p.text(key) for p in parts.values())) for key in given]
+    rows = [(ALL_INDICES[key].title, *(p.text(key) for p in parts.values())) for key in given]
     return [*Table(("Index", *parts), rows).in_pieces(), *withheld(parts)]
 
 

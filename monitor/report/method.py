@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 
 from dsp.hrv.beat_table import BeatTable, Span
 from monitor.analysis.plan import Plan
-from monitor.analysis.published import NO_VALUE
 from monitor.analysis.result import Part
 from monitor.report.document import Block, Facts, Heading, Table, Text
 from monitor.report.rhythm import length_s
 from monitor.report.wording import counted, share
 from monitor.review.changes import Edit, Noise, Relabel
-from monitor.review.clock import Clock, length_text
+from monitor.review.clock import Clock
+from monitor.words import NO_VALUE, length_text
 
 _CLEANING = {
     "auto": "those between sinus beats on a clear signal",

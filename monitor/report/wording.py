@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from dsp.hrv.catalogue import Index
-from monitor.analysis.published import NO_VALUE
+from monitor.words import NO_VALUE
 
 BY_RATE = "*"
 
@@ -29,10 +28,6 @@ def signed(value: float | None, decimals: int = 0, unit: str = "") -> str:
     if value is None:
         return NO_VALUE
     return f"{value:{'+' if round(value, decimals) else ''}z.{decimals}f}{unit}"
-
-
-def with_unit(index: Index) -> str:
-    return f"{index.label} ({index.unit})" if index.unit else index.label
 
 
 def change_text(before: float | None, after: float | None, decimals: int, *, by_rate: bool) -> str:

@@ -6,6 +6,7 @@ from datetime import datetime
 
 from drivers.files.common import UNKNOWN_DATE
 from dsp.hrv.clock import clock_at
+from monitor.words import stopwatch_text
 
 _DAY_S = 86_400
 _STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200)
@@ -22,8 +23,7 @@ class Clock:
 
     def moment(self, t: float, *, day: bool = False) -> str:
         if self.start is None:
-            minutes, second = divmod(math.floor(max(t, 0)), 60)
-            return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
+            return stopwatch_text(t)
         at = clock_at(self.start, t)
         return f"{_day(self.start, at)} {at:%H:%M:%S}" if day else f"{at:%H:%M:%S}"
 
@@ -65,17 +65,6 @@ class Clock:
         if self._face_s(t) % _DAY_S < 1:
             return _day(self.start, clock_at(self.start, t))
         return self.moment(t)[: 5 if step_s >= 60 else 8]
-
-
-def length_text(seconds: float) -> str:
-    """The two largest units, as in 2 h 5 min."""
-    if seconds < 9.95:
-        return f"{round(seconds, 1):g} s"
-    minutes, second = divmod(round(seconds), 60)
-    hours, minute = divmod(minutes, 60)
-    parts = [(hours // 24, "d"), (hours % 24, "h"), (minute, "min"), (second, "s")]
-    first = next(i for i, (count, _) in enumerate(parts) if count)
-    return " ".join(f"{count} {unit}" for count, unit in parts[first : first + 2] if count)
 
 
 def _day(start: datetime, at: datetime) -> str:

@@ -11,8 +11,8 @@ from monitor.protocols.fields import FIELDS
 from monitor.protocols.journal import DONE
 from monitor.protocols.walk import WalkResult
 from monitor.report.rhythm import length_s
-from monitor.review.clock import length_text
 from monitor.visits.visit import Visit
+from monitor.words import length_text
 
 # SDNN, the slow bands and the entropies move with the length beyond about this.
 _MOST_LENGTH_RATIO = 1.25

@@ -9,12 +9,12 @@ from dsp.hrv.change import changes
 from dsp.hrv.long_catalogue import ALL_INDICES
 from monitor.analysis import published
 from monitor.analysis.plan import ACCOUNT_KEYS, Plan
-from monitor.analysis.published import NO_VALUE
 from monitor.analysis.result import Part
 from monitor.protocols.walk import FIGURES, WalkResult
 from monitor.report.wording import BY_RATE, change_text
 from monitor.visits.cautions import cautions
 from monitor.visits.visit import Visit
+from monitor.words import NO_VALUE
 
 TEST = "test"
 """The part of the rows that hold a walk test's own figures."""

@@ -10,8 +10,8 @@ from monitor.report.curves import curves_picture, plotted
 from monitor.report.document import Block, Document, Heading, Picture, Table, Text, Tile, Tiles
 from monitor.report.figures import INK, colour, new_figure
 from monitor.report.wording import BY_RATE, shortened
-from monitor.review.clock import length_text
 from monitor.visits.comparison import TEST, Comparison, Row, part_title
+from monitor.words import length_text, plural
 
 _WALK_LEADS = ("distance_m", "peak_hr_bpm", "hr_recovery_1min_bpm")
 _THE_RATE = ("mean_hr_bpm", "mean_nn_ms")
@@ -49,7 +49,7 @@ def comparison_document(comparison: Comparison) -> Document:
 def _subtitle(comparison: Comparison) -> str:
     origins = [visit.origin for visit in comparison.visits]
     codes = list(dict.fromkeys(origin.patient_code for origin in origins if origin.patient_code))
-    who = f"Patient{'s' * (len(codes) > 1)} {', '.join(codes)}" * bool(codes)
+    who = f"{plural(len(codes), 'Patient')} {', '.join(codes)}" * bool(codes)
     simulated = "SIMULATED" * any(origin.is_simulated for origin in origins)
     span = f"{comparison.names[0]} to {comparison.names[-1]}"
     return " · ".join(filter(None, (simulated, who, span)))

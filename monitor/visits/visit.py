@@ -20,7 +20,7 @@ from monitor.analysis.result import (
     read_stored,
 )
 from monitor.analysis.times import parse_start, start_of
-from monitor.errors import InputError
+from monitor.errors import InputError, naming_source
 from monitor.protocols.journal import Journal
 from monitor.protocols.rest import RestResult
 from monitor.protocols.stored import stored_result
@@ -94,8 +94,7 @@ def read_visits(request: Request, settings: Settings, watch: Watch | None = None
         try:
             visits.append(_read(source, stored, own_plan, settings, watch))
         except (SourceError, InputError) as error:
-            is_named = Path(source).name in str(error)
-            raise InputError(str(error) if is_named else f"{source}: {error}") from error
+            raise naming_source(error, source) from error
     if not request.names and all(visit.dated for visit in visits):
         visits.sort(key=lambda visit: visit.dated.timestamp() if visit.dated else 0.0)
     names = [name.strip() for name in request.names] or _names(visits)

@@ -6,7 +6,7 @@ import time
 from collections import deque
 from typing import Any
 
-from monitor.alarms.catalogue import alarm_named
+from monitor.alarms.catalogue import RANKS, alarm_named
 from monitor.events import AlarmEvent
 from monitor.ward.payloads import ALARM_SET, PAST_ALARMS, fields_of
 
@@ -14,7 +14,6 @@ Fields = dict[str, Any]
 MOST_WAITING = 2000
 _PAST_EVENTS = 20
 _PAST_TOLD_S = 600.0
-_RANKS = {"low": 0, "medium": 1, "high": 2}
 
 
 class AlarmQueue:
@@ -34,7 +33,7 @@ class AlarmQueue:
         fields = fields_of(event, self._run) | {"id": f"{self._run}-{next(self._serial)}"}
         if len(self.waiting) == MOST_WAITING:
             # A night of noise must not push out the one run of tachycardia.
-            self.waiting.remove(min(self.waiting, key=lambda old: _RANKS[old["priority"]]))
+            self.waiting.remove(min(self.waiting, key=lambda old: RANKS[old["priority"]]))
         self.waiting.append(fields)
         raised = self._active.pop(event.name, None)
         if event.active:

@@ -18,10 +18,8 @@ from monitor.outputs.mailbox import Mailbox
 from monitor.settings.model import Settings
 from monitor.ward.curves import with_curves
 from monitor.ward.parsing import MODELS
-from monitor.ward.roster import Departure, Restart, Roster
+from monitor.ward.roster import Roster
 from monitor.ward.service import Service
-
-__all__ = ["BrokerLink", "Departure", "Restart", "Station"]
 
 logger = logging.getLogger(__name__)
 

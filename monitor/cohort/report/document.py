@@ -8,11 +8,12 @@ from typing import NamedTuple, TypeVar
 from matplotlib.figure import Figure
 
 from monitor.cohort.report import methods, plots, tables
-from monitor.cohort.report.words import label, plural
+from monitor.cohort.report.words import label
 from monitor.cohort.samples import Contrast, Sample, group_name
 from monitor.cohort.study import Study
 from monitor.cohort.tidy import Row
 from monitor.report.document import Block, Document, Heading, Picture, Table, Text, Tile, Tiles
+from monitor.words import count_text, plural
 
 _About = TypeVar("_About", Sample, Contrast)
 _BOX_PANELS, _SCATTER_PANELS = 18, 12
@@ -72,7 +73,7 @@ class _Writer:
         tiles = []
         for group in self._cohort.groups:
             people, files = subjects[group], recordings[group]
-            note = f"{plural(people, 'subject')}, {files} {plural(files, 'recording')}"
+            note = f"{plural(people, 'subject')}, {count_text(files, 'recording')}"
             tiles.append(Tile(group_name(group), str(people), note))
         excluded = len(self._study.gathered.excluded)
         yield Tiles([*tiles, Tile("Excluded", str(excluded), plural(excluded, "recording"))])

@@ -18,6 +18,7 @@ from monitor.cohort.report.words import (
 from monitor.cohort.samples import Contrast, Sample, group_name
 from monitor.cohort.tidy import Row
 from monitor.report.document import Table
+from monitor.words import NO_VALUE
 
 _P = "p", "Holm p"
 _HOLM_BELOW = "Holm's p stands in brackets."
@@ -53,7 +54,7 @@ def baseline(found: Baseline, groups: Sequence[str]) -> Table:
 
 def _characteristic(row: Row, places: int) -> str:
     if not row["n"]:
-        return words.DASH
+        return NO_VALUE
     if "level" in row:
         return f"{row['count']} of {row['n']} ({row['pct']:.0f}%)"
     return f"{words.quartiles(row, places)}\n{words.mean_sd(row, places)}, n = {row['n']}"
@@ -61,7 +62,7 @@ def _characteristic(row: Row, places: int) -> str:
 
 def _effect(test: Row) -> str:
     symbol, column = ("V", "cramer_v") if "cramer_v" in test else ("r", "rank_biserial")
-    return f"{symbol}\xa0{number(test[column])}" if column in test else words.DASH
+    return f"{symbol}\xa0{number(test[column])}" if column in test else NO_VALUE
 
 
 def summary(samples: dict[Sample, list[Row]]) -> Table:
@@ -86,7 +87,7 @@ def between(contrast: Contrast, found: list[Row]) -> Table:
             number(row.get("hedges_g")),
             *p_values(row),
             interval(row, "auc"),
-            row.get("direction", words.DASH).split()[0],
+            row.get("direction", NO_VALUE).split()[0],
         )
         for row in found
     ]

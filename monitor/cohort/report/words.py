@@ -4,13 +4,9 @@ import math
 
 from dsp.hrv.long_catalogue import ALL_INDICES
 from monitor.cohort.tidy import HOLM, Row
+from monitor.words import NO_VALUE
 
-DASH = "–"
 _LEAST_P = 0.001
-
-
-def plural(count: int, noun: str) -> str:
-    return noun if count == 1 else f"{noun}s"
 
 
 def label(key: str) -> str:
@@ -18,8 +14,7 @@ def label(key: str) -> str:
 
 
 def with_unit(key: str) -> str:
-    index = ALL_INDICES[key]
-    return f"{index.label} ({index.unit})" if index.unit else index.label
+    return ALL_INDICES[key].title
 
 
 def decimals(key: str) -> int:
@@ -33,12 +28,12 @@ def decimals_for(size: float) -> int:
 
 
 def number(value: float | None, places: int = 2) -> str:
-    return DASH if value is None else f"{value:z.{places}f}".replace("-", "−")
+    return NO_VALUE if value is None else f"{value:z.{places}f}".replace("-", "−")
 
 
 def p_value(p: float | None) -> str:
     if p is None:
-        return DASH
+        return NO_VALUE
     return f"<\xa0{_LEAST_P}" if p < _LEAST_P else number(p, 3 if p < 0.1 else 2)
 
 
@@ -49,7 +44,7 @@ def p_values(row: Row, column: str = "p") -> tuple[str, str]:
 
 def stacked_p(row: Row, column: str) -> str:
     raw, adjusted = p_values(row, column)
-    return raw if raw == DASH else f"{raw}\n({adjusted})"
+    return raw if raw == NO_VALUE else f"{raw}\n({adjusted})"
 
 
 def interval(row: Row, column: str, places: int = 2) -> str:
@@ -63,9 +58,11 @@ def quartiles(row: Row, places: int) -> str:
 
 def mean_sd(row: Row, places: int) -> str:
     given = (row.get(name) for name in ("mean", "sd"))
-    return "\xa0±\xa0".join(number(value, places) for value in given if value is not None) or DASH
+    return (
+        "\xa0±\xa0".join(number(value, places) for value in given if value is not None) or NO_VALUE
+    )
 
 
 def _with_range(row: Row, columns: tuple[str, str, str], places: int) -> list[str]:
     value, low, high = (number(row.get(column), places) for column in columns)
-    return [value] if low == DASH else [value, f"({low}\xa0to\xa0{high})"]
+    return [value] if low == NO_VALUE else [value, f"({low}\xa0to\xa0{high})"]

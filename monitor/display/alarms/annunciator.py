@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Protocol
 
-from monitor.alarms.catalogue import Priority
-from monitor.display.alarms.log import RANKS, Entry
+from monitor.alarms.catalogue import RANKS, Priority
+from monitor.display.alarms.log import Entry
 from monitor.display.alarms.tones import REPEAT_S, burst_s
 
 PAUSE_S = 120.0

@@ -6,12 +6,11 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Self
 
-from monitor.alarms.catalogue import ALARMS, SCREEN_ALARMS, Priority, alarm_named
+from monitor.alarms.catalogue import ALARMS, RANKS, SCREEN_ALARMS, Priority, alarm_named
 from monitor.display.alarms.strip import AFTER_S, Strip, cut_strip
 from monitor.display.trace import Trace
 from monitor.events import AlarmEvent, BeatEvent, MarkerEvent
 
-RANKS: dict[Priority, int] = {"low": 1, "medium": 2, "high": 3}
 ENTRIES_KEPT = 500
 STRIP_BYTES_KEPT = 24_000_000
 REMIND_AFTER_S = 120.0

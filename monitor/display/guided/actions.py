@@ -6,9 +6,10 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout
 from monitor.display import theme
 from monitor.display.guided.conductor import Conductor
 from monitor.display.guided.faces import time_left
-from monitor.display.guided.words import GUIDANCE, STEP_NAMES, TEST_NAMES, count_text
+from monitor.display.guided.words import GUIDANCE, STEP_NAMES, TEST_NAMES
 from monitor.display.keys import bind
 from monitor.display.text import ElidedLabel
+from monitor.words import count_text
 
 
 class LargeButton(QPushButton):

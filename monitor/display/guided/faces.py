@@ -8,6 +8,7 @@ from monitor.display.guided.conductor import Conductor
 from monitor.display.guided.panels import Face
 from monitor.display.text import clock_text
 from monitor.protocols.rest import Stability
+from monitor.words import count_text
 
 _BAR_STEPS = 200
 
@@ -45,7 +46,7 @@ def laps_face(conductor: Conductor) -> Face:
     if conductor.resting and rests:
         facts.append(f"resting for {clock_text(rests[-1].end_t - rests[-1].start_t)}")
     elif rests:
-        facts.append(words.count_text(len(rests), "rest"))
+        facts.append(count_text(len(rests), "rest"))
     title, colour = ("RESTING", theme.ORANGE) if conductor.resting else ("Laps", theme.CYAN)
     return Face(title, lap, str(conductor.laps), colour, words=" · ".join(facts))
 

@@ -90,7 +90,3 @@ def contraindication_warning(journal: Journal) -> str | None:
         found.add("high_pressure")
     labels = [field.label for field in CONTRAINDICATIONS if field.key in found]
     return f"⚠ Ask a doctor before the walk. {'. '.join(labels)}." if labels else None
-
-
-def count_text(count: int, thing: str) -> str:
-    return f"{count} {thing}{'s' * (count != 1)}"

@@ -8,6 +8,7 @@ import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QWidget
 
+from dsp.hrv.needs import RHYTHM_REASONS
 from monitor.display.review.controls import button
 from monitor.display.review.strip import Strip
 from monitor.display.review.view import View
@@ -25,7 +26,6 @@ _VERDICTS: dict[Verdict, str] = {
     "Q": "paced or unknown",
     "X": "not a beat",
 }
-_RHYTHMS = {"af": "atrial fibrillation", "paced": "paced rhythm"}
 _LONGEST_NOTE = 500
 
 
@@ -152,7 +152,7 @@ def _facts(beat: np.void) -> str:
     elif not beat["trusted"]:
         fate = "left out: unclear signal"
     elif beat["rhythm"] != "sinus":
-        fate = f"left out: {_RHYTHMS[beat['rhythm']]}"
+        fate = f"left out: {RHYTHM_REASONS[beat['rhythm']]}"
     else:
         fate = "left out"
     return f"{name}; {beat['rr_ms']:.0f} ms, {fate}"

@@ -12,8 +12,8 @@ from monitor.display.review.time_pane import entry_colour
 from monitor.display.review.view import View
 from monitor.display.text import PlainLabel
 from monitor.review.changes import Removal
-from monitor.review.clock import length_text
 from monitor.review.entries import Entry
+from monitor.words import length_text
 
 _FILTERS = {
     None: "All events",

@@ -10,8 +10,9 @@ from monitor.display.review.view import View
 from monitor.display.saving import save_report_as
 from monitor.display.text import ElidedLabel, PlainLabel
 from monitor.report.document import Document
-from monitor.review.clock import Clock, length_text
+from monitor.review.clock import Clock
 from monitor.review.review import Review
+from monitor.words import length_text
 
 _ELSEWHERE = "This file's folder cannot take the edits, so they are kept in {}."
 

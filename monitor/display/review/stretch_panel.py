@@ -15,9 +15,9 @@ from monitor.display.review.latest import Latest
 from monitor.display.review.table import Cell, Table
 from monitor.display.review.view import View
 from monitor.display.text import NO_VALUE, ElidedLabel, PlainLabel, set_plain_tooltip
-from monitor.review.clock import length_text
 from monitor.review.stretch import Job, Stretch, stretch_job
 from monitor.review.trends import WINDOW_S
+from monitor.words import length_text
 
 # Those of the live window come first, so that they show without scrolling.
 _FIRST_KEYS = (

@@ -166,11 +166,9 @@ class TrendPane(TimePane):
         lane.draw_line((x[:-1] + x[1:]) / 2, band.mean_bpm, theme.GREEN)
 
     def _draw_index(self, painter: QPainter, box: QRectF, em: int) -> None:
-        index = INDICES[self.key]
-        name = f"{index.label} ({index.unit})" if index.unit else index.label
         recorded = None if self.trend else self.view.review.recorded_trends.get(self.key)
         words = f"of the {WINDOW_S / 60:g} minutes before" + f", {_AS_RECORDED}" * bool(recorded)
-        _draw_title(painter, box, em, name, [(words, theme.MUTED)])
+        _draw_title(painter, box, em, INDICES[self.key].title, [(words, theme.MUTED)])
         if trend := self.trend or recorded:
             self._draw_trend(painter, box, em, trend, theme.CYAN)
         else:

@@ -13,9 +13,9 @@ from monitor.display.review.latest import Latest
 from monitor.display.review.trend_pane import TrendPane
 from monitor.display.review.view import View
 from monitor.display.text import ElidedLabel
-from monitor.review.clock import length_text
 from monitor.review.rows import beat_table
 from monitor.review.trends import Trend, index_trend
+from monitor.words import length_text
 
 _FIRST_KEY = "rmssd_ms"
 _SCROLL_BAR = f"""

@@ -14,7 +14,8 @@ from drivers.stream import SourceError
 from monitor.display.guided.words import TEST_NAMES
 from monitor.display.text import plain_tooltip
 from monitor.protocols.journal import DONE, Journal
-from monitor.review.clock import Clock, length_text
+from monitor.review.clock import Clock
+from monitor.words import length_text
 
 _MOST = 20
 

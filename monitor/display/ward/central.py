@@ -13,7 +13,9 @@ from monitor.display.ward.link_notice import LinkNotice, Words
 from monitor.display.ward.remote_state import RemoteState
 from monitor.events import Update
 from monitor.settings.model import Settings
-from monitor.ward.station import Departure, Restart, Station
+from monitor.ward.roster import Departure, Restart
+from monitor.ward.station import Station
+from monitor.words import count_text
 
 # The beds that were there before the station come within this time, in no order.
 _ROLL_CALL_S = 2.0
@@ -104,8 +106,8 @@ class CentralWindow(BedsWindow):
         if self.link.text() != text:
             self.link.show_text(text)
             theme.set_role(self.link, "caution" if link.refused else "muted")
-        messages = "message" if link.dropped == 1 else "messages"
-        self.dropped.show_text(f"{link.dropped} {messages} dropped" if link.dropped else None)
+        dropped = f"{count_text(link.dropped, 'message')} dropped"
+        self.dropped.show_text(dropped if link.dropped else None)
         idle = self._idle_beds()
         self.remove.setVisible(bool(idle))
         if idle:

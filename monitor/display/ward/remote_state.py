@@ -8,8 +8,7 @@ from monitor.bed.windows import WINDOW_SPANS_S
 from monitor.display.state import UNWATCHED, BedState, Phase
 from monitor.events import AlarmEvent, IndicesEvent, StatusEvent, Update
 from monitor.settings.display import DisplaySettings
-
-_GONE = "offline", "ended"
+from monitor.ward.payloads import GONE
 
 
 class RemoteState(BedState):
@@ -52,7 +51,7 @@ class RemoteState(BedState):
 
     def apply(self, update: Update, wall_s: float) -> None:
         statuses = (event for event in update.events if isinstance(event, StatusEvent))
-        self._seen_running |= self.has_data or any(status.state not in _GONE for status in statuses)
+        self._seen_running |= self.has_data or any(status.state not in GONE for status in statuses)
         super().apply(self._without_old_alarms(update), wall_s)
 
     def rewind_to_last_moment(self) -> None:

@@ -10,7 +10,7 @@ from monitor.report.figures import COLOURS, MUTED, new_figure
 from monitor.report.guided.conduct import Conduct
 from monitor.report.rhythm import length_s
 from monitor.report.wording import sentence
-from monitor.review.clock import length_text
+from monitor.words import length_text
 
 _PHASES = {"settle": "Settling", "record": "Recording"}
 _TILES = ("mean_hr_bpm", "rmssd_ms", "lf_hf", "apen")

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dsp.hrv.catalogue import INDICES
 from dsp.hrv.needs import clock
 from monitor.analysis.plan import ACCOUNT_KEYS
-from monitor.analysis.published import NO_VALUE
 from monitor.protocols.fields import CONTRAINDICATIONS, FIELDS, OBSERVATIONS
 from monitor.protocols.walk import FIGURES, PHASES, WalkResult
 from monitor.report import indices, samples, timeline
@@ -33,9 +32,8 @@ from monitor.report.wording import (
     quantity,
     sentence,
     signed,
-    with_unit,
 )
-from monitor.review.clock import length_text
+from monitor.words import NO_VALUE, length_text
 
 _NAMES = {name: name.capitalize() for name in PHASES}
 _FIRST_PAGE_KEYS = ("sdnn_ms", "rmssd_ms", "lf_hf", "dfa_alpha1", "dc_ms", "ac_ms")
@@ -192,7 +190,7 @@ def _variability(result: WalkResult) -> list[Block]:
             shares = (change.size_pct, change.normalised_pct) if change else (None, None)
             rows.append(
                 (
-                    with_unit(index),
+                    index.title,
                     *(part.text(key) for part in parts.values()),
                     _change(result, key),
                     signed(shares[0], unit="%"),
@@ -233,7 +231,7 @@ def _in_brief(result: WalkResult) -> list[Block]:
     caption = (
         f"{BY_RATE} The change in rate alone explains that in {listed(by_rate)}." if by_rate else ""
     )
-    return [Table(("", *(with_unit(INDICES[key]) for key in keys)), rows, caption)]
+    return [Table(("", *(INDICES[key].title for key in keys)), rows, caption)]
 
 
 def _samples(result: WalkResult, conduct: Conduct) -> Iterator[Sample]:

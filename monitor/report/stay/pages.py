@@ -1,7 +1,6 @@
 """The pages of a stay's report: what happened first, and then the evidence."""
 
 from drivers.recording.reader import Recording
-from monitor.analysis.published import NO_VALUE
 from monitor.report import events, findings, indices, method, samples
 from monitor.report.curves import curves_picture, plotted
 from monitor.report.document import Block, Document, Facts, Heading, Text, Tile, Tiles
@@ -9,7 +8,7 @@ from monitor.report.rhythm import Rhythm, length_s
 from monitor.report.stay import trends
 from monitor.report.stay.reading import Stay
 from monitor.report.wording import counted, listed, quantity, sentence, share
-from monitor.review.clock import length_text
+from monitor.words import NO_VALUE, length_text
 
 _LEAST_ANALYSED_SHARE = 0.8
 _INDEX_TILES = 4

@@ -11,15 +11,14 @@ from dsp.hrv.catalogue import INDICES
 from dsp.hrv.long_measures import History
 from dsp.hrv.record import report_stretch
 from dsp.hrv.treatment import Treatment
-from monitor.analysis.published import NO_VALUE
 from monitor.report import events, timeline
 from monitor.report.document import Block, Heading, Picture, Table
 from monitor.report.figures import COLOURS, INK, new_figure
 from monitor.report.findings import pauses_title
 from monitor.report.stay.reading import Stay
-from monitor.report.wording import quantity, share, with_unit
-from monitor.review.clock import length_text
+from monitor.report.wording import quantity, share
 from monitor.review.trends import BEATS_PER_RATE, WINDOW_S, index_trend, rate_band
+from monitor.words import NO_VALUE, length_text
 
 _MOST_BINS = 480
 _SHORTEST_BIN_S = 10.0
@@ -67,7 +66,7 @@ def index_trends(stay: Stay) -> list[Block]:
     figure, all_axes = new_figure(6 + 22 * len(trends), rows=len(trends))
     for axes, (key, trend) in zip(all_axes, trends.items(), strict=True):
         axes.plot(*trend, color=_BLUE, linewidth=1)
-        axes.set_ylabel(with_unit(INDICES[key]))
+        axes.set_ylabel(INDICES[key].title)
         axes.set_ylim(0, 1.1 * np.nanmax(trend.values) or 1)
         axes.tick_params(labelbottom=axes is all_axes[-1])
         timeline.time_axis(axes, clock, Span(0.0, clock.end_t))

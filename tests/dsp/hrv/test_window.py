@@ -7,10 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dsp.beat import Beat
+from dsp.hrv.beat_table import BeatTable
 from dsp.hrv.catalogue import INDICES
 from dsp.hrv.curves import Curves
 from dsp.hrv.parameters import IndexParameters
-from dsp.hrv.record import BeatTable, report_record
+from dsp.hrv.record import report_record
 from dsp.hrv.window import SlidingWindow
 from tests.dsp.hrv.rhythms import beats_of, resting_ms
 

@@ -3,7 +3,8 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from monitor.review.clock import Clock, length_text
+from monitor.review.clock import Clock
+from monitor.words import length_text
 
 
 def test_the_clock_follows_a_change_of_daylight_saving():

@@ -11,7 +11,7 @@ from monitor.errors import InputError
 from monitor.events import AlarmEvent, BeatEvent, EntryEvent, IndicesEvent, VitalsEvent, as_dict
 from monitor.launch import SessionOptions, open_session
 from monitor.settings.model import Settings
-from monitor.ward.station import Restart
+from monitor.ward.roster import Restart
 from tests.emulators.broker import Listener, running, wait_until
 from tests.emulators.command import HRVMON
 from tests.emulators.ward import Watcher, desk, device, monitoring
