@@ -4,13 +4,10 @@ import contextlib
 import functools
 from collections.abc import Iterator, Sequence
 
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
-
 from monitor.analysis.plan import Plan
 from monitor.analysis.result import Result, analyze_source
 from monitor.analysis.tasks import Task, run_here, worthwhile_jobs
-from monitor.export.progress import with_progress
+from monitor.progress import progress_bar, shown, with_progress
 
 Outcome = Result | Exception
 
@@ -36,14 +33,3 @@ def analyze_all(sources: Sequence[str], plan: Plan, jobs: int | None = None) -> 
                     finished.update([next(outcomes)])
                     bar.advance(counter)
             yield finished.pop(place)
-
-
-def progress_bar() -> Progress:
-    """A count of files, on standard error, that leaves no trace."""
-    columns = "{task.description}", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
-    return Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
-
-
-def shown(bar: Progress) -> contextlib.AbstractContextManager[object]:
-    """On a terminal only."""
-    return bar if bar.console.is_terminal else contextlib.nullcontext()

@@ -114,7 +114,7 @@ def _with_report(
 ) -> "Iterator[Result | Exception]":
     """The report is written before the result is printed, which a closed pipe would end."""
     from monitor.analysis.result import open_finite
-    from monitor.export.progress import with_progress
+    from monitor.progress import with_progress
     from monitor.report.recording import held_test_document
     from monitor.report.save import check_report_path, save_report
     from monitor.report.stay.pages import stay_document

@@ -46,7 +46,7 @@ def compare(
     from rich.console import Console
 
     from monitor.analysis.plan import Options
-    from monitor.export.progress import with_progress
+    from monitor.progress import with_progress
     from monitor.report.save import check_report_path, save_report
     from monitor.settings.load import load_settings
     from monitor.visits.comparison import Comparison

@@ -6,7 +6,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from monitor.cohort.measure import Measurement
 from monitor.folders import data_folder
-from monitor.report.save import write_whole
+from monitor.whole_file import write_whole
 
 _MEASUREMENT: TypeAdapter[Measurement] = TypeAdapter(Measurement)
 _log = logging.getLogger(__name__)

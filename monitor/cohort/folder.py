@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from monitor.errors import InputError, RunError
-from monitor.report.save import write_whole
+from monitor.whole_file import write_whole
 
 RECORD = "run.json"
 REPORT = "report.html"

@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from monitor.analysis.batch import progress_bar, shown
 from monitor.analysis.plan import Plan
 from monitor.cohort.choice import Choice
 from monitor.cohort.fingerprint import version
@@ -13,6 +12,7 @@ from monitor.cohort.manifest import Manifest
 from monitor.cohort.report.document import make_report
 from monitor.cohort.study import SHEETS, Study, make_study
 from monitor.errors import InputError, RunError
+from monitor.progress import progress_bar, shown
 from monitor.report.figures import svg_text
 from monitor.report.html import render_html
 from monitor.settings.model import Settings

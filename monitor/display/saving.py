@@ -11,7 +11,7 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QWidget
 
 from drivers import SourceError
-from monitor.display.start.background import in_background
+from monitor.display.background import in_background
 from monitor.errors import InputError, RunError
 from monitor.report.document import Document
 from monitor.report.save import EXTENSIONS, check_report_path, save_report

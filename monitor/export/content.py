@@ -17,8 +17,8 @@ from monitor.bed.leads import keep_lead
 from monitor.bed.long_window import Timing
 from monitor.bed.pipeline import Pipeline
 from monitor.events import IndicesEvent, as_dict
-from monitor.export.progress import with_progress
 from monitor.export.reports import reports_of
+from monitor.progress import with_progress
 from monitor.review.changes import Edit, Note
 from monitor.review.edits import edited_rows, stored_edits
 from monitor.review.entries import Entry, edit_entries, event_entries

@@ -1,11 +1,11 @@
 """Chooses a report's format by its extension, and never leaves half a file."""
 
-import os
 import tempfile
 from pathlib import Path
 
 from monitor.errors import InputError, RunError
 from monitor.report.document import Document
+from monitor.whole_file import write_whole
 
 EXTENSIONS = (".pdf", ".html", ".htm")
 
@@ -50,17 +50,3 @@ def _rendered(document: Document, extension: str) -> bytes:
     from monitor.report.html import render_html
 
     return render_html(document).encode()
-
-
-def write_whole(path: Path, content: bytes) -> None:
-    """Replace the file in one step, with one that only its owner can read."""
-    descriptor, name = tempfile.mkstemp(dir=path.parent, prefix=".report-")
-    draft = Path(name)
-    try:
-        with os.fdopen(descriptor, "wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(descriptor)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout
 
 from drivers.recording.reader import Recording
 from monitor.display import keys
+from monitor.display.background import in_background
 from monitor.display.guided.outcome import Outcome, Result
 from monitor.display.guided.saving import save_test_report
 from monitor.display.scaled_window import ScaledWindow
-from monitor.display.start.background import in_background
 from monitor.display.text import DISCLAIMER, ElidedLabel, PlainLabel
 from monitor.protocols.stored import stored_result
 from monitor.settings.model import Settings

@@ -15,10 +15,10 @@ from drivers import discovery
 from drivers.serial_port import protocol_defaults
 from drivers.stream import SourceError
 from monitor.display import keys, theme
+from monitor.display.background import in_background
 from monitor.display.guided.stored import StoredTestWindow
 from monitor.display.live_window import LiveWindow
 from monitor.display.scaled_window import ScaledWindow
-from monitor.display.start.background import in_background
 from monitor.display.start.choice import Choice, last_device, remember_device
 from monitor.display.start.protocol import Prepared, ProtocolChoice, prepare
 from monitor.display.start.recent import RecentList, recent_recordings

@@ -11,7 +11,6 @@ from distributed import LocalCluster
 
 from drivers.files.wfdb_record import wfdb_package
 from drivers.sources import open_stored
-from monitor.analysis.batch import progress_bar
 from monitor.analysis.plan import Options, make_plan
 from monitor.analysis.tasks import Task, run_here
 from monitor.cohort import cluster, fingerprint
@@ -21,6 +20,7 @@ from monitor.cohort.gather import Workers, gather
 from monitor.cohort.manifest import read_manifest
 from monitor.cohort.measure import measure
 from monitor.errors import InputError, RunError
+from monitor.progress import progress_bar
 from monitor.review.changes import Noise
 from monitor.review.journal import Journal
 from monitor.settings.model import Settings

@@ -1,9 +1,17 @@
-"""A progress bar over a stored stream."""
+"""Progress bars for a terminal: over one stored stream, and over many files."""
 
+import contextlib
 from collections.abc import Iterator
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.progress import (
+    BarColumn,
+    MofNCompleteColumn,
+    Progress,
+    TaskProgressColumn,
+    TextColumn,
+    TimeRemainingColumn,
+)
 
 from drivers.stream import Chunk, EcgChunk, IntervalChunk
 
@@ -22,3 +30,14 @@ def with_progress(chunks: Iterator[Chunk], duration_s: float | None, label: str)
             if isinstance(chunk, EcgChunk | IntervalChunk) and len(chunk.t):
                 progress.update(task, completed=chunk.t[-1])
             yield chunk
+
+
+def progress_bar() -> Progress:
+    """A count of files, on standard error, that leaves no trace."""
+    columns = "{task.description}", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
+    return Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+
+
+def shown(bar: Progress) -> contextlib.AbstractContextManager[object]:
+    """On a terminal only."""
+    return bar if bar.console.is_terminal else contextlib.nullcontext()

@@ -10,7 +10,7 @@ DROPPED = """
 import sys, time, weakref
 from PySide6.QtCore import QEvent, QObject
 from PySide6.QtWidgets import QApplication, QWidget
-from monitor.display.start.background import in_background
+from monitor.display.background import in_background
 
 def begin():
     window = QWidget()
