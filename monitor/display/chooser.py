@@ -1,11 +1,13 @@
 """A drop-down list in the monitor's style."""
 
 import numpy as np
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QComboBox
 
 from monitor.display import theme
 from monitor.display.lines import draw_curve, round_pen
+from monitor.display.text import set_plain_tooltip
 
 
 class Chooser(QComboBox):
@@ -18,6 +20,9 @@ class Chooser(QComboBox):
     def step(self, by: int) -> None:
         self.setCurrentIndex(min(max(self.currentIndex() + by, 0), self.count() - 1))
 
+    def cycle(self) -> None:
+        self.setCurrentIndex((self.currentIndex() + 1) % max(self.count(), 1))
+
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
         if self.count() < 2:
@@ -28,3 +33,12 @@ class Chooser(QComboBox):
             painter.setPen(round_pen(theme.MUTED, em / 9))
             x = self.width() - em * np.array([1.2, 0.9, 0.6])
             draw_curve(painter, x, self.height() / 2 + em * np.array([-0.15, 0.15, -0.15]))
+
+
+def key_chooser(hint: str) -> Chooser:
+    """It never takes the focus, so the keys stay with the window."""
+    choices = Chooser()
+    choices.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    choices.setAccessibleName(hint)
+    set_plain_tooltip(choices, hint)
+    return choices

@@ -11,6 +11,7 @@ from monitor.bed.long_window import REFRESH_S, WINDOW
 from monitor.display import theme
 from monitor.display.panel import Panel
 from monitor.display.plots.plot import Plot, enclosing
+from monitor.display.readings import figures
 from monitor.display.state import BedState, Phase
 from monitor.display.text import LEFT, NO_VALUE, RIGHT, clock_text, draw_line, set_plain_tooltip
 from monitor.events import IndicesEvent
@@ -37,8 +38,8 @@ class _Row(Panel[tuple[str, str, bool]]):
 
     def show_value(self, value: float | None, reason: str, *, final: bool) -> None:
         index = self._index
-        text = "" if value is None else f"{index.format(value)} {index.unit}".strip()
-        self.show_content((text.replace("-", "−"), reason, final))
+        text = "" if value is None else f"{figures(index.key, value)} {index.unit}".strip()
+        self.show_content((text, reason, final))
         self.setAccessibleDescription(text or reason)
         set_plain_tooltip(self, f"{index.explanation}\n{reason}".strip())
 
@@ -62,8 +63,6 @@ class _Heading(Panel[str]):
 
 
 class LongView(QFrame):
-    """Fits among the curve pages, whatever window is chosen for the others."""
-
     title = f"Last {SPAN_S / 3600:g} h"
 
     def __init__(self) -> None:
@@ -91,7 +90,7 @@ class LongView(QFrame):
             columns.addWidget(plot, 1)
         columns.addLayout(side, 1)
 
-    def refresh(self, state: BedState, window: str = WINDOW) -> None:
+    def refresh(self, state: BedState) -> None:
         first = f"collecting, first at {REFRESH_S / 60:g} min"
         reason = first if state.phase is Phase.RUNNING else state.phase.value.lower()
         self.show_event(state.indices(WINDOW), reason, final=state.phase is Phase.ENDED)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from dsp.hrv.catalogue import INDICES
+from dsp.hrv.long_catalogue import ALL_INDICES
 from monitor.display.state import BedState, Phase
 from monitor.display.text import NO_VALUE
 
@@ -27,12 +27,12 @@ def read_index(state: BedState, window: str, key: str) -> Reading:
 
 
 def figures(key: str, value: float) -> str:
-    return INDICES[key].format(value).replace("-", "−")
+    return ALL_INDICES[key].format(value).replace("-", "−")
 
 
 def in_words(key: str, reading: Reading) -> str:
     """Label, value and unit."""
-    index = INDICES[key]
+    index = ALL_INDICES[key]
     if reading.value is None:
         return f"{index.label} {NO_VALUE}"
     return f"{index.label} {figures(key, reading.value)} {index.unit}".rstrip()

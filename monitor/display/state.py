@@ -105,12 +105,6 @@ class BedState:
         return self.has_data and self.trace is None
 
     @property
-    def lead_number(self) -> int:
-        """Of the lead that gives the beats, among those of the trace."""
-        names = self.trace.layout.lead_names if self.trace else ()
-        return names.index(self.lead_in_use) if self.lead_in_use in names else 0
-
-    @property
     def vitals(self) -> VitalsEvent | None:
         return self._vitals if self._is_current(self._vitals) else None
 

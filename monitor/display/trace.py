@@ -38,6 +38,11 @@ class Trace:
         self._sightings: deque[Mark] = deque()
         self._markers: deque[Mark] = deque()
 
+    def lead_number(self, name: str | None) -> int:
+        """The first lead stands in for one that this trace lacks."""
+        names = self.layout.lead_names
+        return names.index(name) if name in names else 0
+
     def add_chunk(self, chunk: EcgChunk) -> None:
         if not self._filters:
             self._filters = [

@@ -1,10 +1,13 @@
 """The bursts of the three priorities, in the pulse patterns of IEC 60601-1-8, as WAV files."""
 
+import functools
 import io
 import wave
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from monitor.alarms.catalogue import Priority
 
@@ -15,6 +18,12 @@ _PARTIALS = (1.0, 0.7, 0.5, 0.4, 0.3)
 _RAMP_SHARE = 0.15
 # An output that has gone to sleep swallows its first moments.
 _LEAD_IN_S = 0.15
+
+
+class Sound(NamedTuple):
+    length_s: float
+    wav: Callable[[float], bytes]
+    """Its file, at a volume from 0 to 1."""
 
 
 class _Burst(NamedTuple):
@@ -48,8 +57,18 @@ def wav_of(priority: Priority, volume: float) -> bytes:
     for start_s in burst.starts_s:
         start = round((_LEAD_IN_S + start_s) * FS_HZ)
         samples[start : start + len(pulse)] = pulse
+    return as_wav(samples)
+
+
+def as_wav(samples: NDArray[np.int16]) -> bytes:
     content = io.BytesIO()
     with wave.open(content, "wb") as file:
         file.setparams((1, 2, FS_HZ, len(samples), "NONE", ""))
         file.writeframes(samples.tobytes())
     return content.getvalue()
+
+
+ALARM_SOUNDS: dict[str, Sound] = {
+    priority: Sound(burst_s(priority), functools.partial(wav_of, priority)) for priority in _BURSTS
+}
+SILENCE = Sound(burst_s("low"), lambda _: wav_of("low", 0.0))

@@ -1,13 +1,9 @@
 """A soft bell for the cues: pure, rising and dying away, where an alarm is harsh and level."""
 
-import io
-import wave
-from pathlib import Path
-
 import numpy as np
 
 from monitor.display.alarms.speaker import Speaker
-from monitor.display.alarms.tones import FS_HZ
+from monitor.display.alarms.tones import FS_HZ, Sound, as_wav
 
 _STRIKES = ((0.15, 1047.0), (0.33, 1568.0))
 """When, in seconds, and at what pitch."""
@@ -19,16 +15,11 @@ _LEVEL = 0.35
 class Chime(Speaker):
     """A speaker of its own, so that it never cuts an alarm short."""
 
-    def ring(self) -> None:
-        self.play("low")
+    def __init__(self, volume: float) -> None:
+        super().__init__(volume, {"chime": Sound(_LENGTH_S, _wav)})
 
-    def _file(self) -> Path:
-        usual = super()._file()
-        if not self._sound.volume:
-            return usual
-        path = usual.with_name("chime.wav")
-        path.write_bytes(_wav(self._sound.volume))
-        return path
+    def ring(self) -> None:
+        self.play("chime")
 
 
 def _wav(volume: float) -> bytes:
@@ -38,9 +29,4 @@ def _wav(volume: float) -> bytes:
         since_s = np.maximum(t - start_s, 0)
         envelope = np.minimum(since_s / _ATTACK_S, 1) * np.exp(-since_s / _DECAY_S)
         sound += envelope * np.sin(2 * np.pi * pitch_hz * since_s)
-    samples = (32000 * _LEVEL * volume * sound / np.abs(sound).max()).astype(np.int16)
-    content = io.BytesIO()
-    with wave.open(content, "wb") as file:
-        file.setparams((1, 2, FS_HZ, len(samples), "NONE", ""))
-        file.writeframes(samples.tobytes())
-    return content.getvalue()
+    return as_wav((32000 * _LEVEL * volume * sound / np.abs(sound).max()).astype(np.int16))

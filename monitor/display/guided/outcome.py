@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from dsp.hrv.beat_table import Span
 from dsp.hrv.long_catalogue import ALL_INDICES
-from monitor.display import theme
+from monitor.display import readings, theme
 from monitor.display.panel import Panel, band
 from monitor.display.text import LEFT, ElidedLabel, clock_text, draw_line, draw_wrapped
 from monitor.protocols.rest import RestResult
@@ -96,7 +96,7 @@ def _rest(result: RestResult) -> tuple[str, dict[str, Shown]]:
     main, figures = result.analysis.main, {}
     for key, value in main.report.values.items():
         index = ALL_INDICES[key]
-        figure = None if value is None else index.format(value).replace("-", "−")
+        figure = None if value is None else readings.figures(key, value)
         figures[key] = Shown(index.label, figure, index.unit, main.report.missing.get(key, ""))
     span = main.stretch.span
     if not isinstance(span, Span):

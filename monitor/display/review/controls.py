@@ -1,9 +1,8 @@
-"""Buttons and lists that leave the keyboard to the window."""
+"""Buttons that leave the keyboard to the window."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton
 
-from monitor.display.chooser import Chooser
 from monitor.display.keys import bind
 from monitor.display.text import set_plain_tooltip
 
@@ -14,11 +13,3 @@ def button(text: str, hint: str, *keys: str) -> QPushButton:
     set_plain_tooltip(pushed, f"{hint} ({keys[0]})" if keys else hint)
     bind(pushed, keys, pushed.click)
     return pushed
-
-
-def chooser(hint: str) -> Chooser:
-    choices = Chooser()
-    choices.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    choices.setAccessibleName(hint)
-    set_plain_tooltip(choices, hint)
-    return choices

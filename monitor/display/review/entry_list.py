@@ -5,8 +5,9 @@ from PySide6.QtWidgets import QHBoxLayout, QTableView, QVBoxLayout, QWidget
 
 from monitor.display import theme
 from monitor.display.alarms.looks import LOOKS
+from monitor.display.chooser import key_chooser
 from monitor.display.keys import bind
-from monitor.display.review.controls import button, chooser
+from monitor.display.review.controls import button
 from monitor.display.review.table import Cell, Row, Table
 from monitor.display.review.time_pane import entry_colour
 from monitor.display.review.view import View
@@ -36,7 +37,7 @@ class EntryList(QWidget):
         self._all: list[Entry] | None = None
         self.entries: list[Entry] = []
         self.current: Entry | None = None
-        self.kind = chooser("Which events to list; Up and Down go through them")
+        self.kind = key_chooser("Which events to list; Up and Down go through them")
         for kind, name in _FILTERS.items():
             self.kind.addItem(name, kind)
         self.remove = button("Remove", "Take back the edit or note chosen in the list", "Del")

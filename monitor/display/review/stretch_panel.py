@@ -10,6 +10,7 @@ from dsp.hrv.catalogue import INDICES
 from dsp.hrv.long_catalogue import ALL_INDICES
 from monitor.display import theme
 from monitor.display.keys import bind
+from monitor.display.readings import figures
 from monitor.display.review.controls import button
 from monitor.display.review.latest import Latest
 from monitor.display.review.table import Cell, Table
@@ -142,7 +143,7 @@ class StretchPanel(QWidget):
                 if key == "usable_pct" and missing:
                     # Rounded down, as in the reasons beside it.
                     value = math.floor(value)
-                text = f"{index.format(value).replace('-', '−')} {index.unit}".rstrip()
+                text = f"{figures(key, value)} {index.unit}".rstrip()
                 shown = Cell(text, theme.CYAN, is_right=True, is_bold=True)
             hint = "\n".join(filter(None, (index.explanation, missing.get(key))))
             rows.append(([Cell(index.label), shown], hint))

@@ -1,21 +1,16 @@
 """The strip with its controls: lead, gain and speed, and the ways from beat to beat."""
 
-from collections.abc import Iterable
-
 import numpy as np
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
-from monitor.display.chooser import Chooser
+from monitor.display.chooser import key_chooser
 from monitor.display.keys import bind
-from monitor.display.paper import BOX_MM
-from monitor.display.review.controls import button, chooser
+from monitor.display.review.controls import button
 from monitor.display.review.strip import Strip
 from monitor.display.review.view import View
+from monitor.display.scales import Scales
 from monitor.display.text import ElidedLabel
 from monitor.review.rows import TOLERANCE_S
-
-_GAINS_MM_PER_MV = (2.5, 5.0, 10.0, 20.0, 40.0)
-_SPEEDS_MM_PER_S = (6.25, 12.5, 25.0, 50.0)
 
 
 class StripPanel(QWidget):
@@ -24,9 +19,9 @@ class StripPanel(QWidget):
         self._view = view
         self._lead_names: tuple[str, ...] = ()
         self.strip = strip = Strip(view, watermark)
-        self.lead = chooser("The lead to draw (L)")
-        self.gain = _scales("Gain (+ and −)", _GAINS_MM_PER_MV, strip.gain_mm_per_mv, "mm/mV")
-        self.speed = _scales("Speed ([ and ])", _SPEEDS_MM_PER_S, strip.speed_mm_per_s, "mm/s")
+        self.lead = key_chooser("The lead to draw (L)")
+        self._scales = Scales(self, view.review.settings.display)
+        self.gain, self.speed = self._scales.gain, self._scales.speed
         self.scale = ElidedLabel(role="muted")
         earlier = button("◂", "The last beat before this that is not sinus", "Ctrl+Left")
         later = button("Next ectopic ▸", "The next beat that is not sinus", "Ctrl+Right")
@@ -52,14 +47,7 @@ class StripPanel(QWidget):
         bind(self, ["PgDown", "Space"], lambda: view.scroll(0.9))
         bind(self, ["Home"], lambda: view.go_to(0.0))
         bind(self, ["End"], lambda: view.go_to(view.whole[1]))
-        bind(self, ["L"], self._next_lead)
-        bind(self, ["+", "="], lambda: self.gain.step(1))
-        bind(self, ["-"], lambda: self.gain.step(-1))
-        bind(self, ["]"], lambda: self.speed.step(1))
-        bind(self, ["["], lambda: self.speed.step(-1))
-
-    def _next_lead(self) -> None:
-        self.lead.setCurrentIndex((self.lead.currentIndex() + 1) % max(self.lead.count(), 1))
+        bind(self, ["L"], self.lead.cycle)
 
     def _apply(self) -> None:
         self.strip.lead = max(self.lead.currentIndex(), 0)
@@ -82,16 +70,9 @@ class StripPanel(QWidget):
             self.lead.addItems([f"Lead {name}" for name in layout.lead_names])
             self.lead.setCurrentIndex(min(self.strip.lead, len(layout.lead_names) - 1))
             self.lead.blockSignals(False)
-        for i in range(self.gain.count()):
-            gain = self.gain.itemData(i)
-            self.gain.setItemText(
-                i, f"{gain:g} mm/mV" if layout.calibrated else f"Size ×{gain / 10:g}"
-            )
-        box = f"Box {BOX_MM / self.speed.currentData():g} s"
-        height = f" × {BOX_MM / self.gain.currentData():g} mV"
-        box += height if layout.calibrated else " · Gain unknown: heights are not millivolts"
-        filtered = f"{review.settings.display.baseline_hz:g} Hz high-pass"
-        self.scale.show_text(f"{begins} · {box} · {filtered}")
+        self._scales.name_gains(calibrated=layout.calibrated)
+        facts = self._scales.facts(calibrated=layout.calibrated)
+        self.scale.show_text(" · ".join([begins, *facts]))
 
     def _step_beat(self, direction: int) -> None:
         view = self._view
@@ -111,11 +92,3 @@ class StripPanel(QWidget):
         if len(beyond):
             view.choose_beat(float(beyond[0 if direction > 0 else -1]))
         return len(beyond) > 0
-
-
-def _scales(hint: str, values: Iterable[float], first: float, unit: str) -> Chooser:
-    choices = chooser(hint)
-    for value in sorted({*values, first}):
-        choices.addItem(f"{value:g} {unit}", value)
-    choices.setCurrentIndex(choices.findData(first))
-    return choices

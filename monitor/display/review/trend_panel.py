@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QHBoxLayout, QScrollBar, QVBoxLayout, QWidget
 
 from dsp.hrv.catalogue import INDICES
 from monitor.display import theme
+from monitor.display.chooser import key_chooser
 from monitor.display.keys import bind
-from monitor.display.review.controls import button, chooser
+from monitor.display.review.controls import button
 from monitor.display.review.latest import Latest
 from monitor.display.review.trend_pane import TrendPane
 from monitor.display.review.view import View
@@ -33,7 +34,7 @@ class TrendPanel(QWidget):
         self._view = view
         self.pane = TrendPane(view)
         self.worker: Latest[Trend] = Latest(self, self._show_trend, threads=1)
-        self.index = chooser("The index whose trend is drawn")
+        self.index = key_chooser("The index whose trend is drawn")
         for index in INDICES.values():
             self.index.addItem(index.label, index.key)
         self.index.setCurrentIndex(self.index.findData(_FIRST_KEY))
@@ -59,11 +60,7 @@ class TrendPanel(QWidget):
         zoom_out.clicked.connect(lambda: view.centre_zoom(sum(view.zoom) / 2, 2.0))
         self.to_selection.clicked.connect(self._zoom_to_selection)
         whole.clicked.connect(lambda: view.zoom_to(*view.whole))
-        bind(
-            self,
-            ["T"],
-            lambda: self.index.setCurrentIndex((self.index.currentIndex() + 1) % len(INDICES)),
-        )
+        bind(self, ["T"], self.index.cycle)
         self.index.currentIndexChanged.connect(self._change_index)
         self.bar.valueChanged.connect(lambda t: view.centre_zoom(t + self.bar.pageStep() / 2))
         for signal in (view.moved, view.selected, view.updated):

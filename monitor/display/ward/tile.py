@@ -7,10 +7,10 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QRes
 from PySide6.QtWidgets import QWidget
 
 from monitor.display import theme
-from monitor.display.header import phase_text
+from monitor.display.ecg_panel import phase_notice
 from monitor.display.identity import Identity
 from monitor.display.state import BedState, Phase
-from monitor.display.sweep import BareSweep, Notice, Sweep
+from monitor.display.sweep import BareSweep, Sweep
 from monitor.display.ward.tile_intervals import TileIntervals
 from monitor.display.ward.tile_numbers import KEY_INDICES, TileIndices, TileRate
 from monitor.display.ward.tile_title import Caption, TileTitle, caption_of
@@ -62,7 +62,8 @@ class BedTile(QWidget):
                 self._refresh()
         self.title.show_caption(self._caption, wall_s)
         if state.trace:
-            self.sweep.show_trace(state.trace, state.lead_number, state.head_t)
+            lead = state.trace.lead_number(state.lead_in_use)
+            self.sweep.show_trace(state.trace, lead, state.head_t)
 
     def refresh(self) -> None:
         """At once, and with an alarm's light on."""
@@ -111,9 +112,7 @@ class BedTile(QWidget):
         before, self._caption = self._caption, caption_of(state, self.rate.content)
         if self._caption.look != before.look:
             self.update()
-        notice = Notice()
-        if state.phase is not Phase.RUNNING:
-            notice = Notice(phase_text(state).upper(), greyed=True, urgent=state.phase.is_trouble)
+        notice = phase_notice(state)
         self.sweep.setVisible(state.trace is not None)
         self.intervals.setVisible(state.trace is None)
         if state.trace:
