@@ -47,7 +47,7 @@ class Replay:
                 yield block
                 await asyncio.sleep(0)
                 continue
-            for piece, due_t in _pieces(block, TICK_S * self.speed):
+            for piece, due_t in timed_pieces(block, TICK_S * self.speed):
                 if due_t is not None:
                     # Every deadline counts from the first data, so that lateness never adds up.
                     began = clock() if began is None else began
@@ -64,7 +64,7 @@ def _connected(blocks: Iterator[Chunk]) -> Iterator[Chunk]:
     yield from blocks
 
 
-def _pieces(block: Chunk, tick_s: float) -> Iterator[tuple[Chunk, float | None]]:
+def timed_pieces(block: Chunk, tick_s: float) -> Iterator[tuple[Chunk, float | None]]:
     """Cut a block at multiples of `tick_s`; each piece comes with the stream time it is due."""
     if isinstance(block, EcgChunk | IntervalChunk):
         cuts = np.flatnonzero(np.diff(block.t // tick_s, prepend=-math.inf, append=math.inf))

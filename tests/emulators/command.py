@@ -1,17 +1,33 @@
-"""The installed `hrvmon`, run beside emulated devices."""
+"""The installed `hrvmon`, run to its end or beside emulated devices."""
 
 import asyncio
 import contextlib
 import json
 import os
+import subprocess
 import sysconfig
 from pathlib import Path
 
+from typer.testing import CliRunner
+
+from monitor.cli.app import app
 from tests.emulators.following import eventually
 
 HRVMON = Path(sysconfig.get_path("scripts"), "hrvmon")
 # The first run on a machine compiles the kernels.
 START_LIMIT_S = 300
+
+
+def run_hrvmon(*arguments, **options):
+    command = [HRVMON, *map(str, arguments)]
+    return subprocess.run(
+        command, capture_output=True, encoding="utf-8", timeout=START_LIMIT_S, **options
+    )
+
+
+def invoke_hrvmon(*arguments):
+    """In this process, so that a failure is raised as it is."""
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
 
 
 class Command:

@@ -1,15 +1,13 @@
 """`hrvmon analyze`, as installed."""
 
 import json
-import subprocess
-import sysconfig
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from dsp.hrv.catalogue import INDICES
 from tests.dsp.hrv.rhythms import resting_ms
+from tests.emulators.command import run_hrvmon
 
 # From a Kubios HRV 3.1 report: the value and the relative tolerance.
 KUBIOS = {
@@ -34,8 +32,7 @@ KUBIOS = {
 
 
 def analyze(*arguments):
-    command = [Path(sysconfig.get_path("scripts"), "hrvmon"), "analyze", *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, encoding="utf-8")
+    return run_hrvmon("analyze", *arguments)
 
 
 def write_intervals(path, n):

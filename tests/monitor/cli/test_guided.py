@@ -7,14 +7,16 @@ import subprocess
 import numpy as np
 import pytest
 
-from tests.monitor.cli.test_monitor import HRVMON, hrvmon
+from tests.emulators.command import HRVMON, run_hrvmon
 
 PATIENT = "--age", 70, "--sex", "female", "--height", 160, "--weight", 65, "--distance", 400
 
 
 def test_an_old_file_is_analysed_by_the_options(data):
     path = data / "files" / "exercise_rri.hrm"
-    done = hrvmon("walk", path, "--headless", "--json", "--rest", 1400, "--recovery", 120, *PATIENT)
+    done = run_hrvmon(
+        "walk", path, "--headless", "--json", "--rest", 1400, "--recovery", 120, *PATIENT
+    )
     assert (done.returncode, done.stderr) == (0, "")
     record = json.loads(done.stdout)
     rr_ms = np.array(path.read_text().partition("[HRData]")[2].split(), float)
@@ -30,7 +32,7 @@ def test_an_old_file_is_analysed_by_the_options(data):
 
 
 def test_a_terminal_gets_the_figures_and_the_reason_for_those_it_lacks():
-    done = hrvmon("walk", "sim:walk?signal=intervals", "--headless", "--age", 30, "--every", 60)
+    done = run_hrvmon("walk", "sim:walk?signal=intervals", "--headless", "--age", 30, "--every", 60)
     lines = [" ".join(line.split()) for line in done.stdout.splitlines()]
     assert "used in the walk;" in done.stdout
     assert "Age-predicted maximum 190 bpm" in lines
@@ -38,7 +40,7 @@ def test_a_terminal_gets_the_figures_and_the_reason_for_those_it_lacks():
 
 
 def test_a_rest_test_gives_the_indices_of_the_supine_study():
-    done = hrvmon("rest", "sim:rest?signal=intervals", "--headless", "--json", "--every", 60)
+    done = run_hrvmon("rest", "sim:rest?signal=intervals", "--headless", "--json", "--every", 60)
     record = json.loads(done.stdout)
     assert record["phase_times"]["record"] == {"from_s": 600, "to_s": 1500}
     assert (record["settings"]["preset"], record["n_nn"]) == ("supine", 700)
@@ -46,7 +48,7 @@ def test_a_rest_test_gives_the_indices_of_the_supine_study():
 
 def test_a_file_that_is_too_short_says_where_it_ended(tmp_path):
     (tmp_path / "rr.txt").write_text("800\n" * 100)
-    done = hrvmon("walk", tmp_path / "rr.txt", "--headless", "--json")
+    done = run_hrvmon("walk", tmp_path / "rr.txt", "--headless", "--json")
     assert (done.returncode, json.loads(done.stdout)["complete"]) == (0, False)
     warning = "Warning: The test is incomplete: the data end 1 min 20 s into the rest.\n"
     assert done.stderr == warning
@@ -78,7 +80,7 @@ def test_the_result_is_printed_though_the_report_cannot_be_saved(tmp_path):
 
 
 def test_the_reports_path_is_checked_before_the_source_is_opened(tmp_path):
-    done = hrvmon("walk", tmp_path / "absent.edf", "--headless", "--report", "r.doc")
+    done = run_hrvmon("walk", tmp_path / "absent.edf", "--headless", "--report", "r.doc")
     assert done.returncode == 2 and "use .pdf or .html" in done.stderr
 
 
@@ -90,5 +92,5 @@ def test_the_reports_path_is_checked_before_the_source_is_opened(tmp_path):
     ],
 )
 def test_a_wrong_option_gets_one_sentence(options, words):
-    done = hrvmon("walk", "sim:walk", "--headless", *options)
+    done = run_hrvmon("walk", "sim:walk", "--headless", *options)
     assert (done.returncode, done.stdout, done.stderr) == (2, "", words + "\n")

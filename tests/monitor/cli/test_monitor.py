@@ -8,14 +8,9 @@ import sys
 
 import pytest
 
-from tests.emulators.command import HRVMON
+from tests.emulators.command import HRVMON, run_hrvmon
 
 FAST = ("--headless", "--speed", "max")
-
-
-def hrvmon(*arguments, **options):
-    command = [HRVMON, *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=200, **options)
 
 
 def test_help_loads_no_heavy_library():
@@ -26,13 +21,13 @@ def test_help_loads_no_heavy_library():
 
 
 def test_help_cuts_no_summary_short():
-    commands = hrvmon("--help").stdout.partition("Commands:")[2]
+    commands = run_hrvmon("--help").stdout.partition("Commands:")[2]
     assert "compare" in commands and "..." not in commands
 
 
 def test_jsonl_gives_only_the_events_asked_for_from_each_bed():
     options = "--jsonl", "--events", "beat,indices", "--every", 30, "--duration", 90
-    done = hrvmon("monitor", "sim:rest", "sim:mi?bed=Łóżko 2&signal=intervals", *FAST, *options)
+    done = run_hrvmon("monitor", "sim:rest", "sim:mi?bed=Łóżko 2&signal=intervals", *FAST, *options)
     events = [json.loads(line) for line in done.stdout.splitlines()]
     assert (done.returncode, {event["type"] for event in events}) == (0, {"beat", "indices"})
     for bed, bpm in ("sim-rest", 64), ("Łóżko 2", 86):
@@ -45,7 +40,7 @@ def test_jsonl_gives_only_the_events_asked_for_from_each_bed():
 def test_the_summary_is_readable_and_shows_alarms_and_names_as_they_are():
     source = "sim:arrhythmia?bed=[red]one"
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
-    done = hrvmon("monitor", source, *FAST, "--duration", 345, env=environment)
+    done = run_hrvmon("monitor", source, *FAST, "--duration", 345, env=environment)
     assert done.returncode == 0
     assert "0:00:10  [red]one  HR bpm: 7" in done.stdout
     assert "collecting" in done.stdout
@@ -65,7 +60,7 @@ def test_the_summary_is_readable_and_shows_alarms_and_names_as_they_are():
     ],
 )
 def test_bad_input_gets_one_sentence_and_status_2(arguments, words):
-    done = hrvmon("monitor", *arguments, "--headless")
+    done = run_hrvmon("monitor", *arguments, "--headless")
     assert done.returncode == 2
     [sentence] = [line for line in done.stderr.splitlines() if "signal processing" not in line]
     assert words in sentence

@@ -3,10 +3,9 @@
 import csv
 
 import numpy as np
-from typer.testing import CliRunner
 
-from monitor.cli.app import app
 from tests.dsp.hrv.rhythms import resting_ms
+from tests.emulators.command import invoke_hrvmon
 
 
 def write_recording(path, seed, mean_ms=800.0, n=400):
@@ -32,8 +31,7 @@ def two_groups(folder, each=3):
 
 def cohort(manifest, *options):
     """In this process, into `out` beside the manifest."""
-    arguments = "cohort", manifest, "--out", manifest.parent / "out", *options
-    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    return invoke_hrvmon("cohort", manifest, "--out", manifest.parent / "out", *options)
 
 
 def table(manifest, name, **where):

@@ -5,8 +5,6 @@ import re
 import stat
 import subprocess
 import sys
-import sysconfig
-from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
@@ -15,6 +13,7 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 from monitor.errors import InputError
+from tests.emulators.command import HRVMON
 from tests.monitor.cohort.cohorts import (
     cohort,
     numbers,
@@ -46,7 +45,7 @@ def study(tmp_path_factory):
     rows += [(f, f"x{f}", "control", "", 1) for f in ("absent.txt", "notes.txt", "short.txt", "")]
     heading = "file", "subject", "group", "visit", "age"
     manifest = write_manifest(folder / "list.csv", rows, heading)
-    command = [Path(sysconfig.get_path("scripts"), "hrvmon"), "cohort", manifest, "--jobs", "2"]
+    command = [HRVMON, "cohort", manifest, "--jobs", "2"]
     command += ["--out", folder / "out", "--indices", "mean_nn_ms,apen,sdann_ms"]
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("HRVMON_HOME", str(folder / "home"))

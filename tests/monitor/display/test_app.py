@@ -3,27 +3,18 @@
 import json
 import signal
 import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 from PySide6.QtGui import QPixmap
 
 from monitor.display import theme
-from tests.monitor.display.feeding import PATIENCE_MS, as_array, coloured
-
-HRVMON = str(Path(sys.executable).with_name("hrvmon"))
-
-
-def run(*arguments):
-    return subprocess.run(
-        [HRVMON, *arguments], capture_output=True, text=True, timeout=PATIENCE_MS / 1000
-    )
+from tests.emulators.command import HRVMON, run_hrvmon
+from tests.monitor.display.feeding import as_array, coloured
 
 
 def test_a_screenshot_shows_the_last_moment_in_full(qapp, tmp_path):
     path = tmp_path / "demo.png"
-    done = run("demo", "--speed", "max", "--duration", "260", "--screenshot", str(path))
+    done = run_hrvmon("demo", "--speed", "max", "--duration", "260", "--screenshot", str(path))
     assert done.returncode == 0, done.stderr
     picture = as_array(QPixmap(str(path)))
     assert picture.shape == (768, 1366, 3)
@@ -35,7 +26,7 @@ def test_a_screenshot_shows_the_last_moment_in_full(qapp, tmp_path):
 
 
 def test_a_stream_that_cannot_begin_closes_the_window_with_its_sentence():
-    done = run("monitor", "sim:rest", "--lead", "V9")
+    done = run_hrvmon("monitor", "sim:rest", "--lead", "V9")
     assert done.returncode == 2
     assert "no lead 'V9'" in done.stderr
 

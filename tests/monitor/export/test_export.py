@@ -1,7 +1,5 @@
 import csv
 import subprocess
-import sys
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -20,6 +18,7 @@ from monitor.review.changes import Noise, Note, Relabel
 from monitor.review.journal import Journal
 from monitor.settings.model import Settings
 from tests.drivers.stored import Whole
+from tests.emulators.command import HRVMON
 from tests.monitor.recording.eventful import Eventful, run
 from tests.monitor.review.samples import MARKER, interval_file, night_recording
 
@@ -175,7 +174,7 @@ def test_a_source_that_fails_midway_leaves_no_half_file(tmp_path):
 
 def test_the_command(recording, tmp_path):
     command = [
-        Path(sys.executable).with_name("hrvmon"),
+        HRVMON,
         "export",
         recording.path,
         tmp_path / "a.txt",

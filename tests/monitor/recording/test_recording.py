@@ -4,7 +4,6 @@ import random
 import signal
 import sqlite3
 import subprocess
-import sys
 import time
 from datetime import UTC, datetime
 from pathlib import Path
@@ -23,6 +22,7 @@ from monitor.recording.bed_recording import BedRecording, Origin
 from monitor.recording.recorder import Recorder
 from monitor.settings.model import Settings
 from tests.drivers.stored import Whole
+from tests.emulators.command import HRVMON
 from tests.monitor.recording.eventful import Eventful, run
 
 resource = pytest.importorskip("resource")
@@ -232,7 +232,7 @@ def test_killed_at_random_moments_every_file_opens_and_is_sound(tmp_path):
     for attempt in range(3):
         folder = tmp_path / str(attempt)
         beds = [f"sim:rest?bed={bed}" for bed in "abcd"]
-        command = [Path(sys.executable).with_name("hrvmon"), "monitor", *beds, "--headless"]
+        command = [HRVMON, "monitor", *beds, "--headless"]
         command += ["--speed", "max", "--every", "60", "--record-dir", folder]
         with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
             try:
@@ -255,7 +255,7 @@ def test_killed_at_random_moments_every_file_opens_and_is_sound(tmp_path):
 
 
 def test_what_a_reader_has_seen_live_survives_a_kill(tmp_path):
-    command = [Path(sys.executable).with_name("hrvmon"), "monitor", "sim:rest", "--headless"]
+    command = [HRVMON, "monitor", "sim:rest", "--headless"]
     command += ["--jsonl", "--events", "vitals", "--record-dir", tmp_path]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         try:

@@ -6,22 +6,17 @@ import re
 import numpy as np
 import pytest
 import wfdb
-from typer.testing import CliRunner
 
 from drivers.recording.reader import Recording
 from drivers.simulator import Simulation
-from monitor.cli.app import app
 from monitor.errors import InputError
 from monitor.report.recording import recording_document
 from monitor.review.changes import Noise, Note, Relabel
 from monitor.review.journal import Journal
 from monitor.settings.model import Settings
+from tests.emulators.command import invoke_hrvmon
 from tests.monitor.report import reading as read
 from tests.monitor.review.samples import MARKER, interval_file, night_recording
-
-
-def hrvmon(*arguments):
-    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
 
 
 def test_the_counts_are_those_of_the_simulated_heart():
@@ -73,8 +68,8 @@ def test_a_flat_line_gets_no_all_clear(tmp_path):
 def test_the_command_prints_the_same_with_a_report_which_has_its_numbers(tmp_path):
     path, rr_ms, _ = interval_file(tmp_path)
     options = path, "--json", "--clean", "none", "--from", 60, "--indices", "sdnn_ms,rmssd_ms"
-    printed = hrvmon("analyze", *options, "--report", tmp_path / "r.pdf").stdout
-    assert printed == hrvmon("analyze", *options).stdout
+    printed = invoke_hrvmon("analyze", *options, "--report", tmp_path / "r.pdf").stdout
+    assert printed == invoke_hrvmon("analyze", *options).stdout
     first, *others = read.pages(tmp_path / "r.pdf")
     assert f"SDNN {json.loads(printed)['indices']['sdnn_ms']:.1f} ms" in first
     assert f"{len(rr_ms) + 1} beats" in first and "Ventricular beats – Needs an ECG" in first
@@ -87,7 +82,7 @@ def test_the_command_prints_the_same_with_a_report_which_has_its_numbers(tmp_pat
 )
 def test_a_report_that_cannot_be_is_refused_before_any_file_is_read(arguments, words):
     with pytest.raises(InputError, match=words):
-        hrvmon("analyze", *arguments)
+        invoke_hrvmon("analyze", *arguments)
 
 
 def test_the_ectopy_of_a_real_ecg_is_near_the_cardiologists_count(data):
@@ -99,7 +94,9 @@ def test_the_ectopy_of_a_real_ecg_is_near_the_cardiologists_count(data):
 
 def test_a_real_day_has_its_hours_and_the_groups_of_its_study(data, tmp_path):
     record = data / "nsrdb" / "16265"
-    hrvmon("analyze", f"{record}.atr", "--preset", "circadian", "--report", tmp_path / "r.pdf")
+    invoke_hrvmon(
+        "analyze", f"{record}.atr", "--preset", "circadian", "--report", tmp_path / "r.pdf"
+    )
     text = " ".join(read.pages(tmp_path / "r.pdf"))
     annotations = wfdb.rdann(str(record), "atr")
     # The record begins at 08:04.

@@ -9,9 +9,9 @@ import pytest
 
 from drivers.simulator import Simulation
 from monitor.errors import InputError
+from tests.emulators.command import invoke_hrvmon
 from tests.monitor.report import reading as read
 from tests.monitor.report.conducted import PATIENT, recorded_walk
-from tests.monitor.report.test_stay import hrvmon
 
 BEATS = np.arange(800)
 RR_MS = 900 + 30 * np.sin(BEATS / 2) + 25 * np.sin(BEATS / 9)
@@ -30,7 +30,7 @@ def files(tmp_path):
 
 
 def compared(*arguments):
-    return json.loads(hrvmon("compare", *arguments, "--json").stdout)
+    return json.loads(invoke_hrvmon("compare", *arguments, "--json").stdout)
 
 
 def rows_of(comparison):
@@ -45,7 +45,7 @@ def test_each_visit_is_what_analyze_gives_with_the_same_options(files):
     options = "--preset", "kubios", "--detrend", 500
     comparison = compared(*files, *options)
     for visit, path in zip(comparison["visits"], files, strict=True):
-        alone = json.loads(hrvmon("analyze", path, *options, "--json").stdout)
+        alone = json.loads(invoke_hrvmon("analyze", path, *options, "--json").stdout)
         assert {key: visit[key] for key in alone} == alone
     assert (names_of(comparison), comparison["warnings"]) == (["b", "a"], [])
 
@@ -76,7 +76,7 @@ def test_files_of_one_name_go_by_their_folders_and_are_found_out_as_copies(tmp_p
 
 def test_a_terminal_gets_the_table_the_reasons_and_a_warning_of_unlike_lengths(files):
     short = saved(files[0].with_name("short.txt"), RR_MS[:100])
-    done = hrvmon("compare", files[0], short, "--names", "[red]one,two")
+    done = invoke_hrvmon("compare", files[0], short, "--names", "[red]one,two")
     lines = [" ".join(line.split()) for line in done.stdout.splitlines()]
     assert "Indices [red]one two Change" in lines
     assert any(line.startswith("LF/HF") and line.endswith("– –") for line in lines)
@@ -87,7 +87,7 @@ def test_a_terminal_gets_the_table_the_reasons_and_a_warning_of_unlike_lengths(f
 
 
 def test_a_spreadsheet_gets_a_row_an_index_and_no_formula(files):
-    done = hrvmon(
+    done = invoke_hrvmon(
         "compare", *files, "--csv", "--names", "=1+1,b", "--indices", "mean_nn_ms,mse_area"
     )
     head, mean, withheld = csv.reader(io.StringIO(done.stdout))
@@ -126,7 +126,7 @@ def test_walk_tests_are_compared_by_their_own_phases_and_figures(tmp_path):
 
 
 def test_visits_with_no_stretch_for_the_preset_still_get_a_report_that_says_why(files, tmp_path):
-    hrvmon("compare", *files, "--preset", "walk", "--report", tmp_path / "r.html")
+    invoke_hrvmon("compare", *files, "--preset", "walk", "--report", tmp_path / "r.html")
     html = (tmp_path / "r.html").read_text()
     assert "No visit has a value to compare" in html and "b, walk: " in html
 
@@ -145,16 +145,16 @@ def test_visits_with_no_stretch_for_the_preset_still_get_a_report_that_says_why(
 )
 def test_wrong_options_get_one_sentence(files, options, words):
     with pytest.raises(InputError, match=words):
-        hrvmon("compare", *files, *options)
+        invoke_hrvmon("compare", *files, *options)
 
 
 def test_one_file_is_no_comparison(files):
     with pytest.raises(InputError, match="two files or more"):
-        hrvmon("compare", files[0])
+        invoke_hrvmon("compare", files[0])
 
 
 def test_the_figures_that_a_walk_lacks_are_named_together_by_their_reason(tmp_path):
     paths = [recorded_walk(tmp_path, PATIENT, seed) for seed in (1, 2)]
-    printed = hrvmon("compare", *paths, "--names", "acute,later").stdout
+    printed = invoke_hrvmon("compare", *paths, "--names", "acute,later").stdout
     reason = "no laps or distance were entered"
     assert f"Distance, Share of the predicted distance (later): {reason}" in printed

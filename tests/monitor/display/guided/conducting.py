@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
 from drivers.chunks import Signal, span
-from drivers.replay import Replay, _pieces
+from drivers.replay import Replay, timed_pieces
 from drivers.stream import Gap, Status
 from monitor.display.guided.window import GuidedWindow
 from monitor.protocols.guided import GuidedTest
@@ -36,7 +36,7 @@ class Gated(Replay):
         yield Status("connected")
         down = False
         for block in filter(lambda block: isinstance(block, Signal), self.stored.blocks()):
-            for piece, due_t in _pieces(block, 1.0):
+            for piece, due_t in timed_pieces(block, 1.0):
                 while due_t > self.gate.until_t:
                     self.gate.waiting_at_t = self.gate.until_t
                     await asyncio.sleep(0.002)

@@ -1,5 +1,4 @@
 import re
-import subprocess
 import wave
 
 import numpy as np
@@ -11,8 +10,8 @@ from drivers.sources import open_stored
 from monitor.display import theme
 from monitor.display.guided.chime import Chime
 from monitor.protocols.timetable import Timetable
+from tests.emulators.command import run_hrvmon
 from tests.monitor.display.feeding import PATIENCE_MS, activate, as_array, coloured
-from tests.monitor.display.test_app import HRVMON
 
 Key = Qt.Key
 
@@ -157,8 +156,7 @@ def test_the_chime_is_soft_and_dies_away(qtbot, players):
 
 def test_the_command_runs_a_test_by_itself_for_a_screenshot(qapp, tmp_path):
     path = tmp_path / "walk.png"
-    command = [HRVMON, "walk", "sim:walk?signal=intervals", "--every", "60", "--screenshot", path]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE_MS / 1000)
+    done = run_hrvmon("walk", "sim:walk?signal=intervals", "--every", "60", "--screenshot", path)
     assert done.returncode == 0, done.stderr
     rates = as_array(QPixmap(str(path)))[450:560, :480]
     assert coloured(rates, theme.CYAN).sum() > 800

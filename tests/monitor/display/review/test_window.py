@@ -1,6 +1,4 @@
 import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,6 +12,7 @@ from monitor.review.changes import Note
 from monitor.review.review import Review
 from monitor.settings.model import Settings
 from tests.drivers.stored import Whole
+from tests.emulators.command import HRVMON
 from tests.monitor.display.feeding import PATIENCE_MS, activate
 from tests.monitor.review.samples import MARKER, interval_file, night_recording
 
@@ -204,7 +203,7 @@ def test_numbers_wait_for_the_analysis_and_a_fault_midway_is_shown(user_of, tmp_
 
 def test_the_command_saves_a_picture_or_says_why_not(tmp_path):
     command = [
-        Path(sys.executable).with_name("hrvmon"),
+        HRVMON,
         "review",
         "--screenshot",
         tmp_path / "a.png",

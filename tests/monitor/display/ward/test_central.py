@@ -13,15 +13,9 @@ from monitor.display.window import MonitorWindow
 from monitor.launch import SessionOptions, open_session
 from monitor.settings.model import Settings
 from monitor.ward.station import Station
-from tests.emulators.broker import Listener, Mosquitto, running, wait_until
+from tests.emulators.broker import Listener, running, wait_until
+from tests.emulators.command import HRVMON, run_hrvmon
 from tests.monitor.display.feeding import PATIENCE_MS, activate, as_array, coloured, pixels
-from tests.monitor.display.test_app import HRVMON, run
-
-
-@pytest.fixture
-def broker(tmp_path):
-    with Mosquitto(tmp_path) as mosquitto:
-        yield mosquitto
 
 
 @pytest.fixture
@@ -161,6 +155,6 @@ def test_a_monitor_marks_a_simulation_that_comes_through_the_broker(qtbot, broke
 
 def test_the_command_closes_after_its_duration_with_a_picture(qapp, broker, tmp_path):
     path = tmp_path / "ward.png"
-    done = run("central", broker.url, "--duration", "0.2", "--screenshot", str(path))
+    done = run_hrvmon("central", broker.url, "--duration", "0.2", "--screenshot", str(path))
     assert done.returncode == 0, done.stderr
     assert coloured(as_array(QPixmap(str(path))), theme.PANEL).mean() > 0.7
