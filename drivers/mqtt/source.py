@@ -19,6 +19,7 @@ from drivers.mqtt.topics import SAMPLES, WAVEFORM, check_bed, topic_of
 from drivers.mqtt.waveform import Packet
 from drivers.origin import Origin
 from drivers.reconnect import DeviceSource, Outbox
+from drivers.simulator import simulation
 from drivers.stream import Chunk, Motion, SourceError, Status
 
 _FIRST_TRIES = 4
@@ -27,8 +28,6 @@ _PATIENCE_S = 4.0
 _TAKE_OVER_S = 2.0
 _RIVAL_FORGOTTEN_S = 10.0
 _UNHEARD_S = 10.0
-# By this name a report knows the recording of a simulation.
-_SIMULATOR = "hrvmon simulator"
 _ORIGINS = {"simulated": "Simulated signal, not a patient.", "replay": "A replay, not a patient."}
 
 
@@ -147,5 +146,5 @@ class RemoteLink:
             detail = f"Two machines send samples as {self._source.remote_bed}; this is the first."
         elif device.problem:
             detail = "The device has a problem; the machine at the bed says which."
-        name = _SIMULATOR if self._source.origin == "simulated" else None
+        name = simulation.DEVICE if self._source.origin == "simulated" else None
         self._outbox.report(Status(device.state, detail, device.battery_pct, name, problem))

@@ -13,6 +13,7 @@ from drivers.simulator.scenarios import SCENARIOS
 from drivers.simulator.waveform import ecg_blocks
 from drivers.stream import Chunk, EcgChunk, EcgLayout, IntervalChunk, SourceError, Status
 
+DEVICE = "hrvmon simulator"
 _STEP_MV = 0.001
 _BEATS_PER_BLOCK = 32
 
@@ -39,7 +40,7 @@ class Simulation:
         return list(self._beats(until_s))
 
     def blocks(self) -> Iterator[Chunk]:
-        yield Status("connected", "Simulated signal, not a patient.", device="hrvmon simulator")
+        yield Status("connected", "Simulated signal, not a patient.", device=DEVICE)
         yield from self._intervals() if self.intervals_only else self._ecg()
 
     def _beats(self, until_s: float) -> Iterator[TrueBeat]:

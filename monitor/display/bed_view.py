@@ -1,7 +1,9 @@
 """Everything about one bed, laid out for the kind of data that it gives."""
 
+import gc
 import math
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
 
 from monitor.display.alarms.history import History
@@ -110,6 +112,12 @@ class BedView(QWidget):
             self.history.refresh()
         elif self.pages.currentWidget() is self.long:
             self.long.refresh(self._state)
+
+    def discard(self) -> None:
+        self.hide()
+        self.deleteLater()
+        # Its plots leave Qt objects in cycles, which no other thread may be the one to collect.
+        self.destroyed.connect(lambda: QTimer.singleShot(0, gc.collect))
 
     def _turn_page(self) -> None:
         if self.pages.currentWidget() is self.history:

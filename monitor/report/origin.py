@@ -5,15 +5,13 @@ from dataclasses import dataclass
 from typing import Self
 
 from drivers.files.common import FileStream
+from drivers.origin import is_simulated
 from drivers.recording.reader import Recording
-from drivers.simulator import Simulation
 from drivers.stream import StoredStream
 from monitor.report.document import Text
 from monitor.review.clock import Clock
 
 SIMULATED = Text("Simulated data. They do not come from a patient.", "warning")
-# A recording of a replay keeps the device of what was played.
-_SIMULATOR = "hrvmon simulator"
 _LOGIN = re.compile("//.*@")
 
 
@@ -45,7 +43,7 @@ class Origin:
             patient_code or meta.get("patient_code"),
             meta.get("bed"),
             device,
-            source.startswith("sim:") or isinstance(stored, Simulation) or device == _SIMULATOR,
+            source.startswith("sim:") or is_simulated(stored),
         )
 
     @property

@@ -9,6 +9,7 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QMessageBox
 
+from drivers.stream import Status
 from monitor.display import keys
 from monitor.display.bed_view import BedView
 from monitor.display.guided.actions import ActionBar
@@ -20,6 +21,7 @@ from monitor.display.guided.saving import save_test_report
 from monitor.display.guided.words import READY, TEST_NAMES
 from monitor.display.identity import Identity
 from monitor.display.live_window import LiveWindow
+from monitor.events import Update
 from monitor.protocols.guided import GuidedTest
 from monitor.protocols.journal import DONE, Journal
 
@@ -43,7 +45,7 @@ class GuidedWindow(LiveWindow):
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
 
         state = self.states[test.bed]
-        identity = Identity.of(test.bed, test.session.sources[test.bed], None)
+        identity = self._shown_identity = self._identity()
         self.conductor = Conductor(test, state, identity.speed)
         self._chime = Chime(test.settings.display.alarm_volume_pct / 100)
         self.page = GuidePage(self.conductor)
@@ -67,6 +69,12 @@ class GuidedWindow(LiveWindow):
     @property
     def front_bed(self) -> str:
         return self.test.bed
+
+    def take_update(self, update: Update, wall_s: float) -> None:
+        super().take_update(update, wall_s)
+        # Another machine's stream tells only now whether it is a patient's.
+        if isinstance(update.chunk, Status) and self._identity() != self._shown_identity:
+            self._renew_view()
 
     def draw_frame(self, wall_s: float) -> None:
         self._chime.advance(wall_s)
@@ -98,6 +106,21 @@ class GuidedWindow(LiveWindow):
         if isinstance(event, QKeyEvent) and event.isAutoRepeat():
             self.conductor.note_held_key()
         return super().event(event)
+
+    def _identity(self) -> Identity:
+        return Identity.of(self.test.bed, self.test.session.sources[self.test.bed], None)
+
+    def _renew_view(self) -> None:
+        """The test's page moves over, with whatever is being typed on it."""
+        old, focus = self.view, self.focusWidget()
+        identity = self._shown_identity = self._identity()
+        self.view = BedView(identity, self.states[self.test.bed], self.settings, self.page)
+        self.body.replaceWidget(old, self.view)
+        old.discard()
+        self.space_out()
+        self.view.show()
+        if focus:
+            focus.setFocus()
 
     def _refresh_test(self) -> None:
         step = self.conductor.step

@@ -16,6 +16,8 @@ from monitor.display.state import BedState
 from monitor.display.text import coloured_label, set_plain_tooltip
 
 _SOLID, _DASHED = "━━ ", "╍╍ "
+# A station is sent the values, but works out the curves from the beats that it has heard.
+_NO_CURVES = "not enough beats heard here yet"
 
 
 class CurvePage(QFrame):
@@ -56,7 +58,7 @@ class CurvePage(QFrame):
         curves = report.curves if report else None
         if curves is None or (curves is not self._shown and not self.draw(curves)):
             self._shown = None
-            self.plot.show_reason(readings[self.first_index].reason)
+            self.plot.show_reason(readings[self.first_index].reason or _NO_CURVES)
         else:
             self._shown = curves
             self.plot.show_reason(None)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout
 
+from dsp.hrv.series import BoolArray, FloatArray
 from monitor.bed.windows import WINDOW_SPANS_S
 from monitor.display import theme
 from monitor.display.plots.plot import Plot, enclosing
@@ -12,6 +13,8 @@ from monitor.display.state import BedState, Phase
 from monitor.display.text import PlainLabel, clock_text, coloured_label
 
 _RANGE_STEP_MS = 50
+# Beats further apart than this many of their interval have had others, unheard, between them.
+_BREAK_RATIO = 1.5
 
 
 class Tachogram(QFrame):
@@ -54,7 +57,7 @@ class Tachogram(QFrame):
         if not timed.any():
             return
         used = timed & np.array([beat.nn for beat in beats])
-        joined = np.append(used[:-1] & used[1:], False)
+        joined = np.append(used[:-1] & used[1:] & are_successive(ago_s, rr_ms), False)
         alone = used & ~joined & ~np.roll(joined, 1)
         self.used.setData(ago_s[used], rr_ms[used], connect=joined[used])
         self.alone.setData(ago_s[alone], rr_ms[alone])
@@ -69,3 +72,8 @@ class Tachogram(QFrame):
         step_s = 60 if span_s > 120 else 30
         ticks = [(-s, f"−{clock_text(s)}") for s in range(step_s, int(span_s), step_s)]
         self.plot.item.getAxis("bottom").setTicks([[*ticks, (0, "0")]])
+
+
+def are_successive(t: FloatArray, rr_ms: FloatArray) -> BoolArray:
+    """For each beat but the first, whether its interval began at the one listed before it."""
+    return np.diff(t) <= _BREAK_RATIO * rr_ms[1:] / 1000

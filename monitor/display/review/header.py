@@ -3,6 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
+from drivers.origin import is_simulated
 from drivers.recording.reader import Recording
 from monitor.display import theme
 from monitor.display.review.controls import button
@@ -11,14 +12,9 @@ from monitor.display.saving import save_report_as
 from monitor.display.text import ElidedLabel, PlainLabel
 from monitor.report.document import Document
 from monitor.review.clock import Clock
-from monitor.review.review import Review
 from monitor.words import length_text
 
 _ELSEWHERE = "This file's folder cannot take the edits, so they are kept in {}."
-
-
-def is_simulated(review: Review) -> bool:
-    return isinstance(review.stored, Recording) and review.stored.meta.get("origin") == "simulator"
 
 
 class Header(QWidget):
@@ -51,7 +47,7 @@ class Header(QWidget):
 
         top = QHBoxLayout()
         top.setProperty("spacing_em", 1.0)
-        origin = PlainLabel("REVIEW" + " · SIMULATED" * is_simulated(review), "artificial")
+        origin = PlainLabel("REVIEW" + " · SIMULATED" * is_simulated(stored), "artificial")
         for label in (origin, self.name, self.patient):
             top.addWidget(label, 0, Qt.AlignmentFlag.AlignVCenter)
         top.addWidget(self.detail, 1)

@@ -4,10 +4,11 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QVBoxLayout
 
+from drivers.origin import is_simulated
 from monitor.display import keys
 from monitor.display.review.edit_bar import EditBar
 from monitor.display.review.entry_list import EntryList
-from monitor.display.review.header import Header, is_simulated
+from monitor.display.review.header import Header
 from monitor.display.review.stretch_panel import StretchPanel
 from monitor.display.review.strip_panel import StripPanel
 from monitor.display.review.trend_panel import TrendPanel
@@ -33,7 +34,7 @@ class ReviewWindow(ScaledWindow):
         self.view = view = View(review, self)
         self.header = Header(view)
         self.trends = TrendPanel(view)
-        self.ecg = StripPanel(view, "SIMULATED" * is_simulated(review))
+        self.ecg = StripPanel(view, "SIMULATED" * is_simulated(review.stored))
         self.editing = EditBar(view, self.ecg.strip)
         self.stretch = StretchPanel(view)
         self.events = EntryList(view)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
+from drivers.origin import is_simulated
 from drivers.recording.reader import Recording
 from drivers.recording.schema import SUFFIX
 from drivers.stream import SourceError
@@ -51,7 +52,7 @@ def _describe(path: Path) -> Recent:
         f"Patient {patient_code}" if patient_code else None,
         meta.get("bed") or path.stem,
         length_text(recording.duration_s),
-        "simulated" if meta.get("origin") == "simulator" else None,
+        "simulated" if is_simulated(recording) else None,
     )
     text = " ".join("  ·  ".join(filter(None, facts)).splitlines())
     return Recent(path, text, holds_test=journal.phase is not None)

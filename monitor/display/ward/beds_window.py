@@ -1,9 +1,8 @@
 """A window of beds: their grid, or one of them in full."""
 
-import gc
 from collections.abc import Iterable
 
-from PySide6.QtCore import QEvent, Qt, QTimer
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QWidget
 
@@ -177,9 +176,7 @@ class BedsWindow(LiveWindow):
             self.show_grid()
         if view := self._views.pop(bed, None):
             self.stack.removeWidget(view)
-            view.deleteLater()
-            # Its plots leave Qt objects in cycles, which no other thread may be the one to collect.
-            view.destroyed.connect(lambda: QTimer.singleShot(0, gc.collect))
+            view.discard()
 
     def _step(self, by: int) -> None:
         if self._open_bed is None:

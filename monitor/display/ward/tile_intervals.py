@@ -12,6 +12,7 @@ from monitor.display.lines import draw_curve, round_pen
 from monitor.display.marks import draw_notice
 from monitor.display.panel import Panel, band
 from monitor.display.plots.plot import enclosing
+from monitor.display.plots.tachogram import are_successive
 from monitor.display.state import BedState
 from monitor.display.sweep import Notice
 from monitor.display.text import RIGHT, draw_line
@@ -19,8 +20,6 @@ from monitor.events import BeatEvent
 
 _SPAN_S = 60.0
 _RANGE_STEP_MS = 100
-# Beats further apart than this many of their interval have had others, unheard, between them.
-_BREAK_RATIO = 1.5
 
 
 class TileIntervals(Panel[tuple[list[BeatEvent], float, Notice]]):
@@ -35,7 +34,7 @@ class TileIntervals(Panel[tuple[list[BeatEvent], float, Notice]]):
     def refresh(self, notice: Notice) -> None:
         now_t = self._state.now_t
         recent = itertools.takewhile(lambda b: b.t > now_t - _SPAN_S, reversed(self._state.beats))
-        self.show_content(([beat for beat in recent if beat.rr_ms], now_t, notice))
+        self.show_content(([beat for beat in recent if beat.rr_ms][::-1], now_t, notice))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         beats, now_t, notice = self.content
@@ -55,7 +54,7 @@ class TileIntervals(Panel[tuple[list[BeatEvent], float, Notice]]):
 def _draw_beats(
     painter: QPainter, box: QRectF, beats: list[BeatEvent], now_t: float, em: int, *, greyed: bool
 ) -> None:
-    """The beats are newest first. Only intervals that count are joined; the others are dots."""
+    """Only intervals that count are joined; the others are dots."""
     rr_ms = np.array([beat.rr_ms for beat in beats])
     used = np.array([beat.nn for beat in beats])
     low_ms, high_ms = enclosing(rr_ms, _RANGE_STEP_MS)
@@ -66,7 +65,7 @@ def _draw_beats(
     x = box.right() - (now_t - t) / _SPAN_S * (box.width() - taken - 0.3 * em)
     y = box.bottom() - (rr_ms - low_ms) / (high_ms - low_ms) * box.height()
     painter.setPen(round_pen(theme.FAINT if greyed else theme.GREEN, max(1.5, em / 9)))
-    breaks = 1 + np.flatnonzero(-np.diff(t) > _BREAK_RATIO * rr_ms[:-1] / 1000)
+    breaks = 1 + np.flatnonzero(~are_successive(t, rr_ms))
     line_y = np.where(used, y, math.nan)
     draw_curve(painter, np.insert(x, breaks, 0), np.insert(line_y, breaks, math.nan))
     painter.setPen(round_pen(theme.FAINT if greyed else theme.ORANGE, em / 4))

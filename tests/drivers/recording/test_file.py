@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 from drivers.chunks import part
+from drivers.origin import is_simulated
 from drivers.recording.reader import Recording
 from drivers.recording.writer import Batch, EventLine, RecordingWriter
 from drivers.sources import open_stored
@@ -117,3 +118,10 @@ def test_the_first_format_opens_for_ever(tmp_path):
     assert sum(1 for _ in recording.events("beat")) == 93
     assert [event["cadence_per_min"] for event in recording.events("motion")] == [None]
     assert 55 < list(recording.events("indices"))[-1]["values"]["mean_hr_bpm"] < 75
+
+
+@pytest.mark.parametrize(("device", "simulated"), [("hrvmon simulator", True), ("H10", False)])
+def test_a_recorded_replay_of_a_simulation_is_one_too(tmp_path, device, simulated):
+    writer = RecordingWriter(tmp_path, "replay", {"origin": "file", "device": device})
+    writer.close()
+    assert is_simulated(Recording(writer.path)) == simulated

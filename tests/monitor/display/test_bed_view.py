@@ -185,3 +185,16 @@ def test_intervals_alone_name_the_alarms_that_they_cannot_give(qtbot, bed):
     assert "asystole, ventricular fibrillation" in view.header.blind.text()
     qtbot.keyClick(view, "h")
     assert coloured(pixels(view.history.signal), theme.GREEN).any()
+
+
+def test_a_plot_whose_values_came_without_curves_says_so(bed):
+    view, feed = bed
+    feed(1, ecg(0, 10, events=numbers(9)))
+    reason = view.curves.pages[0].plot.reason
+    assert reason.isVisible() and reason.text() == "not enough beats heard here yet"
+
+
+def test_the_tachogram_does_not_join_beats_across_lost_ones(bed):
+    view, feed = bed
+    feed(1, intervals(0, 3), gap(3, 20), intervals(20, 22))
+    assert view.tachogram.used.opts["connect"].tolist() == [True, True, False, True, False]

@@ -1,3 +1,4 @@
+import dataclasses
 import re
 import wave
 
@@ -11,7 +12,7 @@ from monitor.display import theme
 from monitor.display.guided.chime import Chime
 from monitor.protocols.timetable import Timetable
 from tests.emulators.command import run_hrvmon
-from tests.monitor.display.feeding import PATIENCE_MS, activate, as_array, coloured
+from tests.monitor.display.feeding import PATIENCE_MS, activate, as_array, coloured, link
 
 Key = Qt.Key
 
@@ -160,3 +161,14 @@ def test_the_command_runs_a_test_by_itself_for_a_screenshot(qapp, tmp_path):
     assert done.returncode == 0, done.stderr
     rates = as_array(QPixmap(str(path)))[450:560, :480]
     assert coloured(rates, theme.CYAN).sum() > 800
+
+
+def test_a_simulation_from_another_machine_is_not_shown_as_live(ready, monkeypatch):
+    """Such a source knows its origin only by its first signal."""
+    for origin, badge in ("live", "● LIVE"), ("simulated", "SIMULATED"):
+        monkeypatch.setattr("monitor.display.identity.origin_of", lambda _, told=origin: told)
+        ready.window.take_update(dataclasses.replace(link("connected"), bed=ready.test.bed), 0.0)
+        assert ready.window.view.header.origin.text() == badge
+        ready.type(origin[0])
+    ready.until(lambda: ready.test.journal.values.get("patient_code") == "ls")
+    assert ready.page.isVisible()
