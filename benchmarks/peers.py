@@ -11,6 +11,7 @@ import tracemalloc
 import warnings
 from collections.abc import Iterator
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import antropy
@@ -127,8 +128,10 @@ def _entropy(day_ms: FloatArray) -> Iterator[Row]:
 def _scaling(day_ms: FloatArray) -> Iterator[Row]:
     week_ms = np.resize(day_ms, _WEEK_BEATS)
     jitter_ms = np.random.default_rng(0).uniform(-4, 4, _WEEK_BEATS)
-    for kind, x in ("quantised", week_ms), ("continuous", week_ms + jitter_ms):
-        works = [partial(multiscale_entropy, y) for y in (x[: len(x) // 10], x)]
+    series = {"quantised": week_ms, "continuous": week_ms + jitter_ms}
+    entropies = {"Sample": sample_entropy, "Multiscale": multiscale_entropy}
+    for (name, entropy), (kind, x) in product(entropies.items(), series.items()):
+        works = [partial(entropy, y) for y in (x[: len(x) // 10], x)]
         tenth_s, all_s = fastest_s(*works, repeats=5)
         peaks = []
         for work in works:
@@ -137,7 +140,7 @@ def _scaling(day_ms: FloatArray) -> Iterator[Row]:
             peaks.append(tracemalloc.get_traced_memory()[1])
             tracemalloc.stop()
         yield Row(
-            f"Multiscale entropy of {_WEEK_BEATS:,} beats, {kind}",
+            f"{name} entropy of {_WEEK_BEATS:,} beats, {kind}",
             f"{all_s:.1f} s, {peaks[1] / 1e6:.0f} MB",
             f"{all_s / tenth_s:.1f} and {peaks[1] / peaks[0]:.1f} times those of a tenth",
         )

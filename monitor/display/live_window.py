@@ -3,6 +3,7 @@
 import contextlib
 import gc
 import logging
+import sys
 import time
 from collections.abc import Iterable
 from typing import Protocol
@@ -23,6 +24,9 @@ from monitor.outputs.mailbox import Mailbox
 from monitor.settings.model import Settings
 
 logger = logging.getLogger(__name__)
+
+# Python's own 5 ms would keep each packet waiting that long for a window that is drawing.
+_THREAD_TURN_S, _USUAL_TURN_S = 0.0002, sys.getswitchinterval()
 
 
 class Feed(Protocol):
@@ -138,6 +142,7 @@ class LiveWindow(ScaledWindow):
         self._shutting = True
         self._timer.stop()
         gc.unfreeze()
+        sys.setswitchinterval(_USUAL_TURN_S)
         self.alarm_bar.fall_silent()
         self._mailbox.abandon()
         self.feed.stop()
@@ -179,6 +184,7 @@ class LiveWindow(ScaledWindow):
                 self._has_data = True
                 # A full collection through the libraries' objects would halt the sweep for 0.1 s.
                 gc.freeze()
+                sys.setswitchinterval(_THREAD_TURN_S)
                 self.began.emit()
         self.alarm_bar.advance(wall_s, self.front_bed)
         self.draw_frame(wall_s)

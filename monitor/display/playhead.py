@@ -8,6 +8,8 @@ _STEER_S = 0.25
 _MAX_DELAY_S = 1.5
 # The share of a lump that is held back in case the next is later than any before.
 _RESERVE = 0.15
+# One late packet among many should halt the sweep for a frame, not delay it for seconds.
+_ONE_LATE_IN = 40
 # Less than this says too little about the pace, which is then taken for real time.
 _PACE_NEEDS_S = 0.4
 
@@ -47,11 +49,14 @@ class Playhead:
         elapsed_s, self._wall_s = wall_s - self._wall_s, wall_s
         pace = self._pace()
         newest_t = self._arrivals[-1].to_t
-        # The latest steady line on which no recent frame would have run out of data.
-        target_t = min(
-            a.from_t - _RESERVE * (a.to_t - a.from_t) + pace * (wall_s - a.frame_before_s)
-            for a in self._arrivals
+        # The latest steady line on which hardly a recent frame would have run out of data.
+        limits_t = sorted(
+            [
+                from_t - _RESERVE * (to_t - from_t) + pace * (wall_s - frame_before_s)
+                for _, frame_before_s, from_t, to_t in self._arrivals
+            ]
         )
+        target_t = limits_t[len(limits_t) // _ONE_LATE_IN]
         t = self._t + pace * elapsed_s
         steer = (target_t - t) * min(1.0, elapsed_s / _STEER_S)
         t += max(steer, -0.5 * pace * elapsed_s)
