@@ -33,6 +33,9 @@ def main(folder: str) -> None:
             f"ratios {report_s / alone_s:.2f} and {report_mb / alone_mb:.2f}",
             flush=True,
         )
+    print(
+        "multiday on the week: {:.1f} s and {:.0f} MB".format(*cost(path, "--preset", "multiday"))
+    )
 
 
 if __name__ == "__main__":
