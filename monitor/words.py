@@ -1,5 +1,6 @@
-"""Counts and durations as the windows, the terminal and the reports all word them."""
+"""Words that the windows, the terminal and the reports all use."""
 
+DISCLAIMER = "Not a certified medical device. It shows measurements and gives no diagnosis."
 NO_VALUE = "–"
 
 

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Iterator
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QTimer
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from monitor.display import theme
@@ -44,7 +44,10 @@ def show_window(window: LiveWindow, screenshot: Path | None = None) -> None:
             window.feed.start()
             QApplication.exec()
         if screenshot and not window.never_began:
-            _save_picture(window, screenshot)
+            window.show_last_moment()
+            window.save_picture(screenshot)
+    except RunError as error:
+        window.feed.failures.append(error)
     finally:
         window.shut()
         window.feed.wait()
@@ -73,17 +76,6 @@ def themed_application() -> QApplication:
     application.setPalette(theme.palette())
     application.setQuitOnLastWindowClosed(False)
     return application
-
-
-def _save_picture(window: LiveWindow, path: Path) -> None:
-    window.show_last_moment()
-    png = QBuffer()
-    window.grab().save(png, "PNG")
-    try:
-        path.write_bytes(png.data().data())
-    except OSError as error:
-        message = f"The screenshot {path} could not be saved: {error.strerror or error}."
-        window.feed.failures.append(RunError(message))
 
 
 @contextlib.contextmanager

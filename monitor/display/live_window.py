@@ -12,16 +12,16 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QGuiApplication
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
-from monitor.display import keys
 from monitor.display.alarms.bar import AlarmBar
 from monitor.display.alarms.log import Entry
 from monitor.display.scaled_window import ScaledWindow
 from monitor.display.state import BedState
-from monitor.display.text import CENTRE, DISCLAIMER, ElidedLabel, PlainLabel
+from monitor.display.text import CENTRE, ElidedLabel, PlainLabel
 from monitor.errors import RunError
 from monitor.events import Update
 from monitor.outputs.mailbox import Mailbox
 from monitor.settings.model import Settings
+from monitor.words import DISCLAIMER
 
 logger = logging.getLogger(__name__)
 
@@ -83,8 +83,7 @@ class LiveWindow(ScaledWindow):
         rows.addWidget(self._failure, 1)
         rows.addLayout(self.footer)
 
-        keys.bind(self, ["F11"], self._toggle_full_screen)
-        keys.bind(self, ["Ctrl+Q", "Ctrl+W"], self.close)
+        self.bind_window_keys()
         self._timer = QTimer(self)
         self._timer.setTimerType(Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
@@ -195,6 +194,3 @@ class LiveWindow(ScaledWindow):
             self.ended.emit()
             if self.never_began:
                 self.shut()
-
-    def _toggle_full_screen(self) -> None:
-        self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)

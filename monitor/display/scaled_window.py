@@ -1,9 +1,13 @@
 """A window whose text and spacing grow with it."""
 
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, Qt
 from PySide6.QtGui import QGuiApplication, QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QGridLayout, QWidget
 
-from monitor.display import theme
+from monitor.display import keys, theme
+from monitor.errors import RunError
 
 
 class ScaledWindow(QWidget):
@@ -24,6 +28,19 @@ class ScaledWindow(QWidget):
         self.setGeometry(self.screen().availableGeometry())
         self.showMaximized()
 
+    def bind_window_keys(self) -> None:
+        keys.bind(self, ["F11"], self._toggle_full_screen)
+        keys.bind(self, ["Ctrl+Q", "Ctrl+W"], self.close)
+
+    def save_picture(self, path: Path) -> None:
+        png = QBuffer()
+        self.grab().save(png, "PNG")
+        try:
+            path.write_bytes(png.data().data())
+        except OSError as error:
+            reason = error.strerror or error
+            raise RunError(f"The screenshot {path} could not be saved: {reason}.") from error
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         scale = min(self.width() / self._design_px[0], self.height() / self._design_px[1])
         em = max(theme.SMALLEST_EM_PX, round(theme.DESIGN_EM_PX * scale))
@@ -40,3 +57,6 @@ class ScaledWindow(QWidget):
             layout.setSpacing(round(em * (layout.property("spacing_em") or 0.45)))
             margin = round(em * (layout.property("margin_em") or 0))
             layout.setContentsMargins(margin, margin, margin, margin)
+
+    def _toggle_full_screen(self) -> None:
+        self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)

@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QLabel, QWidget
 from monitor.display import theme
 
 NO_VALUE = "– –"
-DISCLAIMER = "Not a certified medical device. It shows measurements and gives no diagnosis."
 _TOOLTIP_COLUMNS = 100
 
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-DISCLAIMER = "Not a certified medical device. It shows measurements and gives no diagnosis."
 _LONGEST_NARROW_FACT = 45
 _COLUMNS_ON_A_PAGE = 9
 

@@ -7,8 +7,9 @@ from importlib import resources
 import jinja2
 from markupsafe import Markup
 
-from monitor.report.document import DISCLAIMER, Document, Picture, imprint
+from monitor.report.document import Document, Picture, imprint
 from monitor.report.figures import SVG_NAMESPACE, svg_text
+from monitor.words import DISCLAIMER
 
 # A file name that is not valid Unicode arrives with these, and UTF-8 cannot hold them.
 _SURROGATES = re.compile("[\ud800-\udfff]")

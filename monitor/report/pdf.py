@@ -11,7 +11,6 @@ from reportlab.pdfgen.canvas import Canvas
 from monitor.report import pdf_style as style
 from monitor.report import pdf_tables
 from monitor.report.document import (
-    DISCLAIMER,
     Block,
     Document,
     Facts,
@@ -26,6 +25,7 @@ from monitor.report.figures import MUTED
 from monitor.report.glyphs import printable
 from monitor.report.pdf_figure import FigureFlowable
 from monitor.report.pdf_style import paragraph
+from monitor.words import DISCLAIMER
 
 _MARGIN_TYPE_PT = 7
 _ROOM_UNDER_HEADING_PT = 42 * mm

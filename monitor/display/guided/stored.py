@@ -12,9 +12,10 @@ from monitor.display.background import in_background
 from monitor.display.guided.outcome import Outcome, Result
 from monitor.display.guided.saving import save_test_report
 from monitor.display.scaled_window import ScaledWindow
-from monitor.display.text import DISCLAIMER, ElidedLabel, PlainLabel
+from monitor.display.text import ElidedLabel, PlainLabel
 from monitor.protocols.stored import stored_result
 from monitor.settings.model import Settings
+from monitor.words import DISCLAIMER
 
 
 class StoredTestWindow(ScaledWindow):

@@ -3,11 +3,8 @@
 import signal
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer
-
 from monitor.display.app import themed_application
 from monitor.display.review.window import ReviewWindow
-from monitor.errors import RunError
 from monitor.review.review import Review
 
 
@@ -24,12 +21,7 @@ def show_review(review: Review, screenshot: Path | None = None) -> None:
     try:
         application.exec()
         if screenshot:
-            png = QBuffer()
-            window.grab().save(png, "PNG")
-            screenshot.write_bytes(png.data().data())
-    except OSError as error:
-        reason = error.strerror or error
-        raise RunError(f"The screenshot {screenshot} could not be saved: {reason}.") from error
+            window.save_picture(screenshot)
     finally:
         window.close()
         signal.signal(signal.SIGINT, handler)

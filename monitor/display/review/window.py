@@ -1,6 +1,6 @@
 """The review window: lays out its parts, and feeds them as the analysis goes on."""
 
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QVBoxLayout
 
@@ -14,8 +14,9 @@ from monitor.display.review.strip_panel import StripPanel
 from monitor.display.review.trend_panel import TrendPanel
 from monitor.display.review.view import View
 from monitor.display.scaled_window import ScaledWindow
-from monitor.display.text import DISCLAIMER, ElidedLabel, PlainLabel
+from monitor.display.text import ElidedLabel, PlainLabel
 from monitor.review.review import Review
+from monitor.words import DISCLAIMER
 
 _REFRESH_MS = 300
 _HINTS = "Wheel zooms · drag selects · ← → beat · ↑ ↓ event · Page Up/Down ECG · N S V F Q X label"
@@ -43,8 +44,7 @@ class ReviewWindow(ScaledWindow):
         self.editing.saved.connect(self.header.show_problem)
         self.events.removal_asked.connect(self.editing.change)
         keys.bind(self, ["Esc"], self._back_out)
-        keys.bind(self, ["F11"], self._toggle_full_screen)
-        keys.bind(self, ["Ctrl+Q", "Ctrl+W"], self.close)
+        self.bind_window_keys()
         self._was_settled = False
         self._timer = QTimer(self)
         self._timer.timeout.connect(self._tick)
@@ -107,6 +107,3 @@ class ReviewWindow(ScaledWindow):
         self.header.show_problem("")
         self.view.select(None)
         self.view.choose_beat(None)
-
-    def _toggle_full_screen(self) -> None:
-        self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)

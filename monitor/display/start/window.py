@@ -24,11 +24,12 @@ from monitor.display.start.protocol import Prepared, ProtocolChoice, prepare
 from monitor.display.start.recent import RecentList, recent_recordings
 from monitor.display.start.serial_form import SerialForm
 from monitor.display.start.source_list import SourceList
-from monitor.display.text import DISCLAIMER, PlainLabel, coloured_label
+from monitor.display.text import PlainLabel, coloured_label
 from monitor.errors import InputError, RunError
 from monitor.recording.start import recordings_folder
 from monitor.session import Session
 from monitor.settings.model import Settings
+from monitor.words import DISCLAIMER
 
 if TYPE_CHECKING:
     from monitor.display.review.window import ReviewWindow

@@ -12,7 +12,6 @@ from pypdf import PdfReader
 
 from monitor.errors import InputError, RunError
 from monitor.report.document import (
-    DISCLAIMER,
     Document,
     Facts,
     Heading,
@@ -26,6 +25,7 @@ from monitor.report.figures import new_figure, svg_text
 from monitor.report.html import render_html
 from monitor.report.pdf import render_pdf
 from monitor.report.save import check_report_path, save_report
+from monitor.words import DISCLAIMER
 from tests.monitor.report.reading import pages
 
 NAMES = "Łukasz Müller, Ελένη, Пётр"
