@@ -64,9 +64,8 @@ def deflection_mv(front: Record, first: int, length: int) -> float:
             narrow += load(front.wave, start + tick, _PIECE)
         broad = narrow
         for tick in range(16):
-            broad += load(front.wave, start + tick, _PIECE) + load(
-                front.wave, start + 24 + tick, _PIECE
-            )
+            later = load(front.wave, start + 24 + tick, _PIECE)
+            broad += load(front.wave, start + tick, _PIECE) + later
         within = load(PLACES, 0, _PIECE) < length - piece
         largest = max(largest, highest(every(magnitude(narrow / 8 - broad / 40) * within, 2)))
     return largest
