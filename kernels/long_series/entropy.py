@@ -28,6 +28,7 @@ LONGEST = 2**24
 # Columns of `reach`: the places within r, the edges of blocks nearest to them, and its own block.
 LOW, HIGH, FIRST_EDGE, END_EDGE, BLOCK = range(5)
 _GROUP = 32
+_BATCH = 256
 _STEPS = np.arange(_GROUP, dtype=np.float32)
 # The last group holds no block, so that what is before it is the whole row.
 _MOST_COLUMNS = (_GROUP - 1) * _GROUP
@@ -49,11 +50,15 @@ def _block_starts(ordered: Floats, size: int) -> Places:
 
 
 @kernel
-def _reach(ordered: Floats, starts: Places, r: float) -> Places:
-    reach = np.empty((len(ordered), 5), np.int32)
-    low = high = first = end = block = 0
+def _reach(ordered: Floats, starts: Places, r: float) -> tuple[Places, Places]:
+    """A line for each distinct value, and the line of each place."""
+    reach, line_at = np.empty((len(ordered) + 1, 5), np.int32), np.empty(len(ordered) + 1, np.int32)
+    low = high = first = end = block = lines = 0
     last = len(starts) - 1
     for place in range(len(ordered)):
+        if place and ordered[place] == ordered[place - 1]:
+            line_at[place] = lines - 1
+            continue
         while ordered[place] - ordered[low] > r:
             low += 1
         while high < len(ordered) and ordered[high] - ordered[place] <= r:
@@ -64,9 +69,13 @@ def _reach(ordered: Floats, starts: Places, r: float) -> Places:
             end += 1
         while starts[block + 1] <= place:
             block += 1
-        reach[place, LOW], reach[place, HIGH], reach[place, BLOCK] = low, high, block
-        reach[place, FIRST_EDGE], reach[place, END_EDGE] = first, end
-    return reach
+        reach[lines] = low, high, first, end, block
+        line_at[place] = lines
+        lines += 1
+    # Place −1 is that of what follows the series. It reaches nothing, and nothing reaches it.
+    reach[lines] = 0, 0, 0, 0, last
+    line_at[-1] = lines
+    return reach, line_at
 
 
 @inlined
@@ -130,36 +139,39 @@ def count_in_boxes(x: Floats, order: Counts, r: float, block_size: int) -> tuple
     while len(starts) > _MOST_COLUMNS:
         block_size += block_size // 8 + 1
         starts = _block_starts(ordered, block_size)
-    reach = _reach(ordered, starts, r)
+    reach, line_at = _reach(ordered, starts, r)
     place_of = np.full(n + 2, -1, np.int32)  # the padding also serves the indices −1 and −2
     for place in range(n):
         place_of[order[place]] = place
     before, two_before = np.empty(n, np.int32), np.empty(n, np.int32)
-    after = np.empty(n, np.int32)
-    # Gathered in one pass, as the sweep would wait for each.
-    second, third = np.empty((n, 5), np.int32), np.empty((n, 5), np.int32)
+    after, second, third = np.empty(n, np.int32), np.empty(n, np.int32), np.empty(n, np.int32)
     for place in range(n):
         i = order[place]
         before[place], two_before[place] = place_of[i - 1], place_of[i - 2]
         after[place] = place_of[i + 1]
-        for k in range(5):
-            second[place, k] = reach[place_of[i + 1], k]
-            third[place, k] = reach[place_of[i + 2], k]
-    # The last values lack successors, so they go where no range reaches.
-    second[place_of[n - 1], BLOCK] = third[place_of[n - 2], BLOCK] = len(starts) - 1
+        second[place], third[place] = line_at[place_of[i + 1]], line_at[place_of[i + 2]]
+    row_of, column_of = reach[second, BLOCK] + 1, reach[third, BLOCK]
+    near = np.empty((2 * _BATCH, BLOCK), np.int32)
     table = np.zeros((len(starts), (len(starts) // _GROUP + 2) * _GROUP), np.float32)
     short, long = np.zeros(n, np.int64), np.zeros(n, np.int64)
     entered = left = 0
     for place in range(n):
-        xs = reach[place, LOW], reach[place, HIGH]
+        xs = reach[line_at[place], LOW], reach[line_at[place], HIGH]
+        if not place % _BATCH:
+            # Gathered ahead, as the sweep would wait for each.
+            for soon in range(place, min(place + _BATCH, n)):
+                for k in range(BLOCK):
+                    near[soon - place, k] = reach[second[soon], k]
+                    near[soon - place + _BATCH, k] = reach[third[soon], k]
+        y, z = place % _BATCH, place % _BATCH + _BATCH
         for entering in range(entered, xs[1]):
-            _add(table, second[entering, BLOCK] + 1, third[entering, BLOCK], 1)
+            _add(table, row_of[entering], column_of[entering], 1)
         for leaving in range(left, xs[0]):
-            _add(table, second[leaving, BLOCK] + 1, third[leaving, BLOCK], -1)
+            _add(table, row_of[leaving], column_of[leaving], -1)
         left, entered = xs
-        ys, zs = (second[place, LOW], second[place, HIGH]), (third[place, LOW], third[place, HIGH])
-        rows = second[place, FIRST_EDGE], second[place, END_EDGE]
-        columns = third[place, FIRST_EDGE], third[place, END_EDGE]
+        ys, zs = (near[y, LOW], near[y, HIGH]), (near[z, LOW], near[z, HIGH])
+        rows = near[y, FIRST_EDGE], near[y, END_EDGE]
+        columns = near[z, FIRST_EDGE], near[z, END_EDGE]
         two, three = _in_blocks(table, rows, columns)
         rounded_ys = starts[rows[0]], starts[rows[1]]
         for wrong in (ys[0], rounded_ys[0]), (rounded_ys[1], ys[1]):
