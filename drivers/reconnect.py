@@ -17,6 +17,7 @@ _BACK_OFF_S = (0.25, 0.5, 1.0, 2.0, 4.0, 5.0)
 # A connection that lasted this long starts the back-off afresh.
 _STEADY_S = 10.0
 _WATCH_S = 0.2
+_CANCEL_AGAIN_S = 2.0
 
 
 class LinkError(SourceError):
@@ -134,9 +135,17 @@ class DeviceSource:
 
 
 async def cancel_and_wait(*tasks: asyncio.Task[None]) -> None:
+    """The cancellation is repeated, as a library's `wait_for` can swallow one in Python 3.11."""
+
+    async def insist() -> None:
+        while not all(task.done() for task in tasks):
+            await asyncio.wait(tasks, timeout=_CANCEL_AGAIN_S)
+            for task in tasks:
+                task.cancel()
+
     for task in tasks:
         task.cancel()
-    await finish(*tasks)
+    await finish(asyncio.create_task(insist()), *tasks)
 
 
 async def finish(*tasks: asyncio.Task[None]) -> None:
