@@ -43,18 +43,16 @@ def open_session(texts: Sequence[str], settings: Settings, options: SessionOptio
     session = Session(sources, settings, run)
     session.source_texts = dict(zip(session.beds, texts, strict=True))
     if options.mqtt_url is not None:
-        _publish(session, texts, settings, options.mqtt_url, options)
+        _publish(session, settings, options.mqtt_url, options)
     start_recording(session, settings, options.record_dir, options.patient_code)
     return session
 
 
-def _publish(
-    session: Session, texts: Sequence[str], settings: Settings, url: str, options: SessionOptions
-) -> None:
+def _publish(session: Session, settings: Settings, url: str, options: SessionOptions) -> None:
     from drivers.mqtt.broker import broker_at
     from monitor.ward.naming import check_public_names
     from monitor.ward.publisher import start_publishing
 
     broker = broker_at(url, settings.mqtt.options())
-    check_public_names(dict(zip(session.beds, texts, strict=True)), options.patient_code)
+    check_public_names(session.source_texts, options.patient_code)
     start_publishing(session, broker, lossless=math.isinf(options.speed))

@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from drivers.loop import run_in_selector_loop
 from drivers.recording.reader import Recording
 from drivers.stream import Chunk, Source, SourceError, Status
 from monitor.alarms.catalogue import ALARMS
@@ -157,9 +158,7 @@ class Session:
     def _run(self) -> None:
         try:
             self._preparation.start()
-            # The usual loop on Windows cannot watch the socket of an `mqtt://` source.
-            with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
-                runner.run(self._follow_all())
+            run_in_selector_loop(self._follow_all())
         except Exception as error:
             logger.debug("acquisition failed", exc_info=True)
             self.failures.append(RunError(f"Monitoring failed: {error!r}"))

@@ -7,7 +7,6 @@ import math
 import socket
 import ssl
 from collections.abc import AsyncIterator, Callable, Coroutine, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import aiomqtt
@@ -20,7 +19,6 @@ from drivers.stream import SourceError
 _KEEPALIVE_S = 5
 # Above the keep-alive, which is what closes the socket of a login that gets no answer.
 _ANSWER_S = _KEEPALIVE_S + 2.0
-_CONNECTING_AT_ONCE = 128
 _BAD_LOGIN = (134, 135)
 # Every failure reaches the user as a sentence, so the library's own lines would only repeat it.
 _QUIET = logging.Logger("mqtt", logging.CRITICAL)
@@ -60,14 +58,6 @@ class Connection:
 
 def retry_delay_s(failure: SourceError) -> float:
     return 10.0 if isinstance(failure, RefusedError) else 1.0
-
-
-def run_in_selector_loop(work: Coroutine[Any, Any, None]) -> None:
-    """As `asyncio.run`, whose loop on Windows lacks the `add_reader` that aiomqtt needs."""
-    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
-        # Each try to connect blocks a thread, and beds must not queue for a host that is down.
-        runner.get_loop().set_default_executor(ThreadPoolExecutor(_CONNECTING_AT_ONCE))
-        runner.run(work)
 
 
 async def converse(

@@ -64,9 +64,8 @@ class Pipeline:
         return round(self._finder.now_t, 6)
 
     def feed(self, chunk: Chunk) -> Update:
-        beats = self._finder.feed(chunk)
+        events = self._advance(self._finder.feed(chunk), self._finder.settled_t)
         bed, now_t = self._bed, self.now_t
-        events = self._advance(beats, self._finder.settled_t)
         match chunk:
             case Status(state, detail, battery_pct, device, problem):
                 self._state = state

@@ -21,16 +21,7 @@ def forward(
     config: ConfigOption = None,
 ) -> None:
     """Only pass samples on to a broker, for other machines to analyse and record."""
-    options = live.LiveOptions(
-        headless=True,
-        speed=speed,
-        duration=duration,
-        jsonl=False,
-        events=None,
-        every=1.0,
-        record_dir=None,
-        screenshot=None,
-    )
+    options = live.LiveOptions(headless=True, speed=speed, duration=duration)
     from drivers.mqtt.broker import broker_at
     from drivers.sources import open_source
     from monitor.outputs.terminal import run_headless

@@ -47,11 +47,11 @@ class LiveOptions:
     headless: bool
     speed: str | None
     duration: float | None
-    jsonl: bool
-    events: str | None
-    every: float
-    record_dir: Path | None
-    screenshot: Path | None
+    jsonl: bool = False
+    events: str | None = None
+    every: float = 1.0
+    record_dir: Path | None = None
+    screenshot: Path | None = None
     lead: str | None = None
     patient: str | None = None
     mqtt: str | None = None

@@ -4,8 +4,9 @@ import asyncio
 import functools
 import logging
 
+from drivers.loop import run_in_selector_loop
 from drivers.mqtt.broker import Broker
-from drivers.mqtt.connection import RefusedError, run_in_selector_loop
+from drivers.mqtt.connection import RefusedError
 from monitor.errors import RunError
 from monitor.session import Session
 from monitor.ward.outgoing import Outgoing

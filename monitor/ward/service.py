@@ -5,7 +5,7 @@ import asyncio
 import logging
 import threading
 
-from drivers.mqtt.connection import run_in_selector_loop
+from drivers.loop import run_in_selector_loop
 from drivers.stream import SourceError
 from monitor.errors import RunError
 
