@@ -5,7 +5,7 @@ import logging
 import time
 from collections import deque
 from collections.abc import AsyncGenerator, Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 from drivers.stream import Chunk, LinkState, SourceError, Status
@@ -34,6 +34,8 @@ class Outbox:
     def __init__(self) -> None:
         self.timeline = Timeline(self._put)
         self.ever_connected = False
+        self.measured_fs_hz: float | None = None
+        """Goes into each status, so that it outlasts whatever else happens to the link."""
         self._chunks: deque[Chunk] = deque()
         self._status: Status | None = None
         self._filled = asyncio.Event()
@@ -43,6 +45,7 @@ class Outbox:
     def report(self, status: Status) -> None:
         """Pass on a status, unless it is no news."""
         self.ever_connected |= status.state == "connected"
+        status = replace(status, measured_fs_hz=self.measured_fs_hz)
         if status != self._status:
             self._status = status
             self._put(status)

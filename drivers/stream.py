@@ -79,6 +79,8 @@ class Status:
     """Maker and model."""
     problem: bool = False
     """The detail tells of something that needs the user's attention."""
+    measured_fs_hz: float | None = None
+    """The rate at which samples come, in every status while it is not the rate that times them."""
 
 
 @dataclass(frozen=True, slots=True)

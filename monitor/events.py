@@ -3,10 +3,10 @@
 import dataclasses
 import json
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 if TYPE_CHECKING:
-    from drivers.stream import Chunk, LinkState
+    from drivers.stream import Chunk, LinkState, Status
     from dsp.beat import Label
     from dsp.beats.quality import Quality
     from dsp.hrv.curves import Curves
@@ -84,6 +84,12 @@ class StatusEvent:
     device: str | None = None
     problem: bool = False
     """The detail tells of something that needs the user's attention."""
+
+    @classmethod
+    def of(cls, bed: str, t: float, status: "Status") -> Self:
+        return cls(
+            bed, t, status.state, status.detail, status.battery_pct, status.device, status.problem
+        )
 
 
 @dataclass(frozen=True, slots=True)

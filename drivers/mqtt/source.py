@@ -104,7 +104,7 @@ class RemoteLink:
         self._contested = now_at - self._rival_at < _RIVAL_FORGOTTEN_S
         for chunk in packet.chunks:
             if isinstance(chunk, Status):
-                self._device = chunk
+                self._device, self._outbox.measured_fs_hz = chunk, chunk.measured_fs_hz
                 continue
             self._report()
             if isinstance(chunk, Motion):

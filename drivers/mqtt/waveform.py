@@ -44,7 +44,9 @@ def pack(packet: Packet) -> bytes:
     notes: list[dict[str, Any]] = []
     for chunk in packet.chunks:
         if isinstance(chunk, Status):
-            status = {"state": chunk.state, "battery_pct": chunk.battery_pct}
+            status: dict[str, Any] = {"state": chunk.state, "battery_pct": chunk.battery_pct}
+            if chunk.measured_fs_hz:
+                status["measured_fs_hz"] = chunk.measured_fs_hz
             notes.append({"after": len(signal), "status": status | {"problem": chunk.problem}})
         elif isinstance(chunk, Motion):
             notes.append({"after": len(signal), "motion": dataclasses.asdict(chunk)})
@@ -112,7 +114,9 @@ def _status(note: dict[str, Any]) -> Status:
     limits.require(state in ("connecting", "connected", "reconnecting"), "an unknown state")
     if battery_pct is not None:
         battery_pct = int(limits.number(battery_pct, 0, 100))
-    return Status(state, battery_pct=battery_pct, problem=note["problem"] is True)
+    if (measured_hz := note.get("measured_fs_hz")) is not None:
+        measured_hz = limits.number(measured_hz, 0, 1e9)
+    return Status(state, None, battery_pct, None, note["problem"] is True, measured_hz)
 
 
 def _motion(note: dict[str, Any]) -> Motion:

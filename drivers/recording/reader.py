@@ -43,14 +43,28 @@ class Recording:
             ]
             self.duration_s: float = max(end.fetchone()[0] or 0.0 for end in ends)
             self.start_time = _start_time(self.meta)
+            self._measured_fs_hz = float(self.meta.get("measured_fs_hz") or 0) or None
 
     @property
     def name(self) -> str:
         return self.path.stem
 
+    @property
+    def warning(self) -> str | None:
+        """What whoever reads numbers from it must be told."""
+        if self._measured_fs_hz is None:
+            return None
+        return (
+            f"Wrong sample rate: this was recorded at a measured {self._measured_fs_hz:.0f} Hz, "
+            "not the stated rate, so its heart rates, intervals and indices are wrong unless it "
+            "is of a capture sent at another pace."
+        )
+
     def blocks(self) -> Iterator[Chunk]:
         """The chunks that the bed received, each movement report at its place among them."""
-        yield Status("connected", "An hrvmon recording.", device=self.meta.get("device"))
+        warning, measured_hz = self.warning, self._measured_fs_hz
+        detail, device = warning or "An hrvmon recording.", self.meta.get("device")
+        yield Status("connected", detail, None, device, bool(warning), measured_hz)
         motions = self.events("motion")
         motion = next(motions, None)
         for chunk in self.signal():

@@ -4,7 +4,7 @@ import asyncio
 import re
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from drivers.address import Address
 from drivers.device_options import DeviceOptions
@@ -17,6 +17,7 @@ from drivers.serial_port.decoder import Recorder
 from drivers.serial_port.described import DescribedRecorder
 from drivers.serial_port.olimex import Olimex
 from drivers.serial_port.port import Port, lasting_name
+from drivers.serial_port.rate import RateMeter
 from drivers.serial_port.request import Request, read_request
 from drivers.serial_port.text import TextRecorder
 from drivers.stream import Source, SourceError, Status
@@ -66,6 +67,10 @@ class _RecorderLink:
     protocol: str
     device: str
     recorder: Recorder
+    rate: RateMeter = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.rate = RateMeter(self.recorder.fs_hz)
 
     async def run(self) -> None:
         port = Port(self.port_name, self.baud)
@@ -81,10 +86,10 @@ class _RecorderLink:
 
     async def _follow(self, port: Port) -> None:
         decoder, timeline = self.recorder.decoder(), self.outbox.timeline
-        clock = SampleClock(timeline, self.recorder.fs_hz, decoder.modulus)
+        clock = SampleClock(timeline, self.recorder.fs_hz, decoder.modulus, self.rate)
         decoded_at = time.monotonic()
         garbage_bytes, garbage_since_at = 0, decoded_at
-        wrong_hz, troubled = None, False
+        troubled = False
         while True:
             data, arrived_at = await port.read()
             now_at = time.monotonic()
@@ -94,9 +99,9 @@ class _RecorderLink:
             if runs:
                 clock.place(runs, arrived_at)
                 decoded_at, garbage_bytes = now_at, 0
-                if troubled or clock.rate.wrong_hz != wrong_hz:
-                    wrong_hz, troubled = clock.rate.wrong_hz, False
-                    self._report(self._rate_warning(wrong_hz) if wrong_hz else None)
+                if troubled or self.rate.wrong_hz != self.outbox.measured_fs_hz:
+                    self.outbox.measured_fs_hz, troubled = self.rate.wrong_hz, False
+                    self._report(None)
                 await self.outbox.taken()
                 continue
 
@@ -139,4 +144,6 @@ class _RecorderLink:
         )
 
     def _report(self, detail: str | None) -> None:
+        if detail is None and self.rate.wrong_hz:
+            detail = self._rate_warning(self.rate.wrong_hz)
         self.outbox.report(Status("connected", detail, device=self.device, problem=bool(detail)))

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dsp.arrhythmia.watch import ArrhythmiaWatch, Limits
 from dsp.beat import Beat
 from dsp.beats.quality import Second
-from monitor.alarms.catalogue import ALARMS
+from monitor.alarms.catalogue import ALARMS, WRONG_RATE
 from monitor.alarms.technical import SignalWatch
 from monitor.events import AlarmEvent
 from monitor.settings.alarms import AlarmLimits
@@ -38,6 +38,7 @@ class BedAlarms:
         self._present_t: dict[str, int] = {}
         """The last second in which each active alarm had its cause."""
         self._battery_low = False
+        self._mistimed = False
         self._last_t = 0.0
 
     @property
@@ -86,6 +87,14 @@ class BedAlarms:
             return []
         self._battery_low = not self._battery_low
         return [self._event(t, "low_battery", self._battery_low, f"{battery_pct}%")]
+
+    def see_sample_rate(self, t: float, measured_fs_hz: float | None) -> list[AlarmEvent]:
+        """`measured_fs_hz` is None while the rate is not known to be wrong."""
+        if (measured_fs_hz is not None) == self._mistimed:
+            return []
+        self._mistimed = not self._mistimed
+        detail = f"{measured_fs_hz or 0:.0f} Hz measured: count the pulse; restart with the true fs"
+        return [self._event(t, WRONG_RATE, self._mistimed, detail)]
 
     def _event(self, t: float, name: str, active: bool, detail: str | None) -> AlarmEvent:
         self._last_t = max(self._last_t, t)

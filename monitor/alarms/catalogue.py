@@ -14,11 +14,14 @@ class Alarm(NamedTuple):
     needs_ecg: bool = False
 
 
+WRONG_RATE = "wrong_sample_rate"
 # The most urgent first.
 ALARMS: dict[str, Alarm] = {
     "asystole": Alarm("Asystole", "high", needs_ecg=True),
     "vf": Alarm("Ventricular fibrillation", "high", needs_ecg=True),
     "vt": Alarm("Ventricular tachycardia", "high", needs_ecg=True),
+    # It leads those that it puts in doubt.
+    WRONG_RATE: Alarm("Wrong sample rate", "medium", technical=True, needs_ecg=True),
     "bradycardia": Alarm("Bradycardia", "medium"),
     "tachycardia": Alarm("Tachycardia", "medium"),
     "pause": Alarm("Pause", "medium", needs_ecg=True),

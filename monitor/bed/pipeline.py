@@ -67,9 +67,10 @@ class Pipeline:
         events = self._advance(self._finder.feed(chunk), self._finder.settled_t)
         bed, now_t = self._bed, self.now_t
         match chunk:
-            case Status(state, detail, battery_pct, device, problem):
+            case Status(state=state, battery_pct=battery_pct):
                 self._state = state
-                events.append(StatusEvent(bed, now_t, state, detail, battery_pct, device, problem))
+                events.append(StatusEvent.of(bed, now_t, chunk))
+                events += self._alarms.see_sample_rate(now_t, chunk.measured_fs_hz)
                 if battery_pct is not None:
                     events += self._alarms.see_battery(now_t, battery_pct)
             case Gap(t, end_t, reason):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
-from monitor.alarms.catalogue import ALARMS, Priority
+from monitor.alarms.catalogue import ALARMS, WRONG_RATE, Priority
 from monitor.display import theme
 from monitor.display.alarms.looks import LOOKS
 from monitor.display.header import phase_text
@@ -16,7 +16,7 @@ from monitor.display.text import CENTRE, LEFT, NO_VALUE, RIGHT, draw_line
 _POOR_QUALITIES = {"noisy": "Noisy signal", "flat": "No beats found", "missing": "No signal"}
 # In these there is no rate, whatever the last beats or the waves of fibrillation would give.
 _IN_PLACE_OF_RATE = {"asystole": "ASY", "vf": "VF"}
-_ABOUT_RATE = ("asystole", "vf", "vt", "bradycardia", "tachycardia")
+_ABOUT_RATE = ("asystole", "vf", "vt", WRONG_RATE, "bradycardia", "tachycardia")
 
 
 class Rate(NamedTuple):

@@ -9,6 +9,7 @@ from collections import defaultdict, deque
 import numpy as np
 
 from drivers.stream import Chunk, EcgChunk, Gap, IntervalChunk
+from monitor.alarms.mistiming import Mistiming, mistimed_detail
 from monitor.display.alarms.log import AlarmLog, Entry
 from monitor.display.playhead import Playhead
 from monitor.display.trace import Trace
@@ -85,6 +86,7 @@ class BedState:
         self.test_phases: list[PhaseEvent] = []
         """Of a guided test, or around the latest baseline."""
         self.alarms = AlarmLog()
+        self.mistiming = Mistiming()
         self._settings = settings
         self._untroubled_s = 0.0
         self._playhead = Playhead()
@@ -135,7 +137,9 @@ class BedState:
             if isinstance(event, StatusEvent):
                 self._apply_status(event, wall_s, from_link=update.chunk is not None)
             else:
-                self._apply_event(event)
+                if self.mistiming.see(event):
+                    self._take_back_numbers()
+                self._apply_event(self.mistiming.shown(event))
             self.revision += 1
         self.alarms.keep_strips(self.now_t, self.beats)
 
@@ -159,6 +163,17 @@ class BedState:
         """From now on, present an ended stream as it was just before its end."""
         self._rewound = True
         self.alarms.undo_end_all()
+
+    def _take_back_numbers(self) -> None:
+        """The sample rate was wrong before that could be measured."""
+        shown = self.mistiming.shown
+        self._vitals = self._vitals and shown(self._vitals)
+        self.baseline = self.baseline and shown(self.baseline)
+        self._indices = {window: shown(report) for window, report in self._indices.items()}
+        self._trends.clear()
+        self.beats = deque(map(shown, self.beats), _BEATS_KEPT)
+        for entry in self.alarms.entries:
+            entry.detail = mistimed_detail(entry.name, entry.detail)
 
     def _watch_for_silence(self, wall_s: float) -> None:
         """The bed's alarms run on its data, so they cannot tell when that stops coming."""

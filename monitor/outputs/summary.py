@@ -11,6 +11,7 @@ from rich.text import Text
 
 from dsp.hrv.catalogue import INDICES
 from monitor.alarms.catalogue import alarm_named
+from monitor.alarms.mistiming import Mistiming
 from monitor.events import AlarmEvent, Event, IndicesEvent, StatusEvent, VitalsEvent
 from monitor.outputs.mailbox import Mailbox
 from monitor.words import NO_VALUE, stopwatch_text
@@ -30,8 +31,10 @@ class _Bed:
     indices: IndicesEvent | None = None
     alarms: dict[str, AlarmEvent] = field(default_factory=dict)
     heard_at: float = field(default_factory=time.monotonic)
+    mistiming: Mistiming = field(default_factory=Mistiming)
 
     def note(self, event: Event) -> None:
+        self.mistiming.see(event)
         if isinstance(event, VitalsEvent):
             self.vitals, self.heard_at = event, time.monotonic()
         elif isinstance(event, IndicesEvent) and event.window == "short":
@@ -47,6 +50,8 @@ class _Bed:
         """The numbers by heading. Those of a bed that has fallen silent are left out."""
         silent = self.state != "ended" and time.monotonic() - self.heard_at > _SILENT_S
         vitals, indices = (None, None) if silent else (self.vitals, self.indices)
+        vitals = vitals and self.mistiming.shown(vitals)
+        indices = indices and self.mistiming.shown(indices)
         cells = {"HR bpm": _number(vitals.hr_bpm if vitals else None, 0)}
         for key in _KEYS:
             index = INDICES[key]
@@ -60,8 +65,9 @@ class _Bed:
     def reasons(self) -> str:
         """Why values are missing, with the indices that share a reason named together."""
         labels: dict[str, list[str]] = {}
+        missing = self.mistiming.shown(self.indices).missing if self.indices else {}
         for key in _KEYS:
-            if self.indices and (reason := self.indices.missing.get(key)):
+            if reason := missing.get(key):
                 labels.setdefault(reason, []).append(INDICES[key].label)
         return "; ".join(f"{', '.join(names)}: {reason}" for reason, names in labels.items())
 
@@ -86,7 +92,7 @@ def _update_in_place(mailbox: Mailbox, console: Console, beds: dict[str, _Bed]) 
                     if isinstance(event, StatusEvent) and event.detail:
                         live.console.print(_status_line(event))
                     elif isinstance(event, AlarmEvent):
-                        live.console.print(_alarm_line(event))
+                        live.console.print(_alarm_line(beds[event.bed], event))
                         if event.active and event.priority == "high":
                             live.console.bell()
             if time.monotonic() - drawn_at > _REDRAW_S:
@@ -108,7 +114,7 @@ def _log_lines(mailbox: Mailbox, console: Console, beds: dict[str, _Bed]) -> Non
             if isinstance(event, StatusEvent):
                 console.print(_status_line(event), soft_wrap=True)
             elif isinstance(event, AlarmEvent):
-                console.print(_alarm_line(event), soft_wrap=True)
+                console.print(_alarm_line(bed, event), soft_wrap=True)
 
 
 def _table(beds: Sequence[_Bed]) -> RenderableType:
@@ -118,7 +124,7 @@ def _table(beds: Sequence[_Bed]) -> RenderableType:
     for bed in beds:
         table.add_row(*map(Text, (bed.name, bed.clock(), bed.state, *bed.cells().values())))
     notes = (Text(f" {bed.name}: {why}", "dim") for bed in beds if (why := bed.reasons()))
-    alarms = (_alarm_line(alarm) for bed in beds for alarm in bed.alarms.values())
+    alarms = (_alarm_line(bed, alarm) for bed in beds for alarm in bed.alarms.values())
     return Group(table, *notes, *alarms)
 
 
@@ -134,7 +140,8 @@ def _status_line(event: StatusEvent) -> Text:
     return Text("  ".join(part for part in parts if part))
 
 
-def _alarm_line(event: AlarmEvent) -> Text:
+def _alarm_line(bed: _Bed, event: AlarmEvent) -> Text:
+    event = bed.mistiming.shown(event)
     marks, style = _PRIORITIES[event.priority] if event.active else ("Over:", "")
     label = alarm_named(event.name).label
     words = f"{marks} {label}" + (f": {event.detail}" if event.detail else "")

@@ -12,7 +12,7 @@ import tzlocal
 
 from drivers.chunks import Signal, span
 from drivers.recording.writer import BLOCK_S, Batch, EventLine, RecordingWriter
-from drivers.stream import EcgChunk, Gap, IntervalChunk
+from drivers.stream import EcgChunk, Gap, IntervalChunk, Status
 from monitor.events import BASELINE, EntryEvent, Event, IndicesEvent, StatusEvent, Update, as_json
 from monitor.recording.backlog import HELD_S, Backlog
 
@@ -72,6 +72,8 @@ class BedRecording:
         chunk = update.chunk
         if isinstance(chunk, Gap) or (isinstance(chunk, EcgChunk | IntervalChunk) and len(chunk.t)):
             self._add_signal(chunk)
+        elif isinstance(chunk, Status) and chunk.measured_fs_hz:
+            self._meta["measured_fs_hz"] = chunk.measured_fs_hz
         for event in update.events:
             if self._is_kept(event):
                 self._batch.events.append(EventLine(event.type, event.t, as_json(event)))
@@ -180,7 +182,7 @@ class BedRecording:
             self._listener.recording_paths[self.bed] = self._writer.path
             if self._meta["origin"] == "device":
                 self._listener.report(self.bed, f"Recording to {self._writer.path}.")
-        for key in ("device", "patient_code"):
+        for key in ("device", "patient_code", "measured_fs_hz"):
             if self._meta.get(key) != self._saved_meta.get(key):
                 self._writer.set_meta(key, self._meta[key])
                 self._saved_meta[key] = self._meta[key]

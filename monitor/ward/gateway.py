@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import dataclasses
 import logging
 from collections.abc import Sequence
 
@@ -83,7 +82,7 @@ class Gateway(Service):
                 chunk, reached = (whole, False) if limit_t is None else until(whole, limit_t)
                 events: list[Event] = []
                 if isinstance(chunk, Status):
-                    events = [StatusEvent(bed, outgoing.t, *dataclasses.astuple(chunk))]
+                    events = [StatusEvent.of(bed, outgoing.t, chunk)]
                     logger.warning("%s: %s. %s", bed, chunk.state, chunk.detail or "")
                 elif isinstance(chunk, Signal):
                     outgoing.t = round(span(chunk)[1], 6)

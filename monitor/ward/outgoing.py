@@ -40,6 +40,7 @@ class Outgoing:
         relayed = isinstance(source, RemoteSource) and source.remote_bed == bed
         self._batcher = Batcher(self.run, relayed=relayed)
         self._status = StatusEvent(bed, 0.0, "connecting")
+        self._measured_fs_hz: float | None = None
         self._held: list[Event] = []
         """They follow the samples that they came of."""
         self._queue: deque[tuple[float, Message]] = deque()
@@ -60,6 +61,8 @@ class Outgoing:
             return
         if update.chunk is not None:
             self._batcher.add(update.chunk, update.qrs_t)
+        if isinstance(update.chunk, Status):
+            self._measured_fs_hz = update.chunk.measured_fs_hz
         for event in filter(None, map(public, update.events)):
             self.t = max(self.t, event.t)
             if isinstance(event, AlarmEvent):
@@ -84,8 +87,10 @@ class Outgoing:
             self._heartbeat_at, self.status_is_due, self._past_is_due = now_at, True, True
             self.alarms.repeat_set()
             # For those who take the samples from now on.
-            status = self._status
-            self._batcher.add(Status(status.state, None, status.battery_pct, None, status.problem))
+            known, measured_hz = self._status, self._measured_fs_hz
+            self._batcher.add(
+                Status(known.state, None, known.battery_pct, None, known.problem, measured_hz)
+            )
         if now_at - self._batched_at >= BATCH_S:
             self.flush()
         while not keep_stale and self._queue and now_at - self._queue[0][0] > _FRESH_S:

@@ -122,7 +122,7 @@ class RemoteBed:
         if status == self._told:
             return []
         self._told = status
-        event = StatusEvent(self.name, self._now_t, *dataclasses.astuple(status))
+        event = StatusEvent.of(self.name, self._now_t, status)
         return [Update(self.name, status, [event])]
 
     def _events_of(self, payload: parsing.Payload, retained: bool) -> list[Event]:

@@ -28,6 +28,7 @@ class ComparisonView(QWidget):
         super().__init__()
         self._state = state
         self._course: Course | None = None
+        self._mistimed = False
         self._chosen = Subject("rmssd_ms")
         self._drawn: object = None
         self.table = ChangeTable()
@@ -73,6 +74,9 @@ class ComparisonView(QWidget):
         self.now_key.setText(f"━ ● {self._now_text(report, phases) if phases else 'Now'}")
 
     def _follow(self, start_t: float, every_s: float) -> Course:
+        was_mistimed, self._mistimed = self._mistimed, self._state.mistiming.is_active
+        if self._mistimed and not was_mistimed:
+            self._course = None
         if self._course is None or self._course.start_t != start_t:
             self._course = Course(start_t)
         if self._state.now_t - self._course.gathered_t >= every_s:

@@ -6,6 +6,7 @@ import numpy as np
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout
 
 from dsp.hrv.series import BoolArray, FloatArray
+from monitor.alarms.mistiming import REASON
 from monitor.bed.windows import WINDOW_SPANS_S
 from monitor.display import theme
 from monitor.display.plots.plot import Plot, enclosing
@@ -53,7 +54,8 @@ class Tachogram(QFrame):
         ago_s = np.array([beat.t - now_t for beat in beats])
         rr_ms = np.array([beat.rr_ms for beat in beats], float)
         timed = np.isfinite(rr_ms)
-        self.plot.show_reason(None if timed.any() else "no beats")
+        reason = REASON if state.mistiming.is_active else "no beats"
+        self.plot.show_reason(None if timed.any() else reason)
         if not timed.any():
             return
         used = timed & np.array([beat.nn for beat in beats])

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from drivers.serial_port.clock import RateMeter, SampleClock
+from drivers.serial_port.clock import SampleClock
 from drivers.serial_port.decoder import Run
+from drivers.serial_port.rate import RateMeter
 from drivers.stream import EcgLayout
 from drivers.timeline import Timeline
 from tests.emulators.following import Heard
@@ -12,11 +13,11 @@ from tests.emulators.following import Heard
 LAYOUT = EcgLayout(250.0, ("CH1",))
 
 
-def play(arrivals):
+def play(arrivals, meter=None):
     """Each is the time, the number of samples, and the loss that the counter shows before them."""
     heard = Heard()
     timeline = Timeline(heard.append)
-    clock, now_at = SampleClock(timeline, 250, 256), 0.0
+    clock, now_at = SampleClock(timeline, 250, 256, meter or RateMeter(250)), 0.0
     for arrived_at, count, lost in arrivals:
         while (now_at := now_at + 0.2) < arrived_at:
             if timeline.overdue(now_at):
@@ -46,21 +47,69 @@ def test_samples_held_up_for_seconds_are_kept():
     assert heard.gaps[-1].end_t < 6
 
 
+def verdicts(true_hz, delay_s, length_s=300, every_s=0.1):
+    """When the meter changed its mind, and to what. `delay_s` takes the times of sending."""
+    meter, changes = RateMeter(250), [(0, None)]
+    sent_at = np.arange(every_s, length_s, every_s)
+    counts = np.diff(np.rint(sent_at * true_hz), prepend=0).astype(int)
+
+    def arrivals():
+        for at, count in zip(
+            np.maximum.accumulate(sent_at + delay_s(sent_at)), counts, strict=True
+        ):
+            yield at, count, 0
+            if meter.wrong_hz != changes[-1][1]:
+                changes.append((at, meter.wrong_hz))
+
+    play(arrivals(), meter)
+    return changes[1:]
+
+
+def jitter(at, mean_s=0.03):
+    return np.random.default_rng(5).exponential(mean_s, len(at))
+
+
+def stalls(at, every_s, stall_s, recovery):
+    """After each stall the link makes up `recovery` seconds in a second."""
+    return np.maximum(stall_s - recovery * ((at - 4) % every_s), 0) * (at >= 4)
+
+
+@pytest.mark.parametrize(("true_hz", "within_s"), [(125, 19), (500, 19), (256, 100), (244, 100)])
+@pytest.mark.parametrize("every_s", [0.1, 0.5])
+def test_a_wrong_rate_is_measured_through_lumps_and_jitter(true_hz, within_s, every_s):
+    [(at, measured_hz)] = verdicts(true_hz, jitter, 900, every_s)
+    assert at < within_s
+    assert measured_hz == pytest.approx(true_hz, rel=0.01)
+
+
+def test_a_step_in_the_delay_does_not_hide_a_wrong_rate():
+    [(_, measured_hz)] = verdicts(256, lambda at: jitter(at) + 1.5 * (at > 30), 200)
+    assert measured_hz == pytest.approx(256, abs=1)
+
+
 @pytest.mark.parametrize(
-    ("true_hz", "step_s", "reported"),
+    "delay_s",
     [
-        (250, 0, 250),
-        (125, 0, 125),
-        (1000, 0, 1000),
-        (256, 0, None),
-        (256.7, 0, None),
-        (256, 1, None),
+        lambda at: jitter(at, 0.5),
+        lambda at: 1.5 * (at > 6),
+        lambda at: np.clip(0.2 * at, 0, 3.5),
+        lambda at: np.clip(0.2 * (at - 100), 0, 8),
+        lambda at: 1 + np.sin(at / 8),
+        lambda at: stalls(at, 30, 1.8, 0.1),
+        lambda at: stalls(at, 40, 8, 0.25),
+        lambda at: stalls(at, 5, 3, 1),
     ],
+    ids=["jitter", "step", "queue", "late queue", "swell", "hiccups", "outages", "stalls"],
 )
-def test_the_rate_is_measured_through_lumps_and_jitter(true_hz, step_s, reported):
-    meter, rng, seen = RateMeter(256), np.random.default_rng(5), set()
-    for sent_at in np.arange(0.5, 60, 0.5):
-        delay_s = rng.exponential(0.03) + step_s * (sent_at > 30)
-        meter.add(sent_at * true_hz / 256, sent_at + delay_s)
-        seen.add(meter.wrong_hz)
-    assert list(seen - {None}) == ([pytest.approx(reported, rel=0.01)] if reported else [])
+def test_no_load_or_network_passes_for_a_wrong_rate(delay_s):
+    assert verdicts(250.7, delay_s) == []
+
+
+def test_a_verdict_outlasts_a_break_until_the_rate_has_been_right_for_a_minute():
+    meter = RateMeter(250)
+    wrong = [(at, 125, 0) for at in range(1, 30)]
+    play([*wrong, *((at, 250, 0) for at in range(40, 90))], meter)
+    assert meter.wrong_hz == 125
+    meter = RateMeter(250)
+    play([*wrong, *((at, 250, 0) for at in range(40, 110))], meter)
+    assert meter.wrong_hz is None

@@ -16,6 +16,7 @@ from drivers.serial_port.clock import SampleClock
 from drivers.serial_port.cyton import Cyton
 from drivers.serial_port.described import DescribedRecorder
 from drivers.serial_port.olimex import Olimex
+from drivers.serial_port.rate import RateMeter
 from drivers.serial_port.request import Request
 from drivers.serial_port.text import TextRecorder
 from drivers.timeline import Timeline
@@ -45,7 +46,7 @@ def frames_of(protocol, counts=COUNTS):
 def decode(protocol, stream, piece=97, **request):
     heard = Heard()
     decoder = RECORDERS.get(protocol, protocol)(Request(1000.0, 115200, **request)).decoder()
-    clock = SampleClock(Timeline(heard.append), 1000, decoder.modulus)
+    clock = SampleClock(Timeline(heard.append), 1000, decoder.modulus, RateMeter(250))
     for at in range(0, len(stream), piece):
         if runs := decoder.feed(stream[at : at + piece]):
             clock.place(runs, 0.0)

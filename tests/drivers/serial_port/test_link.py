@@ -10,7 +10,7 @@ import pytest
 import serial
 from scipy.signal import resample_poly
 
-from drivers.serial_port import clock, link, port
+from drivers.serial_port import link, port, rate
 from drivers.sources import open_source, open_stored
 from drivers.stream import EcgChunk, EcgLayout, SourceError, Status
 from monitor.bed.beats import BeatFinder
@@ -195,15 +195,21 @@ async def test_input_that_never_syncs_suggests_baud_and_protocol(cable, monkeypa
 
 
 @in_loop
-async def test_a_rate_that_is_not_the_stated_one_is_reported(cable, monkeypatch):
-    monkeypatch.setattr(clock, "_RATE_WINDOW_S", 0.1)
+async def test_a_wrong_rate_is_reported_and_outlasts_a_pulled_cable(cable, monkeypatch):
+    monkeypatch.setattr(rate, "_WINDOW_S", 0.1)
     async with recording(cable, "olimex") as heard:
-        for first in range(0, 10**5, 50):
+        for first in range(0, 10**6, 50):
             await cable.send(olimex(50, first))
             await asyncio.sleep(0.02)
             if "not the stated 250 Hz" in heard.details:
-                return
-    pytest.fail("there was no warning")
+                break
+        cable.pull()
+        await heard.until(lambda: "not found" in heard.details)
+        cable.plug()
+        await heard.until(lambda: heard.states[-1] == "connected")
+    statuses = heard.of(Status)
+    assert [bool(s.measured_fs_hz) for s in statuses] == [False] * 2 + [True] * (len(statuses) - 2)
+    assert "not the stated 250 Hz" in statuses[-1].detail
 
 
 @in_loop
