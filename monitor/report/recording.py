@@ -1,6 +1,7 @@
 """The report that suits a recording or a file."""
 
 from drivers.stream import StoredStream
+from dsp.hrv.beat_table import BeatTable
 from monitor.analysis.plan import Options, make_plan
 from monitor.analysis.result import open_finite
 from monitor.protocols.stored import stored_result
@@ -26,12 +27,19 @@ def recording_document(source: str, settings: Settings, lead: str | None = None)
 
 
 def held_test_document(
-    source: str, stored: StoredStream, options: Options, settings: Settings
+    source: str,
+    stored: StoredStream,
+    options: Options,
+    settings: Settings,
+    beats: BeatTable | None = None,
 ) -> Document | None:
-    """None if there is no test, or if the options ask for another analysis than the test's."""
+    """None if there is no test, or if the options ask for another analysis than the test's.
+
+    `beats` are those that the options give before any cleaning, if they have been read already.
+    """
     if options != Options(options.preset):
         return None
-    test = stored_result(source, stored, settings)
+    test = stored_result(source, stored, settings, beats)
     asked = options.preset.strip().lower()
     if test is None or asked not in (Options().preset, test.analysis.plan.preset):
         return None

@@ -127,7 +127,8 @@ def _read(
     source: str, stored: StoredStream, plan: Plan, settings: Settings, watch: Watch | None
 ) -> Visit:
     reading = read_stored(stored, plan.method.clean, plan.lead, watch)
-    test = stored_result(source, stored, settings)
+    is_read_as_a_test = plan.method.clean == "auto" and plan.lead is None
+    test = stored_result(source, stored, settings, reading.beats if is_read_as_a_test else None)
     timed = test.analysis if test and not plan.bounds else None
     if timed and timed.plan.method.select != plan.method.select:
         timed = None

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from drivers.simulator import Simulation
+from monitor.bed.beats import BeatFinder
 from monitor.errors import InputError
 from tests.emulators.command import invoke_hrvmon
 from tests.monitor.report import reading as read
@@ -158,3 +159,17 @@ def test_the_figures_that_a_walk_lacks_are_named_together_by_their_reason(tmp_pa
     printed = invoke_hrvmon("compare", *paths, "--names", "acute,later").stdout
     reason = "no laps or distance were entered"
     assert f"Distance, Share of the predicted distance (later): {reason}" in printed
+
+
+@pytest.mark.parametrize(("command", "visits"), [("compare", 2), ("analyze", 1)])
+def test_the_beats_of_a_test_are_found_once(tmp_path, monkeypatch, command, visits):
+    paths = [recorded_walk(tmp_path, {"distance_m": 400}, seed) for seed in range(1, visits + 1)]
+    finish, finders = BeatFinder.finish, []
+
+    def counted(finder):
+        finders.append(finder)
+        return finish(finder)
+
+    monkeypatch.setattr(BeatFinder, "finish", counted)
+    invoke_hrvmon(command, *paths, "--report", tmp_path / "r.html")
+    assert len(finders) == visits
