@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from monitor.cli.options import ConfigOption, LeadOption, ReportOption
+from monitor.cli.options import ConfigOption, LeadOption, ReportOption, check_jobs, check_one_format
 from monitor.errors import InputError
 
 if TYPE_CHECKING:
@@ -65,10 +65,8 @@ def analyze(
     config: ConfigOption = None,
 ) -> None:
     """Print the indices of files, or perform a published study on them."""
-    if as_json and as_csv:
-        raise InputError("Choose one of --json and --csv.")
-    if jobs is not None and jobs < 1:
-        raise InputError(f"--jobs must be at least 1, not {jobs}.")
+    check_one_format(as_json, as_csv)
+    check_jobs(jobs)
     if report and len(files) > 1:
         raise InputError(
             "A report is about one file; use hrvmon compare for one patient's visits, or "
@@ -123,5 +121,6 @@ def _with_report(
     check_report_path(path)
     stored = open_finite(source)
     stay = read_stay(source, stored, plan, settings, with_progress)
-    save_report(held_test_document(source, stored, options, settings) or stay_document(stay), path)
+    of_test = held_test_document(source, stored, options, settings, stay.rhythm.beats)
+    save_report(of_test or stay_document(stay), path)
     yield stay.result

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from monitor.cli.options import ConfigOption
+from monitor.cli.options import ConfigOption, check_jobs
 from monitor.errors import InputError, RunError
 
 _MANIFEST = typer.Argument(
@@ -56,8 +56,7 @@ def cohort(
     config: ConfigOption = None,
 ) -> None:
     """Compare groups of patients: a study's tables, figures and report."""
-    if jobs is not None and jobs < 1:
-        raise InputError(f"--jobs must be at least 1, not {jobs}.")
+    check_jobs(jobs)
     if jobs is not None and scheduler is not None:
         raise InputError("Choose one of --jobs and --scheduler.")
     if seed < 0:

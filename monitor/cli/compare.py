@@ -5,8 +5,7 @@ from typing import Annotated
 import typer
 
 from monitor.cli import analyze
-from monitor.cli.options import ConfigOption, JsonOption, LeadOption, ReportOption
-from monitor.errors import InputError
+from monitor.cli.options import ConfigOption, JsonOption, LeadOption, ReportOption, check_one_format
 
 _FILES = typer.Argument(metavar="FILE", help="One patient's files or recordings, one a visit.")
 _NAMES = typer.Option(
@@ -38,8 +37,7 @@ def compare(
     config: ConfigOption = None,
 ) -> None:
     """Set one patient's visits side by side, all computed with the same settings."""
-    if as_json and as_csv:
-        raise InputError("Choose one of --json and --csv.")
+    check_one_format(as_json, as_csv)
     import json
     import sys
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from monitor.cli import live
-from monitor.cli.options import ConfigOption, JsonOption, LeadOption, ReportOption
+from monitor.cli.options import ConfigOption, JsonOption, ReportOption
 from monitor.errors import InputError
 
 if TYPE_CHECKING:
@@ -27,6 +27,7 @@ def _option(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text)
 
 
+@live.with_options(but=["exercise"])
 def walk(
     source: _Source,
     rest: Annotated[float | None, _option("S", "Rest before the walk; 300 by default.")] = None,
@@ -42,17 +43,8 @@ def walk(
     ] = None,
     as_json: JsonOption = False,
     report: ReportOption = None,
-    headless: live.Headless = False,
-    speed: live.Speed = None,
-    duration: live.Duration = None,
-    lead: LeadOption = None,
-    jsonl: live.Jsonl = False,
-    events: live.Events = None,
-    every: live.Every = 1.0,
-    record_dir: live.RecordDir = None,
-    patient: live.Patient = None,
-    mqtt: live.Mqtt = None,
-    screenshot: live.Screenshot = None,
+    *,
+    options: live.LiveOptions,
     config: ConfigOption = None,
 ) -> None:
     """Conduct a six-minute walk test, or analyse a file as one."""
@@ -60,20 +52,7 @@ def walk(
     from monitor.protocols.timetable import Timetable
     from monitor.settings.load import load_settings
 
-    options = live.LiveOptions(
-        headless=headless,
-        speed=speed,
-        duration=duration,
-        jsonl=jsonl,
-        events=events,
-        every=every,
-        record_dir=record_dir,
-        screenshot=screenshot,
-        lead=lead,
-        patient=patient,
-        mqtt=mqtt,
-        exercise=True,
-    )
+    options = dataclasses.replace(options, exercise=True)
     given = {
         "distance_m": (distance, "--distance"),
         "course_m": (course, "--course"),
@@ -97,42 +76,21 @@ def walk(
     )
 
 
+@live.with_options(but=["exercise"])
 def rest(
     source: _Source,
     settle: Annotated[float | None, _option("S", "Time to settle; 600 by default.")] = None,
     record: Annotated[float | None, _option("S", "Time to record; 900 by default.")] = None,
     as_json: JsonOption = False,
     report: ReportOption = None,
-    headless: live.Headless = False,
-    speed: live.Speed = None,
-    duration: live.Duration = None,
-    lead: LeadOption = None,
-    jsonl: live.Jsonl = False,
-    events: live.Events = None,
-    every: live.Every = 1.0,
-    record_dir: live.RecordDir = None,
-    patient: live.Patient = None,
-    mqtt: live.Mqtt = None,
-    screenshot: live.Screenshot = None,
+    *,
+    options: live.LiveOptions,
     config: ConfigOption = None,
 ) -> None:
     """Conduct a supine rest test, or analyse a file as one."""
     from monitor.protocols.timetable import Timetable
     from monitor.settings.load import load_settings
 
-    options = live.LiveOptions(
-        headless=headless,
-        speed=speed,
-        duration=duration,
-        jsonl=jsonl,
-        events=events,
-        every=every,
-        record_dir=record_dir,
-        screenshot=screenshot,
-        lead=lead,
-        patient=patient,
-        mqtt=mqtt,
-    )
     _check_report(report)
     settings = load_settings(config)
     timetable = Timetable.rest(

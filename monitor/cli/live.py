@@ -1,61 +1,61 @@
 """The options of every command that follows a stream, and their checks."""
 
+import functools
+import inspect
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from monitor.cli.options import LeadOption
 from monitor.errors import InputError
 
 if TYPE_CHECKING:
     from monitor.session import Session
     from monitor.settings.model import Settings
 
-Headless = Annotated[bool, typer.Option("--headless", help="Open no window; print a summary.")]
 Speed = Annotated[
     str | None, typer.Option(metavar="X|max", help="How fast files and the simulator play.")
 ]
 Duration = Annotated[
     float | None, typer.Option(metavar="S", help="Stop after this many seconds of the stream.")
 ]
-Jsonl = Annotated[bool, typer.Option("--jsonl", help="Print events as JSON, one a line.")]
-Events = Annotated[
-    str | None, typer.Option(metavar="TYPE,...", help="With --jsonl, print only these types.")
-]
-Every = Annotated[float, typer.Option(metavar="S", help="Seconds between reports of the indices.")]
-RecordDir = Annotated[
-    Path | None, typer.Option(metavar="DIR", help="Record here, files and the simulator too.")
-]
-Patient = Annotated[
-    str | None, typer.Option(metavar="CODE", help="The patient code for the recording.")
-]
-Mqtt = Annotated[
-    str | None, typer.Option(metavar="URL", help="Publish to this broker, as in mqtts://HOST.")
-]
 Screenshot = Annotated[
     Path | None, typer.Option(metavar="PNG", help="Save the window at the end, then quit.")
 ]
 
+_HEADLESS = typer.Option("--headless", help="Open no window; print a summary.")
+_JSONL = typer.Option("--jsonl", help="Print events as JSON, one a line.")
+_EVENTS = typer.Option(metavar="TYPE,...", help="With --jsonl, print only these types.")
+_EVERY = typer.Option(metavar="S", help="Seconds between reports of the indices.")
+_RECORD_DIR = typer.Option(metavar="DIR", help="Record here, files and the simulator too.")
+_PATIENT = typer.Option(metavar="CODE", help="The patient code for the recording.")
+_EXERCISE = typer.Option("--exercise", help="Use the alarm limits for exercise.")
+_MQTT = typer.Option(metavar="URL", help="Publish to this broker, as in mqtts://HOST.")
+
 _SHORTEST_EVERY_S = 0.1
+_Command = Callable[..., None]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class LiveOptions:
-    headless: bool
-    speed: str | None
-    duration: float | None
-    jsonl: bool = False
-    events: str | None = None
-    every: float = 1.0
-    record_dir: Path | None = None
-    screenshot: Path | None = None
-    lead: str | None = None
-    patient: str | None = None
-    mqtt: str | None = None
-    exercise: bool = False
+    """`with_options` makes each field an option of a command."""
+
+    headless: Annotated[bool, _HEADLESS] = False
+    speed: Speed = None
+    duration: Duration = None
+    lead: LeadOption = None
+    jsonl: Annotated[bool, _JSONL] = False
+    events: Annotated[str | None, _EVENTS] = None
+    every: Annotated[float, _EVERY] = 1.0
+    record_dir: Annotated[Path | None, _RECORD_DIR] = None
+    patient: Annotated[str | None, _PATIENT] = None
+    exercise: Annotated[bool, _EXERCISE] = False
+    mqtt: Annotated[str | None, _MQTT] = None
+    screenshot: Screenshot = None
 
     def __post_init__(self) -> None:
         duration, every = self.duration, self.every
@@ -104,6 +104,26 @@ class LiveOptions:
         if self.jsonl:
             attach_json_lines(session, types, stop_with_reader=self.headless)
         return session
+
+
+def with_options(*, but: Sequence[str] = ()) -> Callable[[_Command], _Command]:
+    """Typer sees the fields of `LiveOptions` in place of the keyword-only parameter `options`."""
+    fields = inspect.signature(LiveOptions).parameters
+    offered = [field for field in fields.values() if field.name not in but]
+
+    def decorate(command: _Command) -> _Command:
+        @functools.wraps(command)
+        def run(**given: Any) -> None:
+            options = LiveOptions(**{field.name: given.pop(field.name) for field in offered})
+            command(options=options, **given)
+
+        own = inspect.signature(command).parameters.values()
+        shown = [each for one in own for each in (offered if one.name == "options" else [one])]
+        run.__signature__ = inspect.Signature(shown)  # type: ignore[attr-defined]
+        run.__annotations__ = {each.name: each.annotation for each in shown}
+        return run
+
+    return decorate
 
 
 def check_screenshot(path: Path | None) -> None:

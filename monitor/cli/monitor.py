@@ -1,13 +1,16 @@
 """`hrvmon monitor` and `hrvmon demo`."""
 
+import dataclasses
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from monitor.cli import live
-from monitor.cli.options import ConfigOption, LeadOption
+from monitor.cli.options import ConfigOption
 
 
+@live.with_options()
 def monitor(
     sources: Annotated[
         list[str] | None,
@@ -17,44 +20,33 @@ def monitor(
             "the settings.",
         ),
     ] = None,
-    headless: live.Headless = False,
-    speed: live.Speed = None,
-    duration: live.Duration = None,
-    lead: LeadOption = None,
-    jsonl: live.Jsonl = False,
-    events: live.Events = None,
-    every: live.Every = 1.0,
-    record_dir: live.RecordDir = None,
-    patient: live.Patient = None,
-    exercise: Annotated[
-        bool, typer.Option("--exercise", help="Use the alarm limits for exercise.")
-    ] = False,
-    mqtt: live.Mqtt = None,
-    screenshot: live.Screenshot = None,
+    *,
+    options: live.LiveOptions,
     config: ConfigOption = None,
 ) -> None:
     """Follow straps, recorders, files or the simulator, live."""
-    options = live.LiveOptions(
-        headless=headless,
-        speed=speed,
-        duration=duration,
-        jsonl=jsonl,
-        events=events,
-        every=every,
-        record_dir=record_dir,
-        screenshot=screenshot,
-        lead=lead,
-        patient=patient,
-        mqtt=mqtt,
-        exercise=exercise,
-    )
+    _follow(sources, options, config)
+
+
+@live.with_options(but=["lead", "patient", "exercise", "mqtt"])
+def demo(
+    scenario: Annotated[str, typer.Argument(help="rest, walk, mi or arrhythmia.")] = "rest",
+    *,
+    options: live.LiveOptions,
+    config: ConfigOption = None,
+) -> None:
+    """Show the live window on a simulated heart."""
+    _follow([f"sim:{scenario}"], dataclasses.replace(options, exercise=scenario == "walk"), config)
+
+
+def _follow(sources: list[str] | None, options: live.LiveOptions, config: Path | None) -> None:
     from monitor.outputs.terminal import attach_summary, run_headless
     from monitor.settings.load import load_settings
 
     settings = load_settings(config)
     session = options.open(sources or settings.listed_sources(), settings)
-    if headless:
-        if not jsonl:
+    if options.headless:
+        if not options.jsonl:
             attach_summary(session)
         run_headless(session)
     else:
@@ -63,34 +55,6 @@ def monitor(
         require_display()
         from monitor.display.app import show_session
 
-        show_session(session, settings, screenshot, patient)
+        show_session(session, settings, options.screenshot, options.patient)
     if session.failures:
         raise ExceptionGroup("the session failed", session.failures)
-
-
-def demo(
-    scenario: Annotated[str, typer.Argument(help="rest, walk, mi or arrhythmia.")] = "rest",
-    headless: live.Headless = False,
-    speed: live.Speed = None,
-    duration: live.Duration = None,
-    jsonl: live.Jsonl = False,
-    events: live.Events = None,
-    every: live.Every = 1.0,
-    record_dir: live.RecordDir = None,
-    screenshot: live.Screenshot = None,
-    config: ConfigOption = None,
-) -> None:
-    """Show the live window on a simulated heart."""
-    monitor(
-        [f"sim:{scenario}"],
-        headless=headless,
-        speed=speed,
-        duration=duration,
-        jsonl=jsonl,
-        events=events,
-        every=every,
-        record_dir=record_dir,
-        exercise=scenario == "walk",
-        screenshot=screenshot,
-        config=config,
-    )
