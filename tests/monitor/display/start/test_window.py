@@ -54,7 +54,7 @@ def start_text_recorder(window):
 
 def wait_for_problem(qtbot, window):
     qtbot.waitUntil(lambda: window.message.text().startswith("⚠"), timeout=PATIENCE_MS)
-    assert window.isVisible() and window.start_button.isEnabled() and window.monitor is None
+    assert window.isVisible() and window.start_button.isEnabled() and window.opener.monitor is None
     return window.message.text()
 
 
@@ -73,8 +73,8 @@ def test_a_demo_runs_and_closing_it_comes_back(open_start, qtbot):
     qtbot.keyClick(window.patient, Qt.Key.Key_Return)
     qtbot.waitUntil(lambda: window.patient.text() == "", timeout=PATIENCE_MS)
     assert not window.isVisible()
-    assert window.monitor.view.header.patient.text() == "Patient P-17"
-    window.monitor.close()
+    assert window.opener.monitor.view.header.patient.text() == "Patient P-17"
+    window.opener.monitor.close()
     qtbot.waitUntil(window.start_button.isEnabled, timeout=PATIENCE_MS)
     assert window.isVisible() and not window.message.isVisible()
     assert last_device() is None
@@ -120,8 +120,8 @@ def test_a_working_device_is_remembered_and_the_patient_is_not(open_start, qtbot
     window = open_start(port(path))
     start_text_recorder(window)
     qtbot.waitUntil(remembered, timeout=PATIENCE_MS)
-    qtbot.waitUntil(lambda: window.monitor.view.header.origin.isVisible())
-    assert "LIVE" in window.monitor.view.header.origin.text()
+    qtbot.waitUntil(lambda: window.opener.monitor.view.header.origin.isVisible())
+    assert "LIVE" in window.opener.monitor.view.header.origin.text()
     window.finish()
     os.close(recorder)
     os.close(terminal)
@@ -156,10 +156,10 @@ def test_a_recent_recording_is_reviewed_and_a_damaged_one_says_why(
     qtbot.waitUntil(lambda: "damaged" in window.message.text(), timeout=PATIENCE_MS)
     second = window.recent.visualItemRect(window.recent.item(1)).center()
     qtbot.mouseClick(window.recent.viewport(), Qt.MouseButton.LeftButton, pos=second)
-    qtbot.waitUntil(lambda: window.review is not None, timeout=PATIENCE_MS)
-    assert not window.isVisible() and window.review.header.name.text() == "bed 1"
-    window.review.close()
-    assert window.isVisible() and window.review is None
+    qtbot.waitUntil(lambda: window.opener.review is not None, timeout=PATIENCE_MS)
+    assert not window.isVisible() and window.opener.review.header.name.text() == "bed 1"
+    window.opener.review.close()
+    assert window.isVisible() and window.opener.review is None
 
 
 @pytest.mark.parametrize("protocol", ["walk", "rest"])
@@ -170,11 +170,11 @@ def test_a_test_is_begun_with_the_patients_code(open_start, qtbot, protocol):
     window.patient.setText("P-17")
     window.start_button.click()
     qtbot.waitUntil(lambda: window.patient.text() == "", timeout=PATIENCE_MS)
-    test = window.monitor.test
+    test = window.opener.monitor.test
     assert (test.timetable.protocol, test.timetable.attended) == (protocol, True)
     assert test.session.options.exercise == (protocol == "walk")
-    assert window.monitor.page.sheets.forms["Patient"]["patient_code"].text() == "P-17"
-    assert window.monitor.close()
+    assert window.opener.monitor.page.sheets.forms["Patient"]["patient_code"].text() == "P-17"
+    assert window.opener.monitor.close()
     qtbot.waitUntil(window.start_button.isEnabled, timeout=PATIENCE_MS)
 
 
@@ -192,14 +192,14 @@ def test_a_test_that_was_cut_off_still_gives_its_report(open_start, qtbot, own_u
     window.recent.setFocus()
     window.recent.setCurrentRow(0)
     qtbot.keyClick(window.recent, Qt.Key.Key_Return)
-    stored = window.stored_test
+    stored = window.opener.stored_test
     qtbot.waitUntil(stored.save_button.isEnabled, timeout=PATIENCE_MS)
     assert stored.outcome.tiles["distance_m"].content.figure == "360"
     assert "lasted only" in stored.outcome.tiles["hr_recovery_2min_bpm"].content.reason
     stored.save_button.click()
     assert "Walked 360 m" in save_through_dialog(qtbot, stored, own_user_folders / "walk.pdf")
     stored.review_button.click()
-    qtbot.waitUntil(lambda: window.review is not None, timeout=PATIENCE_MS)
+    qtbot.waitUntil(lambda: window.opener.review is not None, timeout=PATIENCE_MS)
 
 
 def test_visits_can_be_compared(open_start):

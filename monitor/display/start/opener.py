@@ -1,0 +1,158 @@
+"""Opens what was picked in the start window, which gives way to it until it is closed."""
+
+from concurrent.futures import Future
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Signal
+
+from drivers.stream import SourceError
+from monitor.display.background import in_background
+from monitor.display.guided.stored import StoredTestWindow
+from monitor.display.live_window import LiveWindow
+from monitor.display.start.choice import Choice
+from monitor.display.start.protocol import Prepared, prepare
+from monitor.display.start.recent import Recent
+from monitor.errors import InputError, RunError
+from monitor.session import Session
+from monitor.settings.model import Settings
+
+if TYPE_CHECKING:
+    from monitor.display.review.window import ReviewWindow
+    from monitor.review.review import Review
+
+
+class Opener(QObject):
+    """Owns the monitor, the review and the stored test that are open."""
+
+    busy_changed = Signal(str)
+    """With what is being done, or empty once it is done."""
+    failed = Signal(str)
+    left = Signal()
+    """A window has taken the start window's place."""
+    came_back = Signal()
+    began = Signal(Choice)
+    """Its first data has come."""
+    session_ended = Signal()
+
+    def __init__(self, parent: QObject, settings: Settings) -> None:
+        super().__init__(parent)
+        self.is_busy = False
+        self.monitor: LiveWindow | None = None
+        self.stored_test: StoredTestWindow | None = None
+        self.review: ReviewWindow | None = None
+        self._settings = settings
+        self._session: Session | None = None
+        self._closed = False
+
+    def close(self) -> None:
+        """What is still being opened will not be shown."""
+        self._closed = True
+
+    def finish(self) -> None:
+        """Stop any session, and wait until its device is released and its recording closed."""
+        self.close()
+        if self.monitor:
+            self.monitor.shut()
+        if self.review:
+            self.review.close()
+        self._drop_stored_test()
+        if self._session:
+            self._session.wait()
+
+    def open_source(self, chosen: Choice, protocol: str, patient_code: str | None) -> None:
+        self._set_busy("Opening…")
+        in_background(
+            self,
+            lambda: prepare(protocol, chosen.source_text(), patient_code, self._settings),
+            lambda prepared: self._show_monitor(prepared, chosen),
+        )
+
+    def open_recent(self, recent: Recent) -> None:
+        if not recent.holds_test:
+            self.open_review(recent.path)
+        elif not self.is_busy:
+            self._drop_stored_test()
+            self.stored_test = StoredTestWindow(recent.path, recent.text, self._settings)
+            self.stored_test.review_wanted.connect(lambda: self.open_review(recent.path))
+            self.stored_test.show()
+
+    def open_review(self, path: Path) -> None:
+        # Imported on first use, so that a monitor does not wait for them.
+        from monitor.review.review import Review
+
+        if not self.is_busy:
+            self._set_busy("Opening…")
+            in_background(self, lambda: Review(str(path), self._settings), self._show_review)
+
+    def _set_busy(self, doing: str) -> None:
+        self.is_busy = bool(doing)
+        self.busy_changed.emit(doing)
+
+    def _drop_stored_test(self) -> None:
+        if self.stored_test:
+            self.stored_test.close()
+            self.stored_test.deleteLater()
+        self.stored_test = None
+
+    def _show_review(self, opened: "Future[Review]") -> None:
+        from monitor.display.review.window import ReviewWindow
+
+        self._set_busy("")
+        if error := opened.exception():
+            self.failed.emit(sentence_of(error))
+        elif self._closed:
+            opened.result().close()
+        else:
+            self.review = ReviewWindow(opened.result())
+            self.review.closed.connect(self._end_review)
+            self.review.show_large()
+            self.left.emit()
+
+    def _end_review(self) -> None:
+        if self.review:
+            self.review.deleteLater()
+        self.review = None
+        if not self._closed:
+            self.came_back.emit()
+
+    def _show_monitor(self, opened: Future[Prepared], chosen: Choice) -> None:
+        if self._closed:
+            return
+        if error := opened.exception():
+            self._set_busy("")
+            self.failed.emit(sentence_of(error))
+            return
+        # It shows another patient's result.
+        self._drop_stored_test()
+        session, make_window = opened.result()
+        monitor = self.monitor = make_window()
+        monitor.began.connect(lambda: self.began.emit(chosen))
+        monitor.closed.connect(lambda: self._end_monitor(session))
+        monitor.show_large()
+        self.left.emit()
+        session.start()
+        self._session = session
+
+    def _end_monitor(self, session: Session) -> None:
+        if self.monitor:
+            self.monitor.deleteLater()
+        self.monitor = None
+        if self._closed:
+            return
+        self._set_busy("Stopping…")
+        self.came_back.emit()
+
+        def report(_: Future[bool]) -> None:
+            self._session = None
+            self.session_ended.emit()
+            self._set_busy("")
+            if session.failures:
+                self.failed.emit("\n".join(map(sentence_of, session.failures)))
+
+        in_background(self, session.wait, report)
+
+
+def sentence_of(error: BaseException) -> str:
+    explained = isinstance(error, SourceError | InputError | RunError)
+    return str(error) if explained else f"hrvmon failed: {error!r}."
