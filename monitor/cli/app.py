@@ -52,7 +52,7 @@ def start(
     from monitor.settings.load import load_settings
 
     settings = load_settings(config)
-    require_display()
+    require_display("run `hrvmon monitor` with --headless")
     from monitor.display.app import show_start
 
     show_start(settings)

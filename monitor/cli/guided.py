@@ -146,9 +146,7 @@ def _conclude(
             attach_summary(session)
         run_headless(session)
     else:
-        from monitor.display.startup import require_display
-
-        require_display()
+        options.require_display()
         from monitor.display.guided.app import show_test
 
         show_test(test, options.screenshot, report)

@@ -82,6 +82,13 @@ class LiveOptions:
             raise InputError(f"--speed must be a number above 0 or the word max, not {text!r}.")
         return speed
 
+    def require_display(self) -> None:
+        from monitor.display.startup import require_display
+
+        require_display(
+            "use --headless in place of --screenshot" if self.screenshot else "add --headless"
+        )
+
     def open(self, sources: Sequence[str], settings: "Settings") -> "Session":
         """A session that is ready to start, with its recorder, broker and JSON lines."""
         from monitor.launch import SessionOptions, open_session

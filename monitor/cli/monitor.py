@@ -50,9 +50,7 @@ def _follow(sources: list[str] | None, options: live.LiveOptions, config: Path |
             attach_summary(session)
         run_headless(session)
     else:
-        from monitor.display.startup import require_display
-
-        require_display()
+        options.require_display()
         from monitor.display.app import show_session
 
         show_session(session, settings, options.screenshot, options.patient)

@@ -42,7 +42,7 @@ def open_review(file: str, lead: str | None, config: Path | None) -> "Review":
     from monitor.display.startup import require_display
 
     with ThreadPoolExecutor(1) as beside:
-        display = beside.submit(require_display)
+        display = beside.submit(require_display, "make a report with `hrvmon analyze --report`")
         from monitor.review.review import Review
         from monitor.settings.load import load_settings
 

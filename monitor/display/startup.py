@@ -8,7 +8,6 @@ import sys
 from monitor.errors import InputError
 
 _TIMEOUT_S = 60
-_HEADLESS = "or run `hrvmon monitor` with --headless."
 
 # Runs in a child process. Qt does not say which library its plugin lacks, but the loader does.
 _PROBE = """
@@ -33,15 +32,22 @@ _IRREGULAR_PACKAGES = {
 }
 
 
-def require_display() -> None:
-    """Raise InputError, saying what to do, unless a window can be opened."""
-    if sys.platform in ("win32", "darwin"):
-        return
+def require_display(instead: str | None = None) -> None:
+    """Raise InputError, saying what to do, unless a window can be opened.
+
+    `instead` is the command's way to do without one, as in "add --headless".
+    """
+    if sys.platform not in ("win32", "darwin") and (obstacle := _obstacle()):
+        raise InputError(f"{obstacle}, or {instead}." if instead else f"{obstacle}.")
+
+
+def _obstacle() -> str | None:
+    """What keeps a window from opening, and its remedy."""
     platforms = _platforms()
     if not platforms:
-        raise InputError(
+        return (
             "There is no display for the window (neither DISPLAY nor WAYLAND_DISPLAY is set): "
-            f"start from a desktop, {_HEADLESS}"
+            "start from a desktop"
         )
     try:
         probe = subprocess.run(
@@ -53,9 +59,8 @@ def require_display() -> None:
             timeout=_TIMEOUT_S,
         )
     except subprocess.TimeoutExpired:
-        raise InputError(f"The display does not answer: check it, {_HEADLESS}") from None
-    if probe.returncode:
-        raise InputError(_explain(probe.stderr, platforms))
+        return "The display does not answer: check it"
+    return _explain(probe.stderr, platforms) if probe.returncode else None
 
 
 def _platforms() -> list[str]:
@@ -71,16 +76,13 @@ def _explain(errors: str, platforms: list[str]) -> str:
     if missing:
         return (
             f"The window needs the system library {missing[1]}: install it (on Debian or Ubuntu, "
-            f"`sudo apt install {_debian_packages(missing[1])}`), {_HEADLESS}"
+            f"`sudo apt install {_debian_packages(missing[1])}`)"
         )
     if broken := re.search(r"^(?:Import|ModuleNotFound)Error: (.*)", errors, re.MULTILINE):
-        return f"Qt cannot be loaded ({broken[1]}): install PySide6-Essentials again, {_HEADLESS}"
+        return f"Qt cannot be loaded ({broken[1]}): install PySide6-Essentials again"
     variables = ("QT_QPA_PLATFORM", "DISPLAY", "WAYLAND_DISPLAY")
     named = ", ".join(f"{name}={os.environ[name]}" for name in variables if os.environ.get(name))
-    return (
-        f"Qt cannot open the {' or '.join(platforms)} display ({named}): "
-        f"start from a desktop, {_HEADLESS}"
-    )
+    return f"Qt cannot open the {' or '.join(platforms)} display ({named}): start from a desktop"
 
 
 def _debian_packages(library: str) -> str:

@@ -4,6 +4,7 @@ import pytest
 
 from monitor.display.startup import require_display
 from monitor.errors import InputError
+from tests.emulators.command import invoke_hrvmon
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux can lack these")
 
@@ -15,16 +16,37 @@ def no_desktop(monkeypatch):
 
 
 def test_no_display_is_refused_unless_offscreen_is_asked_for(monkeypatch):
-    with pytest.raises(InputError, match=r"no display.*--headless"):
+    with pytest.raises(InputError, match=r"no display.*desktop\.$"):
         require_display()
     monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
     require_display()
 
 
+@pytest.mark.parametrize(
+    ("command", "ending"),
+    [
+        ("", "or run `hrvmon monitor` with --headless."),
+        ("demo", "or add --headless."),
+        ("walk sim:walk", "or add --headless."),
+        ("rest sim:rest --screenshot a.png", "or use --headless in place of --screenshot."),
+        ("review rr.txt", "`hrvmon analyze --report`."),
+        ("central mqtt://localhost", "start from a desktop."),
+    ],
+)
+def test_each_command_names_its_own_way_to_do_without_a_display(
+    command, ending, tmp_path, monkeypatch
+):
+    (tmp_path / "rr.txt").write_text("800\n810\n" * 50)
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(InputError, match="no display") as refusal:
+        invoke_hrvmon(*command.split())
+    assert str(refusal.value).endswith(ending)
+
+
 def test_a_platform_that_would_abort_qt_is_named(monkeypatch):
     monkeypatch.setenv("QT_QPA_PLATFORM", "nonesuch")
     with pytest.raises(InputError, match=r"QT_QPA_PLATFORM=nonesuch.*--headless"):
-        require_display()
+        require_display("add --headless")
 
 
 @pytest.mark.parametrize(
@@ -42,4 +64,4 @@ def test_a_missing_library_is_named_with_its_package(monkeypatch, tmp_path, libr
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
     with pytest.raises(InputError, match=rf"{library}.*apt install {package}[ `].*--headless"):
-        require_display()
+        require_display("add --headless")
