@@ -39,6 +39,12 @@ class Guide:
         return next((t + RATE_S for t in ends), None)
 
     @property
+    def next_phase_t(self) -> float:
+        """When the clock will next change the phase."""
+        with self._lock:
+            return next((p.t for p in self._planned if isinstance(p, PhaseEvent)), math.inf)
+
+    @property
     def boundary_t(self) -> float:
         """The next change of phase that the beats have yet to pass."""
         return self._unsettled[0].t if self._unsettled else math.inf

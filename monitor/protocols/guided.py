@@ -5,7 +5,7 @@ from collections.abc import Container, Mapping
 
 from drivers.replay import Replay
 from dsp.hrv.beat_table import BeatTable
-from monitor.events import EntryEvent, EntryValue
+from monitor.events import EntryEvent, EntryValue, MarkerEvent
 from monitor.protocols.fields import checked
 from monitor.protocols.guide import Guide, Happening
 from monitor.protocols.journal import Journal
@@ -42,6 +42,7 @@ class GuidedTest:
         self.settings = settings
         [self.bed] = session.beds
         self._source = source
+        self._timer_t = 0.0
         followed = session.sources[self.bed]
         self._replayed = followed.stored if isinstance(followed, Replay) else None
         held = Journal.of(self._replayed) if self._replayed else Journal()
@@ -62,19 +63,30 @@ class GuidedTest:
 
     @property
     def now_t(self) -> float:
-        """The test's clock. It goes on through a lost link."""
+        """The test's clock. It goes on through a lost link, but some seconds behind."""
         return self.session.now_t(self.bed)
+
+    @property
+    def press_t(self) -> float:
+        """The date of what the tester does now."""
+        return max(self.now_t, self._timer_t)
 
     @property
     def planned_end_t(self) -> float | None:
         return self._guide.planned_end_t
+
+    def follow_timer(self, t: float) -> None:
+        """Note what the tester's timer shows, which does not wait for the stream."""
+        self._timer_t = round(t, 6)
 
     def begin(self, phase: str) -> bool:
         """End the present phase now, and begin a later one. False if the test is already there."""
         names, present = self.timetable.names, self.journal.phase
         if present and names.index(phase) <= names.index(present.name):
             return False
-        phases = self.timetable.from_phase(self.bed, phase, self.now_t)
+        # The timer may have passed a change of phase that the stream has yet to reach.
+        t = min(self.press_t, self._guide.next_phase_t)
+        phases = self.timetable.from_phase(self.bed, phase, t)
         if begun := self._guide.begin(phases, after=present):
             self.session.announce(phases[0])
         return begun
@@ -89,9 +101,12 @@ class GuidedTest:
         """
         value = checked(key, value)
         if value != self.journal.values.get(key):
-            entry = EntryEvent(self.bed, self.now_t, key, value)
+            entry = EntryEvent(self.bed, self.press_t, key, value)
             self._guide.enter(entry)
             self.session.announce(entry)
+
+    def mark(self, text: str) -> None:
+        self.session.announce(MarkerEvent(self.bed, self.press_t, text))
 
     def stability(self) -> Stability:
         """Of a rest test."""

@@ -40,7 +40,7 @@ class Course:
         phase = self.journal.phase
         if phase is None or phase.name == DONE:
             return None
-        lasted = length_text(round(self.end_t - phase.t))
+        lasted = length_text(round(max(self.end_t - phase.t, 0)))
         name = _PHASE_WORDS.get(phase.name, phase.name)
         return f"The test is incomplete: the data end {lasted} into the {name}."
 

@@ -130,6 +130,7 @@ class Conductor:
         """Return whether a cue, or the end of a phase's time, has just come."""
         self._wall_s, before_t = wall_s, self.now_t
         self._clock.advance(self.test.now_t, wall_s, link_lost=self._state.phase.is_trouble)
+        self.test.follow_timer(self.now_t)
         return any(before_t < t <= self.now_t for t in self._moments_t())
 
     def press_next(self) -> bool:
@@ -175,7 +176,7 @@ class Conductor:
         # An undo also enters the count, but the lap began when that was first reached.
         reached_t = next((t for t, laps in counts if laps == self.laps), 0.0)
         since_t = max(reached_t, journal.phases[-1].t)
-        took_s = self.test.now_t - since_t
+        took_s = self.test.press_t - since_t
         if self.resting:
             self.test.enter("resting", False)
         self.test.enter("laps", self.laps + 1)

@@ -143,7 +143,7 @@ class GuidedWindow(LiveWindow):
 
     def _set_marker(self) -> None:
         if self.states[self.test.bed].has_data and not self.test.session.wait(0):
-            self.test.session.mark(self.test.bed, f"Mark {next(self._marker_numbers)}")
+            self.test.mark(f"Mark {next(self._marker_numbers)}")
 
     def _save(self) -> None:
         reported: list[Journal] = []

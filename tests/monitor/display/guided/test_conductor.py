@@ -23,7 +23,7 @@ class Bench:
 
     def __init__(self):
         self.sources = {"bed": SimpleNamespace()}
-        self.t = 1.0
+        self.t = self.stream_t = 1.0
         self.chimes_t = []
         self.test = GuidedTest(self, Settings(), Timetable.walk(60, 120, attended=True), "bed")
         self.state = BedState("bed", Settings().display)
@@ -35,15 +35,16 @@ class Bench:
         self._guide = guide
 
     def now_t(self, bed):
-        return self.t
+        return self.stream_t
 
     def announce(self, event):
         pass
 
-    def wait(self, seconds):
+    def wait(self, seconds, lag_s=0):
         for _ in range(round(4 * seconds)):
             self.t += 0.25
-            self._guide.advance(self.t)
+            self.stream_t = max(self.stream_t, self.t - lag_s)
+            self._guide.advance(self.stream_t)
             if self.conductor.advance(self.t):
                 self.chimes_t.append(self.t)
 
@@ -114,6 +115,25 @@ def test_a_lap_ends_a_rest(walking):
     walking.conductor.toggle_rest()
     walking.press(20)
     assert walking.test.journal.rests(200) == [(81, 101)]
+
+
+def test_presses_in_a_lost_link_are_dated_by_the_timer(walking):
+    conductor = walking.conductor
+    walking.state.phase = Phase.RECONNECTING
+    for press in (conductor.press_next, conductor.toggle_rest, conductor.stop_early):
+        walking.wait(20, lag_s=2.5)
+        press()
+    journal = walking.test.journal
+    assert [entry.t for entry in journal.entries if entry.field == "laps"] == [91]
+    assert journal.rests(200) == [(111, 131)]
+    assert journal.span("walk", 200) == (71, 131)
+
+
+def test_a_stop_in_a_lost_link_does_not_make_the_walk_longer(walking):
+    walking.state.phase = Phase.RECONNECTING
+    walking.wait(361, lag_s=2.5)
+    walking.conductor.stop_early()
+    assert walking.test.journal.span("walk", 500) == (71, 431)
 
 
 def test_each_minute_has_its_cue_and_its_chime(walking):
