@@ -1,10 +1,21 @@
 """Finds the peaks of the envelope. There is no threshold: the networks judge every one."""
 
+import math
+
 from kernels.beats.arrays import PLACES, TINY, cut, dot
 from kernels.beats.front import blind_between
-from kernels.beats.state import CANDIDATES, FILTER_LAG, LOOK_AHEAD, MASK, QRS, QRS_HALF, Record
+from kernels.beats.state import (
+    CANDIDATES,
+    FILTER_LAG,
+    LOOK_AHEAD,
+    MASK,
+    QRS,
+    QRS_HALF,
+    TICK_HZ,
+    Record,
+)
 from kernels.compiled import inlined, lean_kernel
-from kernels.lanes import highest, load, store, total
+from kernels.lanes import highest, load, magnitude, store, total
 
 _APART = 18
 _CENTRE_REACH = 10
@@ -13,6 +24,10 @@ _CENTRE_SPAN = 2 * _CENTRE_REACH + 1
 _FAINTEST_MV = 1e-7
 # The flicker of a converter's last bits is no heart, however regular.
 FEWEST_STEPS = 1.3
+_SPIKE_REACH, _SPIKE_HALF, _SPIKE_SHARE = 16, 6, 0.75
+_SPIKE_SPAN = 2 * _SPIKE_REACH
+# That of a 26.3 Hz wave. A pulse comes out of the filter at 27 Hz or more, a QRS at about 18.
+_SPIKE_BENDING = (2 * math.sin(math.pi * 26.3 / TICK_HZ)) ** 2
 
 
 @inlined
@@ -49,7 +64,22 @@ def _examine(lead: Record, tick: int, height: float) -> None:
     qrs = cut(front.qrs, new.centre - QRS_HALF, QRS, front.ticks - FILTER_LAG)
     store(new.qrs, 0, qrs)
     new.energy = total(qrs * qrs)
+    new.spike = _is_spike(front, round(new.centre))
     lead.found += 1
+
+
+@inlined
+def _is_spike(front: Record, centre: int) -> bool:
+    """It fills the filter's whole band, as a QRS hardly does, and stands alone, unlike hiss."""
+    start = (centre - _SPIKE_REACH - 1) & MASK
+    rise = load(front.wave, start + 1, _SPIKE_SPAN) - load(front.wave, start, _SPIKE_SPAN)
+    bend = (
+        load(front.wave, start + 2, _SPIKE_SPAN) - load(front.wave, start + 1, _SPIKE_SPAN) - rise
+    )
+    near = magnitude(load(PLACES, 0, _SPIKE_SPAN) - _SPIKE_REACH) < _SPIKE_HALF
+    bending = total(bend * bend)
+    sharp = bending > _SPIKE_BENDING * total(rise * rise)
+    return sharp & (total(bend * bend * near) > _SPIKE_SHARE * bending)
 
 
 @inlined

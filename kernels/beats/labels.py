@@ -42,6 +42,8 @@ from kernels.compiled import lean_kernel
 _BLIND_GAP = 6
 _LONGEST_LEARNT = 3.0 * TICK_HZ
 _LONGEST_NN_MS = 3000.0
+# The QRS that a pacing spike brings about lasts this much longer.
+_CAPTURE = 24
 _SURELY_SINUS, _PUNCTUAL = 0.8, 0.03
 _BEYOND_DOUBT, _UNBENT = 0.999, 0.08
 _MOST_DOUBT = 0.25
@@ -104,7 +106,7 @@ def report_beat(
     row.kind, row.code = BEAT_ROW, label
     row.t, row.seen_t = microseconds(t), microseconds(max(this.seen_t, t))
     row.rr_ms = np.rint(1e6 * (t - memory.last_t)) / 1000 if joined else math.nan
-    row.size_mv = deflection_mv(front, this.tick - QRS_HALF, QRS + 1)
+    row.size_mv = deflection_mv(lead, this.tick - QRS_HALF, QRS + 1 + _CAPTURE * this.spike)
     row.slope_mv = this.height
     row.atrial, row.ventricular = lead.outputs[A], lead.outputs[V]
     this.ventricular, this.likeness = lead.outputs[V], likeness

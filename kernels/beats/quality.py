@@ -32,6 +32,7 @@ _BEATLESS = 3 * TICK_HZ
 _QUIET_SHARE, _QUIET_MV = 0.35, 0.03
 _UNUSABLE = 10.0
 _PIECE = 64
+_SPIKE_RINGS = 8
 
 
 @lean_kernel
@@ -54,9 +55,9 @@ def unsettled(memory: Record) -> bool:
 
 
 @lean_kernel
-def deflection_mv(front: Record, first: int, length: int) -> float:
-    """The height of a stretch between 4 and 12 Hz, where a pacing spike or hiss has little."""
-    largest = 0.0
+def deflection_mv(lead: Record, first: int, length: int) -> float:
+    """The height of a stretch between 4 and 12 Hz, where hiss has little, without its spikes."""
+    front, largest = lead.front, 0.0
     for piece in range(0, length, _PIECE):
         start = (first + piece - 20) & MASK
         narrow = load(front.wave, start + 16, _PIECE)
@@ -66,7 +67,15 @@ def deflection_mv(front: Record, first: int, length: int) -> float:
         for tick in range(16):
             later = load(front.wave, start + 24 + tick, _PIECE)
             broad += load(front.wave, start + tick, _PIECE) + later
-        within = load(PLACES, 0, _PIECE) < length - piece
+        places = load(PLACES, 0, _PIECE)
+        within = places < length - piece
+        for index in range(lead.found - 1, max(lead.found - CANDIDATES, 0) - 1, -1):
+            other = candidate(lead, index)
+            away = other.centre - first - piece
+            if away < -_SPIKE_RINGS:
+                break
+            if other.spike:
+                within = within * (1 - (magnitude(places - away) < _SPIKE_RINGS))
         largest = max(largest, highest(every(magnitude(narrow / 8 - broad / 40) * within, 2)))
     return largest
 
@@ -97,7 +106,7 @@ def report_second(
     lead.rows += 1
     row.kind, row.code = SECOND, quality
     row.t, row.seen_t = lead.next_second, microseconds(lead.now_t)
-    row.noise, row.size_mv = noise, deflection_mv(front, first, last + 1 - first)
+    row.noise, row.size_mv = noise, deflection_mv(lead, first, last + 1 - first)
     row.ventricular = row.fibrillation = 0.0
     in_view = last >= STRETCH and blind_between(front, last - STRETCH + 1, last) < STRETCH // 4
     if in_view and activity > FEWEST_STEPS * front.least_step_mv:

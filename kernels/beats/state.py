@@ -84,6 +84,7 @@ CANDIDATE = np.dtype(
         ("seen_t", "f8"),
         ("period", "f8"),  # since the last candidate that looked the same, or 0
         ("accepted", "?"),
+        ("spike", "?"),  # as sharp and brief as a pacemaker's pulse
         ("ventricular", "f8"),  # chance, if it became a beat
         ("likeness", "f8"),  # to the normal shape, if it became a beat
         ("qrs", "f4", QRS),

@@ -200,6 +200,23 @@ def test_p_waves_do_not_end_an_asystole_even_after_a_dropout():
     assert raised_again_t < 67
 
 
+def paced(captured_until_t, spike_mv, fs_hz, *, wide):
+    """A pulse of 4 ms before every beat, and the pulses alone once capture is lost."""
+    beats_t = SINUS_T[captured_until_t > SINUS_T]
+    mv = drawn(beats_t, 90, wide=range(len(beats_t) * wide), fs_hz=fs_hz)
+    for start in np.rint((SINUS_T - 0.06) * fs_hz).astype(int):
+        mv[start : start + fs_hz // 250] += spike_mv
+    return ecg_chunk(mv, fs_hz)
+
+
+@pytest.mark.parametrize("fs_hz", [250, 1000])
+@pytest.mark.parametrize(("spike_mv", "wide"), [(1, True), (4, True), (-4, True), (4, False)])
+def test_pacing_spikes_without_capture_are_asystole(spike_mv, wide, fs_hz):
+    [raised_t] = alarms(paced(30.1, spike_mv, fs_hz, wide=wide))["asystole"]
+    assert 30 < raised_t < 40
+    assert not {"asystole", "pause"} & set(alarms(paced(90, spike_mv, fs_hz, wide=wide)))
+
+
 def test_a_sudden_loss_of_amplitude_is_no_asystole():
     assert alarms(ecg_chunk(drawn(SINUS_T, 90) * np.where(T < 30.5, 1, 0.2))) == {}
 
