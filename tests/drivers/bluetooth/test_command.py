@@ -1,6 +1,8 @@
 """The installed command on bleak's own Linux backend, through a private D-Bus."""
 
+import asyncio
 import contextlib
+import itertools
 import json
 import shutil
 import signal
@@ -30,22 +32,27 @@ async def computer(**adapter):
             yield air, bus
 
 
+async def ride(strap, packets, run, until):
+    """A minute of frames at once, then more at a strap's pace, as a silence would be a gap."""
+    await run.until(lambda: strap.streaming == {ECG, ACC})
+    await strap.send_data(*itertools.islice(packets, 100))
+    while not until():
+        await asyncio.sleep(0.5)
+        await strap.send_data(next(packets))
+
+
 @in_loop
 async def test_a_ride_is_monitored_through_a_dropped_link_and_stopped_cleanly(data, tmp_path):
-    packets = list(ride_packets(data / "h10" / "cycling_pmd.bin"))[472:672]
+    packets = itertools.islice(ride_packets(data / "h10" / "cycling_pmd.bin"), 472, 900)
     async with computer() as (air, bus):
         strap = await air.add_strap()
         source = f"ble:{strap.address}?bed=ccu-3"
         options = ["--headless", "--jsonl", "--record-dir", tmp_path]
         async with hrvmon("monitor", source, *options, bus=bus) as run:
-            await run.until(lambda: strap.streaming == {ECG, ACC})
-            await strap.send_data(*packets[:100])
-            await run.until(lambda: len(run.events("beat")) > 60)
+            await ride(strap, packets, run, until=lambda: len(run.events("beat")) > 60)
             await strap.connection.disconnect()
             strap.streaming.clear()
-            await run.until(lambda: strap.streaming == {ECG, ACC})
-            await strap.send_data(*packets[100:])
-            await run.until(lambda: run.events("beat")[-1]["t"] > 105)
+            await ride(strap, packets, run, until=lambda: run.events("beat")[-1]["t"] > 105)
             run.process.send_signal(signal.SIGTERM)
             status, errors = await run.ending()
         assert status == 0, errors
