@@ -14,7 +14,8 @@ from monitor.settings.model import Settings
 logger = logging.getLogger(__name__)
 
 _USUAL_S, _NOTICE_S = 1.0, 3.0
-_COMPILING = "No alarms yet: preparing the signal processing takes about a minute, this once."
+# A slow or busy machine shows this too, though it only loads the cache.
+_COMPILING = "No alarms yet: preparing the signal processing, which takes a minute the first time."
 _READY = "The signal processing is ready."
 
 

@@ -25,6 +25,11 @@ def run_hrvmon(*arguments, **options):
     )
 
 
+def complaints(done):
+    """The lines of standard error, less the notice that a slow start adds."""
+    return [line for line in done.stderr.splitlines() if "signal processing" not in line]
+
+
 def invoke_hrvmon(*arguments):
     """In this process, so that a failure is raised as it is."""
     return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)

@@ -7,7 +7,7 @@ import subprocess
 import numpy as np
 import pytest
 
-from tests.emulators.command import HRVMON, run_hrvmon
+from tests.emulators.command import HRVMON, complaints, run_hrvmon
 
 PATIENT = "--age", 70, "--sex", "female", "--height", 160, "--weight", 65, "--distance", 400
 
@@ -17,7 +17,7 @@ def test_an_old_file_is_analysed_by_the_options(data):
     done = run_hrvmon(
         "walk", path, "--headless", "--json", "--rest", 1400, "--recovery", 120, *PATIENT
     )
-    assert (done.returncode, done.stderr) == (0, "")
+    assert (done.returncode, complaints(done)) == (0, [])
     record = json.loads(done.stdout)
     rr_ms = np.array(path.read_text().partition("[HRData]")[2].split(), float)
     t = np.cumsum(rr_ms) / 1000
@@ -50,8 +50,8 @@ def test_a_file_that_is_too_short_says_where_it_ended(tmp_path):
     (tmp_path / "rr.txt").write_text("800\n" * 100)
     done = run_hrvmon("walk", tmp_path / "rr.txt", "--headless", "--json")
     assert (done.returncode, json.loads(done.stdout)["complete"]) == (0, False)
-    warning = "Warning: The test is incomplete: the data end 1 min 20 s into the rest.\n"
-    assert done.stderr == warning
+    warning = "Warning: The test is incomplete: the data end 1 min 20 s into the rest."
+    assert complaints(done) == [warning]
 
 
 def test_the_report_is_saved_though_nobody_reads_the_output(tmp_path):

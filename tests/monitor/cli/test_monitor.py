@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from tests.emulators.command import HRVMON, run_hrvmon
+from tests.emulators.command import HRVMON, complaints, run_hrvmon
 
 FAST = ("--headless", "--speed", "max")
 
@@ -62,7 +62,7 @@ def test_the_summary_is_readable_and_shows_alarms_and_names_as_they_are():
 def test_bad_input_gets_one_sentence_and_status_2(arguments, words):
     done = run_hrvmon("monitor", *arguments, "--headless")
     assert done.returncode == 2
-    [sentence] = [line for line in done.stderr.splitlines() if "signal processing" not in line]
+    [sentence] = complaints(done)
     assert words in sentence
 
 
