@@ -52,8 +52,8 @@ class IndexTile(Panel[tuple[Reading, Trend]]):
         number = band(box, 0.22, 0.78)
         size = min(0.88 * number.height(), box.width() / 3.3)
         if reading.value is None:
-            draw_line(painter, band(box, 0.22, 0.62), NO_VALUE, 0.7 * size, theme.FAINT, bold=True)
-            draw_wrapped(painter, band(box, 0.62, 1), reading.reason, em, theme.MUTED)
+            draw_line(painter, band(box, 0.22, 0.57), NO_VALUE, 0.7 * size, theme.FAINT, bold=True)
+            draw_wrapped(painter, band(box, 0.57, 1), reading.reason, em, theme.MUTED)
             return
         colour = theme.FAINT if reading.final else theme.CYAN
         draw_line(painter, number, figures(self._index.key, reading.value), size, colour, bold=True)

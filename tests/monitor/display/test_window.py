@@ -3,6 +3,7 @@ import pytest
 from PySide6.QtCore import QRect
 from PySide6.QtWidgets import QLabel
 
+from monitor.display.text import draw_wrapped
 from monitor.display.window import MonitorWindow
 from monitor.launch import SessionOptions, open_session
 from monitor.settings.model import Settings
@@ -84,6 +85,22 @@ def test_everything_grows_and_shrinks_with_the_window(qtbot, qapp):
     for small, large, small_again in (boxes_px, ems_px):
         assert small_again == small
         assert large / small == pytest.approx(3840 / 1366, rel=0.08)
+
+
+def test_a_reason_of_two_lines_is_not_shrunk_on_a_small_screen(qtbot, monkeypatch):
+    shrunk = []
+
+    def draw_reason(painter, box, _, size_px, colour):
+        draw_wrapped(painter, box, "only 50% of\nbeats usable", size_px, colour)
+        shrunk.append(painter.font().pixelSize() < size_px)
+
+    window = played(qtbot, ["sim:rest"], 3)
+    window.resize(1366, 768)
+    window.show_last_moment()
+    monkeypatch.setattr("monitor.display.tiles.draw_wrapped", draw_reason)
+    window.grab()
+    assert shrunk
+    assert not any(shrunk)
 
 
 def test_a_failing_window_shows_no_numbers_and_stops_nothing(qtbot, monkeypatch):
