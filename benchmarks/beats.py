@@ -22,6 +22,7 @@ from dsp.beat import Beat
 from dsp.beats.detector import BeatDetector
 from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.window import SlidingWindow
+from dsp.rhythm.tracker import RhythmTracker
 
 SKIP_S = SPAN_S = 300
 
@@ -63,6 +64,8 @@ def score_rmssd(
     if not reference.sinus.any():
         return tally
     timings = reference.t, _aligned_marks(reference, mv, fs_hz)
+    # The monitor withholds what it takes for fibrillation or pacing, rightly or not.
+    beats = RhythmTracker().feed(beats)
     window, added = SlidingWindow(SPAN_S, IndexParameters()), 0
     for end_t in range(SKIP_S + SPAN_S, int(reference.t[-1]), SPAN_S):
         truths = [sinus_rmssd_ms(t, reference.sinus, end_t, SPAN_S) for t in timings]

@@ -5,7 +5,8 @@ Usage: python -m benchmarks.intervals FOLDER [--annotator atr]
 A window is five minutes in sinus rhythm, with no interval over 3 s and with at least 100, and 80%,
 of its beat triples normal. It is right when the RMSSD that the live window shows is within 10%, or
 2 ms, of the RMSSD of those triples; a withheld value is wrong. The first five minutes are left
-out. The halves are the odd and the even records in order of name.
+out. The halves are the odd and the even records in order of name. `adaptive` is the cleaner alone;
+`live` also withholds what the monitor takes for atrial fibrillation.
 """
 
 import argparse
@@ -22,6 +23,7 @@ from dsp.hrv.series import BoolArray, FloatArray
 from dsp.hrv.window import SlidingWindow
 from dsp.intervals.cleaner import IntervalCleaner
 from dsp.intervals.percent20 import percent20
+from dsp.rhythm.tracker import RhythmTracker
 
 SPAN_S = 300
 
@@ -48,6 +50,7 @@ def _filtered(t: FloatArray, rr_ms: FloatArray, kept: BoolArray) -> list[Beat]:
 
 Method = Callable[[FloatArray, FloatArray], list[Beat]]
 METHODS: dict[str, Method] = {
+    "live": lambda t, rr_ms: RhythmTracker().feed(adaptive(t, rr_ms)),
     "adaptive": adaptive,
     "20% filter": lambda t, rr_ms: _filtered(t, rr_ms, percent20(rr_ms)),
     "none": lambda t, rr_ms: _filtered(t, rr_ms, rr_ms > 0),

@@ -144,9 +144,9 @@ def test_rmssd_on_mit_bih_with_the_labels_hidden(data):
     from benchmarks.intervals import METHODS, score
 
     references = [read_reference(path.with_suffix("")) for path in data.glob("mitdb/*.atr")]
-    ours, fixed = (
+    live, ours, fixed = (
         sum((score(reference, METHODS[name]) for reference in references), Counter())
-        for name in ("adaptive", "20% filter")
+        for name in ("live", "adaptive", "20% filter")
     )
-    assert ours["right"] / ours["windows"] >= 0.835 > fixed["right"] / fixed["windows"]
+    assert live["right"] / live["windows"] >= 0.835 > fixed["right"] / fixed["windows"]
     assert ours["normal_lost"] / ours["normal"] < 0.006
