@@ -10,6 +10,7 @@ from pathlib import Path
 
 from typer.testing import CliRunner
 
+from monitor.bed.warm_up import _COMPILING, _READY
 from monitor.cli.app import app
 from tests.emulators.following import eventually
 
@@ -27,7 +28,7 @@ def run_hrvmon(*arguments, **options):
 
 def complaints(done):
     """The lines of standard error, less the notice that a slow start adds."""
-    return [line for line in done.stderr.splitlines() if "signal processing" not in line]
+    return [line for line in done.stderr.splitlines() if line not in (_COMPILING, _READY)]
 
 
 def invoke_hrvmon(*arguments):

@@ -148,5 +148,6 @@ def test_rmssd_on_mit_bih_with_the_labels_hidden(data):
         sum((score(reference, METHODS[name]) for reference in references), Counter())
         for name in ("live", "adaptive", "20% filter")
     )
-    assert live["right"] / live["windows"] >= 0.835 > fixed["right"] / fixed["windows"]
+    assert ours["right"] / ours["windows"] >= 0.835 > fixed["right"] / fixed["windows"]
+    assert live["right"] / live["windows"] >= 0.835
     assert ours["normal_lost"] / ours["normal"] < 0.006
