@@ -74,6 +74,8 @@ indices:
   min_usable_strict_pct: 85.0
   # When cleaning corrected a larger share of the intervals, all indices are withheld.
   max_corrected_pct: 20.0
+  # Withhold an index that the beats which may or may not be sinus could move too far.
+  withhold_doubtful: true
 
 # Low-priority notices that an index has stayed beyond a limit. They diagnose nothing.
 advisories:

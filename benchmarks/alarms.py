@@ -1,23 +1,20 @@
 """Score the alarms, through the live pipeline, on real events.
 
-    python -m benchmarks.alarms DATA [--networks DIR]
+    python -m benchmarks.alarms DATA [--held-out]
 
-DATA holds icu-alarms, vfdb and mitdb. Each intensive-care record was cut to start 90 s before a
-bedside monitor's alarm that experts judged; ours counts if it is active at any time from 74 s on.
-Every third record of each kind was kept aside while the rules were tuned.
+DATA holds icu-alarms, vfdb, mitdb and svdb. Each intensive-care record was cut to start 90 s before
+a bedside monitor's alarm that experts judged; ours counts if it is active at any time from 74 s on.
 """
 
 import argparse
-import csv
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
-from unittest import mock
 
 import numpy as np
 
 from benchmarks.annotations import read_episodes, read_reference
-from benchmarks.beats import annotated_records
+from benchmarks.patients import add_choice_of_patients, is_aside, judged_alarms, patients_of
 from drivers.sources import open_stored
 from drivers.stream import Chunk
 from monitor.bed.pipeline import Pipeline
@@ -50,39 +47,29 @@ def alarm_spans(chunks: Iterable[Chunk]) -> list[Span]:
     return spans + [(name, t, np.inf) for name, t in raised_t.items()]
 
 
-def _spans_of(record: Path, networks: Path | None = None) -> list[Span]:
-    chunks = open_stored(f"{record}.hea").blocks()
-    if networks is None:
-        return alarm_spans(chunks)
-    held_out = np.load(networks / f"{record.name}.npy")
-    with mock.patch("dsp.beats.detector.trained_networks", return_value=held_out):
-        return alarm_spans(chunks)
+def _spans_of(record: Path) -> list[Span]:
+    return alarm_spans(open_stored(f"{record}.hea").blocks())
 
 
-def score_intensive_care(folder: Path) -> dict[str, Counter[str]]:
-    """Counts for the records that the rules were `tuned` on, and for those kept `aside`."""
-    with (folder / "labels.csv").open() as file:
-        rows = sorted(csv.DictReader(file), key=lambda row: row["record"])
-    tallies: dict[str, Counter[str]] = {"tuned": Counter(), "aside": Counter()}
-    seen: Counter[tuple[str, bool]] = Counter()
-    for row in rows:
-        kind, true = row["alarm"], row["true"] == "1"
-        seen[kind, true] += 1
-        tally = tallies["tuned" if seen[kind, true] % 3 else "aside"]
-        active = {name for name, _, end_t in _spans_of(folder / row["record"]) if end_t >= _FROM_S}
+def score_intensive_care(folder: Path, *, aside_only: bool = False) -> Counter[str]:
+    tally: Counter[str] = Counter()
+    for name, kind, true in judged_alarms(folder):
+        if aside_only and not is_aside(folder / name):
+            continue
+        active = {alarm for alarm, _, end_t in _spans_of(folder / name) if end_t >= _FROM_S}
         if true:
             caught = bool(active & {kind, *_ALSO_CAUGHT_BY.get(kind, ())})
             tally.update({"true": 1, "raised": caught, f"{kind} true": 1, f"{kind} raised": caught})
         else:
             tally.update({"false": 1, "quiet": kind not in active})
-    return tallies
+    return tally
 
 
-def fibrillation_delays_s(folder: Path, networks: Path | None = None) -> list[float]:
+def fibrillation_delays_s(records: Iterable[Path]) -> list[float]:
     """For each episode over 10 s, how long until `vf` or `vt` was active; infinite if never."""
     delays_s = []
-    for record in annotated_records(folder):
-        spans = [span for span in _spans_of(record, networks) if span[0] in ("vf", "vt")]
+    for record in records:
+        spans = [span for span in _spans_of(record) if span[0] in ("vf", "vt")]
         for start_t, end_t, rhythm in read_episodes(record):
             if rhythm in ("VF", "VFIB", "VFL") and end_t - start_t > 10:
                 starts_t = [on_t for _, on_t, off_t in spans if on_t < end_t and off_t > start_t]
@@ -90,16 +77,16 @@ def fibrillation_delays_s(folder: Path, networks: Path | None = None) -> list[fl
     return delays_s
 
 
-def high_alarms(folder: Path, networks: Path | None = None) -> list[tuple[str, str, float, bool]]:
+def high_alarms(records: Iterable[Path]) -> list[tuple[str, str, float, bool]]:
     """Record, name and time of each high-priority alarm, and whether the reference bears it out.
 
     It does with flutter, with the run of three ventricular beats that MIT-BIH calls tachycardia,
     or with 3.9 s between beats, in the ten seconds before the alarm.
     """
     alarms = []
-    for record in annotated_records(folder):
+    for record in records:
         reference = read_reference(record)
-        for name, t, _ in _spans_of(record, networks):
+        for name, t, _ in _spans_of(record):
             before = (reference.t > t - 10) & (reference.t < t)
             if name in ("vf", "vt"):
                 run = "VVV" in "".join(reference.labels[before]).replace("F", "V")
@@ -117,23 +104,26 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("data", type=Path)
-    parser.add_argument("--networks", type=Path, help="the folder of `training.train --folds`")
+    add_choice_of_patients(parser)
     arguments = parser.parse_args()
-    # No network has seen the intensive-care records, so they have no held-out form.
-    if not arguments.networks:
-        tallies = score_intensive_care(arguments.data / "icu-alarms")
-        for part, n in (*tallies.items(), ("all", tallies["tuned"] + tallies["aside"])):
-            kinds = ("asystole", "bradycardia", "tachycardia", "vt", "vf")
-            print(
-                f"{part}: true raised {n['raised']}/{n['true']},",
-                f"false quiet {n['quiet']}/{n['false']};",
-                *(f"{kind} {n[f'{kind} raised']}/{n[f'{kind} true']}" for kind in kinds),
-            )
-    delays_s = fibrillation_delays_s(arguments.data / "vfdb", arguments.networks)
+    data, held_out = arguments.data, arguments.held_out
+    with patients_of(data / "vfdb", held_out=held_out) as records:
+        n = score_intensive_care(data / "icu-alarms", aside_only=held_out)
+        delays_s = fibrillation_delays_s(records)
+    kinds = ("asystole", "bradycardia", "tachycardia", "vt", "vf")
+    print(
+        f"icu-alarms: true raised {n['raised']}/{n['true']},",
+        f"false quiet {n['quiet']}/{n['false']};",
+        *(f"{kind} {n[f'{kind} raised']}/{n[f'{kind} true']}" for kind in kinds),
+    )
     print("vfdb: seconds to the alarm", *(f"{delay:.1f}" for delay in sorted(delays_s)))
-    alarms = high_alarms(arguments.data / "mitdb", arguments.networks)
-    false = [f"{record} {name} {t:.0f}" for record, name, t, true in alarms if not true]
-    print(f"mitdb: {len(false)} false of {len(alarms)} high-priority alarms:", ", ".join(false))
+    for database in "mitdb", "svdb":
+        with patients_of(data / database, held_out=held_out) as records:
+            alarms = high_alarms(records)
+        false = [f"{record} {name} {t:.0f}" for record, name, t, true in alarms if not true]
+        print(
+            f"{database}, {len(records)} records: {len(false)} false of {len(alarms)} high:", *false
+        )
 
 
 if __name__ == "__main__":

@@ -68,19 +68,6 @@ def pair_up(true_t: np.ndarray, found_t: np.ndarray, within_s: float = 0.15) -> 
     return np.where(returned & (abs(true_t[partner] - found_t) <= within_s), partner, -1)
 
 
-def sinus_rmssd_ms(t: np.ndarray, sinus: np.ndarray, end_t: float, span_s: float) -> float | None:
-    """The RMSSD of a window's normal beats, or None if the window is not fit to score.
-
-    It is fit with no interval over 3 s and with at least 100, and 80%, of its beat triples normal.
-    """
-    first, end = np.searchsorted(t, (end_t - span_s, end_t), side="right")
-    rr_ms, sinus = 1000 * np.diff(t[first:end]), sinus[first:end]
-    normal = sinus[:-2] & sinus[1:-1] & sinus[2:]
-    if len(normal) < 100 or normal.mean() < 0.8 or rr_ms.max() > 3000:
-        return None
-    return float(np.sqrt(np.mean(np.diff(rr_ms)[normal] ** 2)))
-
-
 def read_episodes(record: Path) -> list[tuple[float, float, str]]:
     """The start, end and name of each rhythm that the annotations mark."""
     marks = wfdb.rdann(str(record), "atr")

@@ -1,15 +1,15 @@
-"""Score the detector's beats, labels and live RMSSD on an annotated PhysioNet database.
+"""Score the detector's beats and labels on annotated databases.
 
-    python -m benchmarks.beats FOLDER [--fs HZ] [--gain X] [--networks DIR] [--each]
+    python -m benchmarks.beats FOLDER... [--held-out] [--fs HZ] [--gain X] [--each]
 
-As in ANSI/AAMI EC57, beats match within 150 ms, the first five minutes and ventricular flutter are
-not scored, and calling a fusion or paced beat ventricular is no fault. A five-minute sinus window
-is right if the RMSSD shown is within 10%, or 2 ms, of the reference's; a withheld one is wrong.
-The reference marks jitter, so the value from marks aligned on the median beat counts as well.
+As in ANSI/AAMI EC57, beats match within 150 ms, ventricular flutter and the first five minutes of a
+half-hour record are not scored, and calling a fusion or paced beat ventricular is no fault. Shorter
+records are scored from half a second on. The labels are those first given, before any revision.
 """
 
 import argparse
 from collections import Counter
+from collections.abc import Iterable
 from fractions import Fraction
 from pathlib import Path
 
@@ -17,19 +17,19 @@ import numpy as np
 import wfdb
 from scipy import signal
 
-from benchmarks.annotations import Reference, pair_up, read_reference, sinus_rmssd_ms
+from benchmarks.annotations import Reference, pair_up, read_reference
+from benchmarks.patients import add_choice_of_patients, patients_of
 from dsp.beat import Beat
 from dsp.beats.detector import BeatDetector
-from dsp.hrv.parameters import IndexParameters
-from dsp.hrv.window import SlidingWindow
-from dsp.rhythm.tracker import RhythmTracker
 
-SKIP_S = SPAN_S = 300
+_LONG_RECORD_S, _LEARNING_S, _EDGE_S = 1500, 300, 0.5
+# Every beat in these is labelled N, whatever it is.
+UNLABELLED = "cudb", "cpsc2019"
 
 
-def detect(mv: np.ndarray, fs_hz: float, networks: np.ndarray | None = None) -> list[Beat]:
+def detect(mv: np.ndarray, fs_hz: float) -> list[Beat]:
     mv = mv.reshape(len(mv), -1)
-    detector = BeatDetector(fs_hz, mv.shape[1], networks)
+    detector = BeatDetector(fs_hz, mv.shape[1])
     return detector.feed(np.arange(len(mv)) / fs_hz, mv) + detector.flush()
 
 
@@ -38,12 +38,12 @@ def resampled(mv: np.ndarray, fs_hz: float, new_fs_hz: float) -> np.ndarray:
     return signal.resample_poly(mv, ratio.numerator, ratio.denominator, padtype="edge")
 
 
-def score_beats(reference: Reference, beats: list[Beat]) -> Counter[str]:
+def score_beats(reference: Reference, beats: list[Beat], from_t: float) -> Counter[str]:
     t = np.array([beat.t for beat in beats])
     labels = np.array([beat.label for beat in beats], str)
     partner = pair_up(reference.t, t)
-    due = (reference.t >= SKIP_S) & ~reference.in_flutter(reference.t)
-    in_play = (t >= SKIP_S) & (t <= reference.t[-1] + 0.15) & ~reference.in_flutter(t)
+    due = (reference.t >= from_t) & ~reference.in_flutter(reference.t)
+    in_play = (t >= from_t) & (t <= reference.t[-1] + 0.15) & ~reference.in_flutter(t)
     found, false = (partner >= 0) & due[partner], (partner < 0) & in_play
     truth = np.where(partner >= 0, reference.labels[partner], "-")
     tally = Counter(true=due.sum(), found=found.sum(), false=false.sum())
@@ -57,67 +57,23 @@ def score_beats(reference: Reference, beats: list[Beat]) -> Counter[str]:
     return tally
 
 
-def score_rmssd(
-    reference: Reference, beats: list[Beat], mv: np.ndarray, fs_hz: float
-) -> Counter[str]:
-    tally: Counter[str] = Counter()
-    if not reference.sinus.any():
-        return tally
-    timings = reference.t, _aligned_marks(reference, mv, fs_hz)
-    # The monitor withholds what it takes for fibrillation or pacing, rightly or not.
-    beats = RhythmTracker().feed(beats)
-    window, added = SlidingWindow(SPAN_S, IndexParameters()), 0
-    for end_t in range(SKIP_S + SPAN_S, int(reference.t[-1]), SPAN_S):
-        truths = [sinus_rmssd_ms(t, reference.sinus, end_t, SPAN_S) for t in timings]
-        while added < len(beats) and beats[added].t <= end_t:
-            window.add(beats[added])
-            added += 1
-        if truths_ms := [truth for truth in truths if truth]:
-            shown = window.report(end_t).values["rmssd_ms"]
-            tally["windows"] += 1
-            tally["withheld"] += shown is None
-            tally["right"] += shown is not None and any(
-                abs(shown - truth) <= max(2, truth / 10) for truth in truths_ms
-            )
-    return tally
-
-
-def _aligned_marks(reference: Reference, mv: np.ndarray, fs_hz: float) -> np.ndarray:
-    """Each mark moved, by 40 ms at most, to the best fit with the record's median sinus QRS."""
-    band = signal.sosfiltfilt(
-        signal.butter(2, (5, 30), "band", fs=fs_hz, output="sos"), np.nan_to_num(mv)
-    )
-    half, reach = int(0.06 * fs_hz), int(0.04 * fs_hz)
-    edge = half + reach + 1
-    marks = np.round(reference.t * fs_hz).astype(int)
-    windows = np.lib.stride_tricks.sliding_window_view(np.pad(band, edge), 2 * edge + 1)[marks]
-    shape = np.median(windows[reference.sinus, reach + 1 : -reach - 1], axis=0)
-    fits = np.lib.stride_tricks.sliding_window_view(windows, len(shape), axis=1) @ shape
-    best = fits[:, 1:-1].argmax(axis=1) + 1
-    left, top, right = (fits[np.arange(len(fits)), best + step] for step in (-1, 0, 1))
-    between = np.clip((right - left) / np.maximum(4 * top - 2 * left - 2 * right, 1e-12), -0.5, 0.5)
-    return (marks + best - reach - 1 + between) / fs_hz
-
-
 def score_record(
-    record: Path,
-    *,
-    fs_hz: float | None = None,
-    gain: float = 1.0,
-    leads: tuple[int, ...] = (0,),
-    networks: np.ndarray | None = None,
+    record: Path, *, fs_hz: float | None = None, gain: float = 1.0, leads: tuple[int, ...] = (0,)
 ) -> Counter[str]:
     stored = wfdb.rdrecord(str(record))
     mv = gain * stored.p_signal[:, leads]
-    beats = detect(resampled(mv, stored.fs, fs_hz) if fs_hz else mv, fs_hz or stored.fs, networks)
-    reference = read_reference(record)
-    tally = score_beats(reference, beats)
-    tally.update(score_rmssd(reference, beats, stored.p_signal[:, 0], stored.fs))
+    beats = detect(resampled(mv, stored.fs, fs_hz) if fs_hz else mv, fs_hz or stored.fs)
+    from_t = _LEARNING_S if len(mv) / stored.fs > _LONG_RECORD_S else _EDGE_S
+    tally = score_beats(read_reference(record), beats, from_t)
+    if record.parent.name in UNLABELLED:
+        return Counter({name: count for name, count in tally.items() if " " not in name})
     return tally
 
 
-def figures(tally: Counter[str]) -> dict[str, float]:
-    """Percentages. `prompt` is the share of beats first seen within 300 ms."""
+def figures(tallies: Iterable[Counter[str]]) -> dict[str, float]:
+    """Percentages over some records. `prompt` is the share of beats first seen within 300 ms."""
+    tallies = list(tallies)
+    tally = sum(tallies, Counter())
     shares = {
         "se": (tally["found"], tally["true"]),
         "ppv": (tally["found"], tally["found"] + tally["false"]),
@@ -127,49 +83,42 @@ def figures(tally: Counter[str]) -> dict[str, float]:
         found = tally[f"{label} found"]
         shares[f"{label.lower()}_se"] = found, tally[f"{label} true"]
         shares[f"{label.lower()}_ppv"] = found, found + tally[f"{label} false"]
-    shares["rmssd_right"] = tally["right"], tally["windows"]
-    shares["rmssd_withheld"] = tally["withheld"], tally["windows"]
     shares["prompt"] = tally["prompt"], tally["beats"]
+    shares["worst_se"] = (
+        min((t["found"] / t["true"] for t in tallies if t["true"] >= 100), default=1),
+        1,
+    )
     return {name: 100 * part / whole for name, (part, whole) in shares.items() if whole}
-
-
-def annotated_records(folder: Path) -> list[Path]:
-    return sorted(path.with_suffix("") for path in folder.glob("*.atr"))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("folder", type=Path)
+    parser.add_argument("folders", type=Path, nargs="+")
+    add_choice_of_patients(parser)
     parser.add_argument("--fs", type=float, help="resample to this rate first")
     parser.add_argument("--gain", type=float, default=1.0, help="negative inverts the lead")
     parser.add_argument("--leads", type=int, nargs="+", default=[0])
-    parser.add_argument("--networks", type=Path, help="the folder of `training.train --folds`")
     parser.add_argument("--each", action="store_true", help="print a line for each record")
     arguments = parser.parse_args()
-    records = annotated_records(arguments.folder)
-    if not records:
-        parser.error(f"{arguments.folder} holds no .atr files")
+    options = {"fs_hz": arguments.fs, "gain": arguments.gain, "leads": tuple(arguments.leads)}
 
-    def show(name: str, tally: Counter[str]) -> None:
-        print(name, *(f"{key}={value:.2f}" for key, value in figures(tally).items()))
+    def show(name: str, tallies: list[Counter[str]]) -> None:
+        print(name, *(f"{key}={value:.2f}" for key, value in figures(tallies).items()))
 
-    total: Counter[str] = Counter()
-    for record in records:
-        # The stress test's 118e06 is record 118 with noise.
-        held_out = arguments.networks and arguments.networks / f"{record.name.split('e')[0]}.npy"
-        tally = score_record(
-            record,
-            fs_hz=arguments.fs,
-            gain=arguments.gain,
-            leads=tuple(arguments.leads),
-            networks=held_out and np.load(held_out),
-        )
-        total.update(tally)
-        if arguments.each:
-            show(record.name, tally)
-    show(f"{len(records)} records, {total['windows']} windows:", total)
+    everyone = []
+    for folder in arguments.folders:
+        with patients_of(folder, held_out=arguments.held_out) as records:
+            if not records:
+                parser.error(f"{folder} holds no annotated records")
+            tallies = [score_record(record, **options) for record in records]
+        for record, tally in zip(records, tallies, strict=True) if arguments.each else ():
+            show(record.name, [tally])
+        show(f"{folder.name}, {len(records)} records:", tallies)
+        everyone += tallies
+    if len(arguments.folders) > 1:
+        show(f"all {len(everyone)} records:", everyone)
 
 
 if __name__ == "__main__":

@@ -1,11 +1,11 @@
 """Score the rhythm tracker by duration, on PhysioNet databases.
 
-    python -m benchmarks.fibrillation FOLDER... [--intervals] [--networks DIR] [--each]
+    python -m benchmarks.fibrillation FOLDER... [--intervals] [--held-out] [--each]
 
 A record with a signal goes through the detector, on its first lead. One without, or any with
 --intervals, goes through the interval cleaner with its labels hidden. Each interval counts for its
 length, from the first beat on, with no allowance for the delay. Atrial flutter is not scored, nor
-are intervals over 3 s. The first half of the records was used for training and tuning.
+are intervals over 3 s. The first half of the records trained the timing network.
 """
 
 import argparse
@@ -16,11 +16,11 @@ import numpy as np
 import wfdb
 
 from benchmarks.beats import detect
-from benchmarks.intervals import adaptive
+from benchmarks.patients import add_choice_of_patients, annotator, patients_of
 from dsp.beat import Beat
+from dsp.intervals.cleaner import IntervalCleaner
 from dsp.rhythm.tracker import RhythmTracker
 
-ANNOTATORS = {"ltafdb": "atr", "mitdb": "atr", "nsr2db": "ecg", "chf2db": "ecg"}
 _LONGEST_S = 3.0
 _PROMPT_S = 60.0
 
@@ -34,9 +34,14 @@ def halves(folder: Path) -> tuple[list[Path], list[Path]]:
     return [r for r in records if not side[r.name]], [r for r in records if side[r.name]]
 
 
-def read_rhythms(record: Path, annotator: str) -> tuple[np.ndarray, np.ndarray]:
+def cleaned(t: np.ndarray, rr_ms: np.ndarray) -> list[Beat]:
+    cleaner = IntervalCleaner()
+    return cleaner.feed(t, rr_ms) + cleaner.flush()
+
+
+def read_rhythms(record: Path) -> tuple[np.ndarray, np.ndarray]:
     """The time of each reference beat, and the name of its rhythm."""
-    marks = wfdb.rdann(str(record), annotator)
+    marks = wfdb.rdann(str(record), annotator(record.parent))
     changes = [i for i, note in enumerate(marks.aux_note) if note.startswith("(")]
     names = np.array(["(N", *(marks.aux_note[i].rstrip("\0") for i in changes)])
     is_beat = np.isin(marks.symbol, list("NLRBAaJSejnVErF/fQ?"))
@@ -73,14 +78,12 @@ def _episodes(inside: np.ndarray) -> np.ndarray:
     return np.flatnonzero(np.diff(np.r_[False, inside, False])).reshape(-1, 2)
 
 
-def score_record(
-    record: Path, *, intervals: bool = False, networks: np.ndarray | None = None
-) -> Counter[str]:
-    t, rhythms = read_rhythms(record, ANNOTATORS.get(record.parent.name, "atr"))
+def score_record(record: Path, *, intervals: bool = False) -> Counter[str]:
+    t, rhythms = read_rhythms(record)
     if intervals or not record.with_suffix(".dat").exists():
-        return score(t, rhythms, adaptive(t[1:], 1000 * np.diff(t)))
+        return score(t, rhythms, cleaned(t[1:], 1000 * np.diff(t)))
     stored = wfdb.rdrecord(str(record), channels=[0])
-    return score(t, rhythms, detect(stored.p_signal, stored.fs, networks))
+    return score(t, rhythms, detect(stored.p_signal, stored.fs))
 
 
 def figures(tally: Counter[str]) -> dict[str, float]:
@@ -106,7 +109,7 @@ def main() -> None:
     )
     parser.add_argument("folders", type=Path, nargs="+")
     parser.add_argument("--intervals", action="store_true", help="ignore the signal")
-    parser.add_argument("--networks", type=Path, help="the folder of `training.train --folds`")
+    add_choice_of_patients(parser)
     parser.add_argument("--each", action="store_true", help="print a line for each record")
     arguments = parser.parse_args()
 
@@ -115,11 +118,10 @@ def main() -> None:
 
     for folder in arguments.folders:
         totals: list[Counter[str]] = [Counter(), Counter()]
-        for total, records in zip(totals, halves(folder), strict=True):
+        with patients_of(folder, held_out=arguments.held_out) as records:
             for record in records:
-                held_out = arguments.networks and np.load(arguments.networks / f"{record.name}.npy")
-                tally = score_record(record, intervals=arguments.intervals, networks=held_out)
-                total.update(tally)
+                tally = score_record(record, intervals=arguments.intervals)
+                totals[record in halves(folder)[1]].update(tally)
                 if arguments.each:
                     show(record.name, tally)
         for part, tally in zip(

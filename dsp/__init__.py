@@ -7,7 +7,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from dsp.beat import Beat
+    from dsp.beat import Beat, Revision
     from dsp.beats.detector import BeatDetector
     from dsp.hrv.capacity import ACCELERATION, DECELERATION, capacity
     from dsp.hrv.detrending import detrend_emd, detrend_smoothness_priors
@@ -30,6 +30,7 @@ __all__ = [
     "BeatDetector",
     "IndexParameters",
     "NotMeasurableError",
+    "Revision",
     "SlidingWindow",
     "approximate_entropy",
     "capacity",
@@ -49,6 +50,7 @@ __all__ = [
 
 _MODULES = {
     "Beat": "dsp.beat",
+    "Revision": "dsp.beat",
     "BeatDetector": "dsp.beats.detector",
     "ACCELERATION": "dsp.hrv.capacity",
     "DECELERATION": "dsp.hrv.capacity",

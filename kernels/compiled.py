@@ -39,7 +39,7 @@ def _compile(
 
 
 def kernel(function: Function) -> Function:
-    """Compile with exact floating-point order. A kernel calls only kernels of its own folder."""
+    """Compile with exact floating-point order. A kernel calls only its own folder and this one."""
     return _compile(function)
 
 

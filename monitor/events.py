@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+from collections.abc import MutableSequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -23,6 +24,27 @@ class BeatEvent:
     seen_t: float
     nn: bool
     corrected: bool
+
+
+@dataclass(frozen=True, slots=True)
+class RevisionEvent:
+    """What now holds of the earlier beat at exactly `t`."""
+
+    type: ClassVar[str] = "revision"
+    bed: str
+    t: float
+    label: "Label"
+    nn: bool
+    corrected: bool
+
+    def apply_to(self, beats: MutableSequence[BeatEvent]) -> None:
+        for i in range(len(beats) - 1, -1, -1):
+            if beats[i].t == self.t:
+                beats[i] = dataclasses.replace(
+                    beats[i], label=self.label, nn=self.nn, corrected=self.corrected
+                )
+            if beats[i].t <= self.t:
+                return
 
 
 @dataclass(frozen=True, slots=True)
@@ -139,6 +161,7 @@ class EntryEvent:
 
 Event = (
     BeatEvent
+    | RevisionEvent
     | VitalsEvent
     | IndicesEvent
     | AlarmEvent

@@ -9,9 +9,9 @@ import pytest
 ROOT = Path(__file__).parents[1]
 RELEASED = {
     "dsp": """ACCELERATION DECELERATION Beat BeatDetector IndexParameters NotMeasurableError
-        SlidingWindow approximate_entropy capacity detrend_emd detrend_smoothness_priors dfa_alpha
-        multifractal_spectrum multiscale_entropy non_gaussianity sample_entropy spectrum spread
-        successive time_irreversibility turbulence""",
+        Revision SlidingWindow approximate_entropy capacity detrend_emd detrend_smoothness_priors
+        dfa_alpha multifractal_spectrum multiscale_entropy non_gaussianity sample_entropy spectrum
+        spread successive time_irreversibility turbulence""",
     "drivers": """Address EcgChunk EcgLayout Gap IntervalChunk Motion Simulation Source SourceError
         Status open_stored""",
     "monitor": "analyze_intervals",

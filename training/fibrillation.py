@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 from sklearn.neural_network import MLPClassifier
 
-from benchmarks.fibrillation import ANNOTATORS, halves, read_rhythms
+from benchmarks.fibrillation import halves, read_rhythms
 from dsp.intervals.cleaner import IntervalCleaner
 from kernels.rhythm.irregularity import FEATURES, HIDDEN, SHORT, features
 
@@ -30,7 +30,7 @@ Stretch = tuple[np.ndarray, np.ndarray]
 def recorded(data: Path, rng: np.random.Generator) -> Iterator[Stretch]:
     for name, count in _STRETCHES_PER_RECORD.items():
         for record in halves(data / name)[0]:
-            t, rhythms = read_rhythms(record, ANNOTATORS[name])
+            t, rhythms = read_rhythms(record)
             rr_s, rhythms = np.diff(t), rhythms[1:]
             # Steady sinus rhythm is most of a day, and teaches little.
             unrest = np.minimum(abs(np.diff(np.log(rr_s + 1e-3))), 0.1) ** 2

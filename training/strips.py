@@ -1,81 +1,90 @@
-"""Labelled strips of ECG, cut from the MIT-BIH records."""
+"""A strip: one lead of ECG with the right answers."""
 
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, field
 
 import numpy as np
-import wfdb
 
-from benchmarks.annotations import Reference, read_reference
-
-FS_HZ = 360
+FS_HZ = 250
+UNKNOWN = "?"
+"""The label of a beat whose kind the database does not give."""
+# What a stretch of waveform can be, beyond the kernels' three: one of the last two, or anything.
+VENTRICULAR, UNCLEAR = 3, -1
 
 
 @dataclass
 class Strip:
-    """One lead at `FS_HZ`, with its true beats."""
-
     mv: np.ndarray
     t: np.ndarray
     labels: np.ndarray
     sinus: bool
     """In normal sinus rhythm throughout, so that its timing may be reshaped."""
+    episodes: list[tuple[float, float, int]] = field(default_factory=list)
+    """Start, end and waveform of each stretch whose beats are not marked."""
 
     @property
     def times(self) -> np.ndarray:
         return np.arange(len(self.mv)) / FS_HZ
 
+    def around_beats(self, half_s: float) -> np.ndarray:
+        half = round(half_s * FS_HZ)
+        at = np.round(self.t * FS_HZ).astype(int)[:, None] + np.arange(-half, half + 1)
+        return self.mv[np.clip(at, 0, len(self.mv) - 1)]
+
     def qrs_size_mv(self) -> float:
         """The typical height of its complexes."""
-        at = np.round(self.t * FS_HZ).astype(int)[:, None] + np.arange(-20, 21)
-        return float(np.median(np.ptp(self.mv[np.clip(at, 0, len(self.mv) - 1)], axis=1)))
+        sizes_mv = np.ptp(self.around_beats(0.07), axis=1) if len(self.t) else 4 * self.mv.std()
+        return float(np.median(sizes_mv)) + 1e-6
 
+    def keep(self, kept: np.ndarray) -> None:
+        self.t, self.labels = self.t[kept], self.labels[kept]
 
-@dataclass(frozen=True)
-class Recording:
-    name: str
-    mv: np.ndarray
-    reference: Reference
+    def add(self, start_t: float, mv: np.ndarray) -> None:
+        start = round(start_t * FS_HZ)
+        mv, start = mv[max(-start, 0) :], max(start, 0)
+        self.mv[start : start + len(mv)] += mv[: max(len(self.mv) - start, 0)]
 
-    def strip(self, rng: np.random.Generator, length_s: float) -> Strip | None:
-        """A random stretch of the first lead, the second, or a direction between them."""
-        reference = self.reference
-        start = int(rng.integers(len(self.mv) - int(length_s * FS_HZ)))
-        start_t = start / FS_HZ
-        if reference.in_flutter(np.arange(start_t, start_t + length_s, 0.5)).any():
-            return None
-        leads = self.mv[start : start + int(length_s * FS_HZ)]
-        leads = leads - leads.mean(axis=0)
-        angle = _axis(len(leads), rng)
-        mv = (leads[:, 0] * np.cos(angle) + leads[:, 1] * np.sin(angle)).astype(float)
-        inside = (reference.t >= start_t) & (reference.t < start_t + length_s)
-        labels = np.where(reference.fibrillating & (reference.labels == "N"), "A", reference.labels)
-        labels = labels[inside]
-        sinus = bool(reference.sinus[inside][labels == "N"].all() and (labels == "N").mean() > 0.7)
-        return Strip(mv, reference.t[inside] - start_t, labels, sinus)
+    def flatten(self, start_t: float, end_t: float, kept_share: float = 0.0) -> slice:
+        """Draw a stretch toward the straight line between its ends."""
+        stretch = span(max(start_t, 0), max(end_t, 0))
+        if len(mv := self.mv[stretch]):
+            flat = line(mv)
+            self.mv[stretch] = flat + kept_share * (mv - flat)
+        return stretch
 
+    def centre_marks(self) -> None:
+        """Move each mark to the middle of its QRS's slopes. Databases mark different points."""
+        smooth = np.convolve(self.mv, np.hanning(7), "same")
+        energy = np.r_[0, 0, smooth[4:] - smooth[:-4], 0, 0] ** 2
+        away = np.arange(-30, 31)
+        marks = centres = self.t * FS_HZ
+        for _ in range(3):
+            at = np.round(centres).astype(int)[:, None] + away
+            weights = energy[np.clip(at, 0, len(energy) - 1)] * np.hanning(len(away)) + 1e-20
+            centres = (weights * at).sum(axis=1) / weights.sum(axis=1)
+            centres = np.clip(centres, marks - 0.06 * FS_HZ, marks + 0.06 * FS_HZ)
+        self.t = np.maximum.accumulate(centres) / FS_HZ
 
-def _axis(count: int, rng: np.random.Generator) -> np.ndarray:
-    """The direction of a lead, which may sway with the breath and turn with the body."""
-    angle = rng.choice([0, np.pi / 2, rng.uniform(0, np.pi)], p=[0.45, 0.2, 0.35])
-    if rng.random() < 0.65:
-        return np.float32(angle)
-    t = np.arange(count) / FS_HZ
-    knots_t = np.cumsum(1 + rng.exponential(t[-1] / 4, 8))
-    turns = np.interp(
-        t, np.ravel([knots_t, knots_t + 1], "F"), np.repeat(rng.normal(0, 0.5, 9), 2)[1:-1]
-    )
-    sway = rng.uniform(0, 0.35) * np.sin(2 * np.pi * t / rng.uniform(2.5, 6))
-    return (angle + turns + sway).astype(np.float32)
-
-
-def read_recordings(folder: Path) -> list[Recording]:
-    records = sorted(path.with_suffix("") for path in folder.glob("*.atr"))
-    return [
-        Recording(
-            record.name,
-            wfdb.rdrecord(str(record), return_res=32).p_signal,
-            read_reference(record),
+    def then(self, other: "Strip") -> "Strip":
+        """This strip followed by another, with no step between them."""
+        end_t = len(self.mv) / FS_HZ
+        return Strip(
+            np.r_[self.mv, other.mv - other.mv[0] + self.mv[-1]],
+            np.r_[self.t, other.t + end_t],
+            np.r_[self.labels, other.labels],
+            False,
+            self.episodes + [(a + end_t, b + end_t, kind) for a, b, kind in other.episodes],
         )
-        for record in records
-    ]
+
+
+def span(start_t: float, end_t: float) -> slice:
+    return slice(round(start_t * FS_HZ), round(end_t * FS_HZ))
+
+
+def line(mv: np.ndarray) -> np.ndarray:
+    """The straight line between the ends of a stretch."""
+    first, last = mv[:2].sum() / len(mv[:2]), mv[-2:].sum() / len(mv[-2:])
+    return first + (last - first) / max(len(mv) - 1, 1) * np.arange(len(mv))
+
+
+def beatless(mv: np.ndarray) -> Strip:
+    return Strip(mv, np.zeros(0), np.zeros(0, "U1"), False)

@@ -1,121 +1,140 @@
-"""Train the beat detector's networks, or validate that training by patient.
+"""Train the networks. docs/training.md explains how, and from what.
 
-    python -m training.train DATA              writes dsp/beats/networks.npy
-    python -m training.train DATA --folds DIR  writes, for each record, a set that never saw it
+    python -m training.train DATA WORK [finder] [labeller] [cleaner]
 
-The beat networks' features depend on their own earlier decisions, so training goes in rounds:
-the detector runs with the latest networks, and the next ones learn from what it met.
+Each network first learns without the patients kept aside, which gives the weights in
+benchmarks/held_out, and then goes on with everyone, which gives the shipped ones. WORK keeps each
+finished stage, and a stage that is found there is not done again.
 """
 
 import argparse
+import functools
 from collections import deque
-from collections.abc import Collection
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
+import torch
 
-from kernels.beats.state import FEEDBACK_FEATURES, LABEL, LABELS, WAVEFORM, V
-from training.examples import Examples, examples_from, joined, varied_strips
-from training.fitting import Learner, chances, height_rule
+from dsp.aligned import aligned_zeros
+from kernels.beats.state import NETWORKS
+from training.cleaner import Cleaner, make_intervals
+from training.corpus import read_corpus, without_aside
+from training.days import read_days
+from training.finder import Finder, make_frames
+from training.labeller import Labeller, make_steps
+from training.network import Learner
 from training.noises import read_noises
-from training.strips import Recording, read_recordings
-from training.ventricular import read_arrests, train_waveform
 
-# By patient (201 and 202 are one man), each with a paced record and a like share of ectopy.
-FOLDS = (
-    ("100", "102", "106", "109", "112", "115", "118", "123", "203", "209", "214", "221"),
-    ("101", "104", "108", "113", "116", "121", "124", "200", "208", "212", "220", "222"),
-    ("103", "107", "111", "114", "119", "122", "201", "202", "207", "213", "215", "230"),
-    ("105", "117", "205", "210", "217", "219", "223", "228", "231", "232", "233", "234"),
+_ROOT = Path(__file__).parents[1]
+
+
+class Schedule(NamedTuple):
+    rounds: int
+    """Each has examples that were made afresh."""
+    steps: int
+    rate: float
+    decay: float
+    examples: int
+    """In a round: seconds of ECG, or intervals."""
+    rounds_kept: int = 1
+
+
+class Stage(NamedTuple):
+    name: str
+    has_everyone: bool
+    finder: Schedule
+    labeller: Schedule
+    cleaner: Schedule
+    networks_file: Path
+    cleaner_file: Path
+
+
+STAGES = (
+    Stage(
+        "held-out",
+        has_everyone=False,
+        finder=Schedule(32, 2400, 4e-3, 0.03, 200_000),
+        labeller=Schedule(14, 1000, 3e-3, 0.1, 250_000, rounds_kept=8),
+        cleaner=Schedule(8, 1200, 3e-3, 0.05, 3_000_000),
+        networks_file=_ROOT / "benchmarks/held_out/networks.npy",
+        cleaner_file=_ROOT / "benchmarks/held_out/cleaner.npy",
+    ),
+    Stage(
+        "shipped",
+        has_everyone=True,
+        finder=Schedule(12, 2400, 1.5e-3, 0.03, 200_000),
+        labeller=Schedule(10, 1000, 2e-3, 0.1, 250_000, rounds_kept=8),
+        cleaner=Schedule(5, 1200, 1.5e-3, 0.05, 3_000_000),
+        networks_file=_ROOT / "dsp/beats/networks.npy",
+        cleaner_file=_ROOT / "dsp/intervals/network.npy",
+    ),
 )
-_ROUNDS, _ROUNDS_REMEMBERED, _STRIPS_PER_ROUND = 16, 8, 600
-_LEARNING_RATE = 3e-3
-# For each network: classes, jitter, decay, and steps in a round.
-_RECIPES = ((2, 0.05, 0.05, 2500), (2, 0.05, 0.05, 1500), (len(LABELS), 0.15, 0.15, 2000))
-_EASY_CHANCE, _EASY_KEPT = 0.998, 0.2
-_MISLED = 0.06
-_CLASS_WEIGHTS = np.array([1, 1.5, 1, 1, 0.5, 0.7], np.float32)
-_NETWORKS_FILE = Path(__file__).parents[1] / "dsp" / "beats" / "networks.npy"
 
 
-def train(
-    recordings: list[Recording],
-    noises: list[np.ndarray],
-) -> np.ndarray:
-    """The three networks that find and label beats."""
-    rng = np.random.default_rng(0)
-    networks = height_rule()
-    learners = [Learner(classes, rng, jitter, decay) for classes, jitter, decay, _ in _RECIPES]
-    recent: deque[list[Examples]] = deque(maxlen=_ROUNDS_REMEMBERED)
-    for number in range(_ROUNDS):
-        recent.append(collect(recordings, noises, networks, _STRIPS_PER_ROUND, rng))
-        for which, (learner, (*_, steps)) in enumerate(zip(learners, _RECIPES, strict=True)):
-            progress = (number + np.arange(steps) / steps) / _ROUNDS
-            examples = joined([batch[which] for batch in recent])
-            networks[which] = learner.learn(examples, _LEARNING_RATE * (1 - progress))
+def fit(model: Any, schedule: Schedule, make: Callable[..., Any], kept: Path) -> None:
+    """`make` takes an amount and a generator, and gives examples as a tuple of columns."""
+    if kept.exists():
+        model.load_state_dict(torch.load(kept))
+        return
+    learner = Learner(model, schedule.rate, schedule.decay)
+    rng = np.random.default_rng(list(kept.stem.encode()))
+    recent: deque[Any] = deque(maxlen=schedule.rounds_kept)
+    for number in range(schedule.rounds):
+        recent.append(make(schedule.examples, rng))
+        examples = recent[0]._make(map(np.concatenate, zip(*recent, strict=True)))
+        progress = (number + np.arange(schedule.steps) / schedule.steps) / schedule.rounds
+        loss = learner.learn(functools.partial(model.loss, examples, rng), progress)
+        print(f"{kept.stem}: round {number + 1} of {schedule.rounds}, loss {loss:.4f}", flush=True)
+    torch.save(model.state_dict(), kept)
+
+
+def packed(finder: Finder, labeller: Labeller) -> np.ndarray:
+    networks = aligned_zeros(NETWORKS)
+    networks["filters"] = finder.taps().detach().numpy()
+    networks["finder"], networks["labeller"] = finder.network.packed(), labeller.packed()
     return networks
 
 
-def collect(
-    recordings: list[Recording],
-    noises: list[np.ndarray],
-    networks: np.ndarray,
-    strips: int,
-    rng: np.random.Generator,
-) -> list[Examples]:
-    parts: list[list[Examples]] = [[], [], []]
-    for strip in varied_strips(recordings, noises, strips, rng):
-        for which, examples in enumerate(examples_from(strip, networks, rng)):
-            if which == LABEL:
-                _mislead(examples, rng)
-                examples.weights = _CLASS_WEIGHTS[examples.answers]
-            parts[which].append(_thinned(examples, networks[which], rng))
-    return [joined(part) for part in parts]
-
-
-def _mislead(examples: Examples, rng: np.random.Generator) -> None:
-    """Make some of the network's earlier answers wrong, so that it learns to leave a mistake."""
-    misled = np.flatnonzero(rng.random(len(examples.answers)) < _MISLED)
-    answers = rng.dirichlet([0.3, 0.1, 0.3, 0.03, 0.1, 0.2], len(misled))
-    shapes = answers[:, [V, V]] * rng.random((len(misled), 2)) ** 0.5
-    examples.features[misled, :FEEDBACK_FEATURES] = np.c_[answers[:, 1:], shapes]
-
-
-def _thinned(examples: Examples, network: np.ndarray, rng: np.random.Generator) -> Examples:
-    """Few of the examples that are already right, with more weight, so that the odds stay true."""
-    right = chances(network, examples.features)[np.arange(len(examples.answers)), examples.answers]
-    easy = right > _EASY_CHANCE
-    examples.weights[easy] /= _EASY_KEPT
-    return examples[~easy | (rng.random(len(easy)) < _EASY_KEPT)]
+def train(data: Path, work: Path, parts: list[str], stages: tuple[Stage, ...] = STAGES) -> None:
+    torch.manual_seed(0)
+    # Its matrices are too small to share out. Train two parts side by side instead.
+    torch.set_num_threads(1)
+    every_ecg, every_day, noises = read_corpus(data), read_days(data), read_noises(data / "nstdb")
+    finder, labeller, cleaner = Finder(), Labeller(), Cleaner()
+    for stage in stages:
+        corpus = every_ecg if stage.has_everyone else without_aside(every_ecg)
+        days = every_day if stage.has_everyone else without_aside(every_day)
+        if "finder" in parts or "labeller" in parts:
+            make = functools.partial(make_frames, corpus, noises)
+            fit(finder, stage.finder, make, work / f"finder-{stage.name}.pt")
+        if "labeller" in parts:
+            # It meets the candidates that it has itself kept, so each round takes its latest form.
+            make = functools.partial(
+                make_steps, corpus, days, noises, lambda: packed(finder, labeller)
+            )
+            fit(labeller, stage.labeller, make, work / f"labeller-{stage.name}.pt")
+            np.save(stage.networks_file, packed(finder, labeller))
+        if "cleaner" in parts:
+            make = functools.partial(make_intervals, days)
+            fit(cleaner, stage.cleaner, make, work / f"cleaner-{stage.name}.pt")
+            np.save(stage.cleaner_file, cleaner.packed()[None])
 
 
 def main() -> None:
+    every_part = ["finder", "labeller", "cleaner"]
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("data", type=Path, help="the folder that holds mitdb, nstdb and vfdb")
-    parser.add_argument("--folds", type=Path, metavar="DIR")
+    parser.add_argument("data", type=Path, help="the folder that holds the PhysioNet databases")
+    parser.add_argument("work", type=Path)
+    parser.add_argument("parts", nargs="*", metavar="part", help="by default, all three")
     arguments = parser.parse_args()
-    recordings = read_recordings(arguments.data / "mitdb")
-    noises, arrests = read_noises(arguments.data / "nstdb"), read_arrests(arguments.data / "vfdb")
-
-    def train_without(held_out: Collection[str]) -> np.ndarray:
-        patients = [recording for recording in recordings if recording.name not in held_out]
-        networks = train(patients, noises)
-        others = [arrest for arrest in arrests if arrest.name not in held_out]
-        rng = np.random.default_rng(1)
-        networks[WAVEFORM] = train_waveform(patients, others, noises, networks, rng)
-        return networks
-
-    if arguments.folds is None:
-        np.save(_NETWORKS_FILE, train_without(()))
-        return
-    arguments.folds.mkdir(exist_ok=True)
-    for number, fold in enumerate(FOLDS):
-        held_out = [*fold, *(arrest.name for arrest in arrests[number :: len(FOLDS)])]
-        networks = train_without(held_out)
-        for name in held_out:
-            np.save(arguments.folds / f"{name}.npy", networks)
+    if unknown := set(arguments.parts) - set(every_part):
+        parser.error(f"there is no part {unknown.pop()!r}")
+    arguments.work.mkdir(parents=True, exist_ok=True)
+    train(arguments.data, arguments.work, arguments.parts or every_part)
 
 
 if __name__ == "__main__":

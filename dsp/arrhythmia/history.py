@@ -12,6 +12,8 @@ _CALM_CHANCE, _CALM_SPAN_S = 0.3, 2.4
 _QRS_SHARE, _SAME_STEEPNESS = 0.3, 1.15
 _SIZE_MEMORY = 1 / 12
 _ORDINARY_CHANCE = 0.3
+# So many sure complexes in a row, of like size, overrule the size that was remembered.
+_CONVINCING, _LIKE_SIZE, _LONGEST_RR_S = 3, 1.8, 3.5
 
 
 class LeadHistory:
@@ -22,6 +24,7 @@ class LeadHistory:
         """The usual size of its beats; 0 until one is trusted."""
         self.sinus_rr_ms = 0.0
         self._steepness = 0.0
+        self._sure_run = 0
         self.in_view_s = 0
         """How long the signal has been there without a break."""
         self.suspect_t = -math.inf
@@ -38,6 +41,7 @@ class LeadHistory:
             self.beats.append(beat)
             if beat.ventricular > 0.5:
                 self.suspect_t = beat.t
+            self._relearn_size(beat)
             if not beat.trusted:
                 continue
             if beat.rr_ms and beat.label in "NQ":
@@ -45,6 +49,20 @@ class LeadHistory:
             if beat.size_mv > 0 and self.is_qrs(beat):
                 self.size_mv = _followed(self.size_mv, beat.size_mv)
                 self._steepness = _followed(self._steepness, beat.slope_mv / beat.size_mv)
+
+    @property
+    def is_beating(self) -> bool:
+        """Its latest beats were plainly QRS complexes, however small."""
+        return self._sure_run >= _CONVINCING
+
+    def _relearn_size(self, beat: LeadBeat) -> None:
+        last = self.beats[-2] if len(self.beats) > 1 else beat
+        goes_on = beat.t - last.t < _LONGEST_RR_S and (
+            last.size_mv / _LIKE_SIZE < beat.size_mv < last.size_mv * _LIKE_SIZE
+        )
+        self._sure_run = (self._sure_run * goes_on + 1) * (beat.sure and beat.size_mv > 0)
+        if self.is_beating and not self.is_qrs(beat):
+            self.size_mv, self._steepness = beat.size_mv, beat.slope_mv / beat.size_mv
 
     def is_qrs(self, beat: LeadBeat) -> bool:
         """A small beat is a P wave or a pacing spike, unless it is as steep as the usual QRS."""

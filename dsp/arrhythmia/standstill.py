@@ -54,7 +54,7 @@ def _proofs_t(leads: Sequence[LeadHistory], floor_mv: float) -> list[float]:
         second = lead.seconds[-1]
         for beat in second.beats:
             large = beat.size_mv > floor_mv or second.quality == "good"
-            if large and beat.size_mv > least_mv and lead.is_qrs(beat):
+            if large and (beat.size_mv > least_mv or lead.is_beating) and lead.is_qrs(beat):
                 proofs_t.append(beat.t)
     proofs_t.sort()
     return proofs_t

@@ -1,19 +1,23 @@
 """The streaming beat detector. docs/beats.md explains how it works."""
 
 import math
+import warnings
+from collections import deque
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dsp.beat import Beat
+from dsp.beat import Beat, Revision
 from dsp.beats.lead import LeadDetector
 from dsp.beats.lead_choice import LeadChoice
 from dsp.beats.networks import trained_networks
 from dsp.beats.quality import Second
 from dsp.beats.rows import RowReader
-from kernels.beats.state import Records
+from kernels.beats.state import NETWORKS, Records
 
 FS_RANGE_HZ = (100.0, 4096.0)
+# Those of several days in one call, yet bounded for a caller that never takes them.
+_MOST_REVISIONS = 200_000
 
 
 class BeatDetector:
@@ -28,11 +32,16 @@ class BeatDetector:
                 f"Beats cannot be timed in an ECG of {fs_hz:g} Hz; the rate must be from "
                 f"{FS_RANGE_HZ[0]:g} to {FS_RANGE_HZ[1]:g} Hz."
             )
+        if networks is not None and networks.dtype != NETWORKS:
+            message = "These weights are of an earlier detector, so the shipped ones are used."
+            warnings.warn(message, stacklevel=2)
+            networks = None
         networks = trained_networks() if networks is None else networks
         self._leads = [LeadDetector(fs_hz, networks) for _ in range(leads)]
         self._choice = LeadChoice(leads) if leads > 1 else None
         self._seconds: list[Second] = []
         self._sightings: list[float] = []
+        self._revisions: deque[Revision] = deque(maxlen=_MOST_REVISIONS)
         self._readers = [RowReader() for _ in range(leads)]
 
     @property
@@ -63,10 +72,20 @@ class BeatDetector:
         sightings, self._sightings = self._sightings, []
         return sightings
 
+    def take_revisions(self) -> list[Revision]:
+        """Second verdicts made since the last call, for `SlidingWindow.revise`.
+
+        With several leads, some are of beats that were not given out, and change nothing.
+        """
+        revisions = sorted(self._revisions, key=lambda revision: revision[:2])
+        self._revisions.clear()
+        return revisions
+
     def _read(self, rows_by_lead: list[Records], *, ending: bool) -> list[Beat]:
         choice = self._choice
         if choice is None:
             beats, seconds, self._sightings = self._readers[0].read(rows_by_lead[0])
+            self._revisions += self._readers[0].revisions
             self._seconds += [
                 Second(end_t, seen_t, second.quality, 0, (second,))
                 for end_t, seen_t, second in seconds
@@ -74,6 +93,7 @@ class BeatDetector:
             return beats
         for lead, rows in enumerate(rows_by_lead):
             beats, seconds, sightings = self._readers[lead].read(rows)
+            self._revisions += self._readers[lead].revisions
             choice.add(lead, beats, seconds)
             if lead == choice.lead:
                 self._sightings = sightings

@@ -6,14 +6,15 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from dsp.aligned import aligned_zeros
 from kernels.beats.run import FORGET_S, run
 from kernels.beats.state import EXAMPLE, LANES, LEAD, PHASES, ROW, Floats, Records
 
 # Passes the QRS, and takes 45 dB or more off 50 and 60 Hz mains.
 _CUTOFF_HZ, _FILTER_S, _KAISER_BETA = 37.0, 0.12, 4.0
-# Enough missing samples to carry the last real one through the filters and the look-ahead.
-_PADDING_S = 0.42
-_MOST_ROWS_PER_S = 24
+# Enough missing samples to carry the last real one through the filters and into hindsight.
+_PADDING_S = 1.2
+_MOST_ROWS_PER_S = 32
 _WAITING_ROWS = 256
 _NO_EXAMPLES = np.zeros(0, EXAMPLE)
 
@@ -23,11 +24,10 @@ class LeadDetector:
 
     def __init__(self, fs_hz: float, networks: Records, examples: Records = _NO_EXAMPLES) -> None:
         self._fs_hz = float(fs_hz)
-        self._reach = round(_FILTER_S * fs_hz / 2)
-        self._low_pass = _low_pass(self._fs_hz, self._reach)
+        self._low_pass, self._reach = low_pass(self._fs_hz)
         self._networks = networks
         self._examples = examples
-        self._state = np.zeros(1, LEAD)
+        self._state = aligned_zeros(LEAD)
         self._settled_t = self._state["settled_t"]
         self._rows = np.zeros(0, ROW)
         self._last_t = -math.inf
@@ -91,11 +91,12 @@ def _plain(values: NDArray[np.float64]) -> NDArray[np.float64]:
     return values if values.flags.writeable else values.copy()
 
 
-@functools.lru_cache(maxsize=16)
-def _low_pass(fs_hz: float, half: int) -> Floats:
-    """Windowed-sinc taps for each position of a tick between two samples."""
+@functools.lru_cache(maxsize=32)
+def low_pass(fs_hz: float) -> tuple[Floats, int]:
+    """Windowed-sinc taps for each position of a tick between two samples, and their reach."""
+    half = round(_FILTER_S * fs_hz / 2)
     away = np.arange(1 - half, half + 1) - np.linspace(0, 1, PHASES + 1)[:, None]
     window = np.i0(_KAISER_BETA * np.sqrt(np.maximum(1 - (away / half) ** 2, 0)))
     taps = np.sinc(2 * _CUTOFF_HZ * away / fs_hz) * window
     whole_lanes = np.pad(taps, ((0, 0), (-2 * half % LANES, 0)))
-    return np.asarray(whole_lanes / taps.sum(axis=1, keepdims=True), np.float32)
+    return np.asarray(whole_lanes / taps.sum(axis=1, keepdims=True), np.float32), half

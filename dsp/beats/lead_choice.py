@@ -83,6 +83,6 @@ class LeadChoice:
                 if beat.t < self._last_t + _SAME_BEAT_S:
                     continue
                 # Leads disagree on when R falls, so no difference may span the change.
-                beat, self._changed = beat._replace(is_nn=False), False
+                beat, self._changed = beat.left_out(), False
             beats.append(beat)
             self._last_t = beat.t

@@ -21,6 +21,8 @@ class LeadBeat(NamedTuple):
     size_mv: float = 0.0
     slope_mv: float = 0.0
     """Its mean change in 20 ms."""
+    sure: bool = False
+    """Its waveform alone leaves no doubt that it is a QRS, whatever the size of earlier ones."""
 
 
 class LeadSecond(NamedTuple):
@@ -30,7 +32,7 @@ class LeadSecond(NamedTuple):
     size_mv: float
     """The largest deflection that is broad enough to be a QRS."""
     tachycardia: float
-    """The chance that the last three seconds are ventricular tachycardia."""
+    """The chance that the waveform is ventricular tachycardia."""
     fibrillation: float
     """The same for ventricular fibrillation or flutter."""
     beats: list[LeadBeat]

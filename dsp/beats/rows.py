@@ -3,9 +3,9 @@
 from collections import deque
 from typing import get_args
 
-from dsp.beat import Beat, Label
+from dsp.beat import Beat, Label, Revision
 from dsp.beats.quality import QUALITIES, LeadBeat, LeadSecond
-from kernels.beats.state import BEAT_ROW, SIGHTING, Records
+from kernels.beats.state import BEAT_ROW, REVISION, SIGHTING, Records
 
 TimedSecond = tuple[int, float, LeadSecond]
 """When it ends, and when all of it was known."""
@@ -18,21 +18,28 @@ _new = tuple.__new__
 class RowReader:
     def __init__(self) -> None:
         self._unfiled: deque[LeadBeat] = deque()
+        self.revisions: list[Revision] = []
+        """Those of the latest rows."""
 
     def read(self, rows: Records) -> tuple[list[Beat], list[TimedSecond], list[float]]:
         """The beats, the seconds, and the times of the QRS complexes at first sight."""
         beats, seconds, sightings_t, unfiled = [], [], [], self._unfiled
+        self.revisions = []
         for row in rows.tolist() if len(rows) else ():
-            kind, t, seen_t, rr_ms, code, is_nn, trusted, atrial, ventricular = row[:9]
-            fibrillation, noise, size_mv, slope_mv = row[9:]
+            kind, t, seen_t, rr_ms, code, chance, trusted, sure, atrial, ventricular = row[:10]
+            fibrillation, noise, size_mv, slope_mv = row[10:]
             if kind == SIGHTING:
                 sightings_t.append(t)
             elif kind == BEAT_ROW:
                 label, rr_ms = _LABELS[code], rr_ms if rr_ms == rr_ms else None
-                beat = t, seen_t, label, rr_ms, is_nn, False, trusted, "sinus", atrial
+                is_nn, chance = chance > 0.5, chance if chance == chance else None
+                beat = t, seen_t, label, rr_ms, is_nn, False, trusted, "sinus", atrial, chance
                 beats.append(_new(Beat, beat))
-                seen = t, label, rr_ms, trusted, ventricular, size_mv, slope_mv
+                seen = t, label, rr_ms, trusted, ventricular, size_mv, slope_mv, sure
                 unfiled.append(_new(LeadBeat, seen))
+            elif kind == REVISION:
+                chance = chance if chance == chance else None
+                self.revisions.append(Revision(seen_t, t, _LABELS[code], chance))
             else:
                 own = []
                 while unfiled and unfiled[0].t <= t:

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from dsp.beat import Beat
 from dsp.hrv.coverage import SILENCE_S, Coverage
-from dsp.hrv.series import BoolArray, FloatArray, NnSeries
+from dsp.hrv.doubt import other_choices
+from dsp.hrv.series import BoolArray, FloatArray, NnSeries, nn_series
 
 
 class Span(NamedTuple):
@@ -31,6 +32,8 @@ class BeatTable(NamedTuple):
     trusted: BoolArray
     is_af: BoolArray
     is_paced: BoolArray
+    nn_chance: FloatArray
+    """NaN where it is settled."""
 
     @classmethod
     def from_beats(cls, beats: Sequence[Beat]) -> Self:
@@ -43,6 +46,7 @@ class BeatTable(NamedTuple):
             np.array([beat.trusted for beat in beats], np.bool_),
             np.array([beat.rhythm == "af" for beat in beats], np.bool_),
             np.array([beat.rhythm == "paced" for beat in beats], np.bool_),
+            np.array([beat.nn_chance for beat in beats], np.float64),
         )
 
     @classmethod
@@ -68,8 +72,11 @@ class BeatTable(NamedTuple):
         return self.rows(slice(*np.searchsorted(self.t, span, "right")))
 
     def series(self) -> NnSeries:
-        rows = np.flatnonzero(self.is_nn)
-        return NnSeries(self.t[rows], self.rr_ms[rows], np.diff(rows, prepend=-2) == 1)
+        return nn_series(self.t, self.rr_ms, self.is_nn)
+
+    def other_choices(self) -> list["BeatTable"]:
+        """The same beats with the doubtful intervals left out, and with them taken."""
+        return [self._replace(is_nn=is_nn) for is_nn in other_choices(self.is_nn, self.nn_chance)]
 
     def coverage(self, span: Span | None = None) -> Coverage:
         """Of a span that holds all these beats; by default their own."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from dsp.hrv.capacity import ACCELERATION, DECELERATION
 from dsp.hrv.coverage import SILENCE_S
+from dsp.hrv.doubt import Margin
 from dsp.hrv.measures import Measures
 from dsp.hrv.needs import Needs
 from dsp.hrv.series import NO_VARIATION, NotMeasurableError
@@ -190,3 +191,20 @@ _OTHERS = (
 INDICES: dict[str, Index] = {index.key: index for index in _LINEAR + _OTHERS}
 LINEAR_KEYS = frozenset(index.key for index in _LINEAR)
 """The time domain and the spectrum."""
+
+
+def _margin(key: str, share: float, amount: float, *related: str) -> dict[str, Margin]:
+    return dict.fromkeys((key, *related), Margin(INDICES[key].function, share, amount))
+
+
+MARGINS: dict[str, Margin] = {
+    **_margin("mean_nn_ms", 0.03, 0, "mean_hr_bpm", "median_nn_ms"),
+    **_margin("sdnn_ms", 0.05, 2, "rmsm_ms", "cvnn_pct", "sd2_ms", "vlf_ms2", "total_power_ms2"),
+    **_margin("rmssd_ms", 0.1, 2, "pnn20_pct", "pnn50_pct", "cvsd_pct", "sd1_ms"),
+    **_margin("lf_hf", 0.25, 0.1, "lf_ms2", "hf_ms2", "lf_nu", "hf_nu"),
+    **_margin("dfa_alpha1", 0, 0.1, "dfa_alpha", "apen", "sampen"),
+    **_margin("dfa_alpha2", 0, 0.1),
+    **_margin("dc_ms", 0.15, 0.5),
+    **_margin("ac_ms", 0.15, 0.5),
+}
+"""An index is withheld if doubtful beats could move it, or the one that it goes with, so far."""

@@ -55,7 +55,9 @@ def report_long(
     series = held.series()
     rests = series_of(day, resting(day, start_time, parameters.strict_pct))
     long = LongMeasures(series, parameters, History(held, start_time, rests))
-    report = make_report(Measures(series, coverage, parameters, long), KEYS, SPAN_S, curves=False)
+    measures = Measures(series, coverage, parameters, long)
+    measures.doubt(lambda: [other.series() for other in held.other_choices()])
+    report = make_report(measures, KEYS, SPAN_S, curves=False)
     curves = Curves(mse=report.series.get("mse"), mti=report.series.get("mti"))
     return dataclasses.replace(report, curves=curves)
 

@@ -1,5 +1,6 @@
 """The computations that indices share, each done at most once and only if asked for."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from dsp.hrv.capacity import Direction, capacity
 from dsp.hrv.coverage import Coverage
 from dsp.hrv.dfa import DfaFit, fit_exponent, fluctuations
+from dsp.hrv.doubt import Margin
 from dsp.hrv.entropy import Matches, match_templates
 from dsp.hrv.long_measures import LongMeasures
 from dsp.hrv.parameters import IndexParameters
@@ -29,6 +31,22 @@ class Measures:
         self.coverage = coverage
         self.parameters = parameters
         self._long = long
+        self._other_series: Callable[[], list[NnSeries]] = list
+        self._exceeded: dict[Margin, bool] = {}
+
+    def doubt(self, other_series: Callable[[], list[NnSeries]]) -> None:
+        """Tell how to make the series that other verdicts on the doubtful beats would give."""
+        if self.parameters.withhold_doubtful:
+            self._other_series = other_series
+
+    def is_in_doubt(self, margin: Margin) -> bool:
+        if margin not in self._exceeded:
+            self._exceeded[margin] = margin.is_exceeded(self, self._alternatives)
+        return self._exceeded[margin]
+
+    @cached_property
+    def _alternatives(self) -> list["Measures"]:
+        return [Measures(other, self.coverage, self.parameters) for other in self._other_series()]
 
     @property
     def long(self) -> LongMeasures:

@@ -25,6 +25,7 @@ class IndexParameters:
     min_usable_pct: float = 70.0
     min_usable_strict_pct: float = 85.0
     max_corrected_pct: float = 20.0
+    withhold_doubtful: bool = True
 
     @property
     def strict_pct(self) -> float:

@@ -72,4 +72,6 @@ def _measures(
     series = treatment.series(history.beats)
     coverage = history.beats.coverage(span)._replace(any_rhythm=any_rhythm)
     long = LongMeasures(series, parameters, history, treatment.emd_slower_than_s)
-    return Measures(series, coverage, parameters, long)
+    measures = Measures(series, coverage, parameters, long)
+    measures.doubt(lambda: [treatment.series(other) for other in history.beats.other_choices()])
+    return measures

@@ -3,7 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from dsp.hrv.catalogue import MARGINS
 from dsp.hrv.curves import Curves, make_curves
+from dsp.hrv.doubt import REASON
 from dsp.hrv.long_catalogue import ALL_INDICES
 from dsp.hrv.measures import Measures
 from dsp.hrv.needs import Needs, shortfall
@@ -37,8 +39,13 @@ def make_report(
             missing[key] = reason
             continue
         try:
-            values[key] = index.function(measures)
+            value = index.function(measures)
         except NotMeasurableError as error:
             missing[key] = str(error)
+            continue
+        if key in MARGINS and measures.is_in_doubt(MARGINS[key]):
+            missing[key] = REASON
+        else:
+            values[key] = value
     plots = make_curves(measures, values.keys() - missing.keys()) if curves else None
     return Report(values, missing, plots, measures.long_curves)

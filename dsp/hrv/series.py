@@ -26,6 +26,12 @@ class NnSeries(NamedTuple):
     """The interval begins where the one before it ends. The first item means nothing."""
 
 
+def nn_series(t: FloatArray, rr_ms: FloatArray, is_nn: BoolArray) -> NnSeries:
+    """From the columns of successive beats."""
+    rows = np.flatnonzero(is_nn)
+    return NnSeries(t[rows], rr_ms[rows], np.diff(rows, prepend=-2) == 1)
+
+
 def as_values(values: ArrayLike, at_least: int) -> FloatArray:
     """A caller's series as the kernels need it."""
     # A read-only or strided array would compile each kernel once more.

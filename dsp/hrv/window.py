@@ -1,15 +1,20 @@
 """The indices of the last few minutes, kept up beat by beat."""
 
 import math
+from bisect import bisect_right
 from collections import deque
+from collections.abc import Iterable
 
-from dsp.beat import Beat, Rhythm
+import numpy as np
+
+from dsp.beat import Beat, Revision, Rhythm, apply_revisions
 from dsp.hrv.catalogue import INDICES
 from dsp.hrv.coverage import SILENCE_S, Coverage
+from dsp.hrv.doubt import is_doubtful, other_choices
 from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.report import Report, make_report
 from dsp.hrv.running import RunningMeasures, RunningSums
-from dsp.hrv.series import NnSeries
+from dsp.hrv.series import NnSeries, nn_series
 
 
 class _Tally:
@@ -47,21 +52,47 @@ class SlidingWindow:
         self._span_s = float(span_s)
         self._start_t = start_t
         self._parameters = parameters
-        self._sums = RunningSums(span_s, parameters)
-        self._excluded = _Tally(span_s)
-        self._corrected = _Tally(span_s)
-        self._by_rhythm = {"af": _Tally(span_s), "paced": _Tally(span_s)}
+        self._beats: list[Beat] = []
         self._rhythm: Rhythm = "sinus"
         self._first_t = math.inf
-        self._last_t = -math.inf
-        self._last_was_nn = False
+        self._doubtful_t = -math.inf
+        self._count_afresh()
 
     def add(self, beat: Beat) -> None:
         """Take the next beat, at a cost that does not depend on the span."""
-        t, rr_ms = float(beat.t), beat.rr_ms
         if self._first_t == math.inf:
-            self._first_t = t - (rr_ms or 0.0) / 1000
+            self._first_t = float(beat.t) - (beat.rr_ms or 0.0) / 1000
+        beats = self._beats
+        beats.append(beat)
+        if beats[len(beats) // 4].t < beat.t - self._span_s:
+            del beats[: len(beats) // 4]
+        self._count(beat)
+
+    def revise(self, revisions: Iterable[Revision]) -> None:
+        """Apply second verdicts to beats that were added, as if they had been the first."""
+        changes = apply_revisions(self._beats, revisions)
+        for _, beat in changes:
+            if is_doubtful(beat.nn_chance):
+                self._doubtful_t = max(self._doubtful_t, beat.t)
+        if any((old.is_nn, old.corrected) != (new.is_nn, new.corrected) for old, new in changes):
+            self._count_afresh()
+
+    def _count_afresh(self) -> None:
+        span_s = self._span_s
+        self._sums = RunningSums(span_s, self._parameters)
+        self._excluded = _Tally(span_s)
+        self._corrected = _Tally(span_s)
+        self._by_rhythm = {"af": _Tally(span_s), "paced": _Tally(span_s)}
+        self._last_t = -math.inf
+        self._last_was_nn = False
+        for beat in self._beats:
+            self._count(beat)
+
+    def _count(self, beat: Beat) -> None:
+        t, rr_ms = float(beat.t), beat.rr_ms
         is_nn = False
+        if is_doubtful(beat.nn_chance):
+            self._doubtful_t = max(self._doubtful_t, t)
         if rr_ms is not None:
             # A beat out of order would break the spline, and one NaN would stay in the sums.
             is_nn = bool(beat.is_nn and t > self._last_t and 0 < rr_ms < math.inf)
@@ -85,7 +116,18 @@ class SlidingWindow:
             tally.move_to(t)
         series = self._sums.series()
         measures = RunningMeasures(self._sums, series, self._coverage(series, t), self._parameters)
+        if self._doubtful_t > start_t:
+            measures.doubt(lambda: self._other_series(start_t))
         return make_report(measures, INDICES, self._span_s, curves=curves)
+
+    def _other_series(self, start_t: float) -> list[NnSeries]:
+        beats = self._beats[bisect_right(self._beats, start_t, key=lambda beat: beat.t) :]
+        t = np.array([beat.t for beat in beats], np.float64)
+        rr_ms = np.array([beat.rr_ms for beat in beats], np.float64)
+        nn_chance = np.array([beat.nn_chance for beat in beats], np.float64)
+        is_nn = np.array([beat.is_nn for beat in beats], np.bool_)
+        usable = np.isfinite(rr_ms) & (np.diff(t, prepend=-np.inf) > 0)
+        return [nn_series(t, rr_ms, choice & usable) for choice in other_choices(is_nn, nn_chance)]
 
     def _coverage(self, series: NnSeries, t: float) -> Coverage:
         # With no beat so far, the silence has lasted since the start.

@@ -1,31 +1,46 @@
 """Beats from intervals alone, with missed, extra and ectopic ones corrected as they come."""
 
+import functools
 import math
+from collections import deque
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dsp.beat import Beat
+from dsp.aligned import aligned_zeros, shipped_weights
+from dsp.beat import Beat, Label, Revision
 from kernels.intervals import judge
+from kernels.network import HINDSIGHT_STEPS
 
 _SHORTEST_POSSIBLE_MS = 1e-3
+# Adding or dropping a beat changes the heart rate and cannot be taken back.
+_SURE_OF_FAULT = 0.7
+_WORTH_TELLING = 0.02
+
+
+@functools.cache
+def trained_weights() -> NDArray[Any]:
+    """`python -m training.train` makes them."""
+    return shipped_weights("dsp.intervals", "network.npy")
 
 
 class IntervalCleaner:
-    """A causal form of Lipponen and Tarvainen's correction (2019), two beats behind its input.
+    """Gives beats two behind its input, and revises them some twenty later.
 
     No interval is made up for the indices: those around an ectopic or a missed beat are set aside.
     The result does not depend on how the input is cut.
     """
 
     def __init__(self) -> None:
-        self._state = np.zeros(judge.N_STATE)
-        self._history = np.full((2, judge.HISTORY), judge.PRIOR_CHANGE)
+        self._state = aligned_zeros(judge.STATE)
         self._pending_t: list[float] = []
         self._pending_ms: list[float] = []
         self._merged_ms = 0.0
         self._in_run = False
         self._settled_t = -math.inf
+        self._revisable: deque[Beat | None] = deque([None] * HINDSIGHT_STEPS)
+        self._revisions: list[Revision] = []
 
     @property
     def settled_t(self) -> float:
@@ -54,37 +69,70 @@ class IntervalCleaner:
 
     def flush(self) -> list[Beat]:
         """Decide what is pending, at a gap or the end. The next `feed` starts a new run."""
-        beats = self._decide(len(self._pending_t))
-        # The history stays: the wearer's variability is the best guess for the next run too.
-        self._state[:] = 0
+        if not self._in_run:
+            return []
+        beats = self._decide(len(self._pending_t), last=True)
+        for chances in self._judge([0.0] * HINDSIGHT_STEPS, HINDSIGHT_STEPS)[1]:
+            self._revise(None, chances)
         self._in_run = False
         return beats
+
+    def take_revisions(self) -> list[Revision]:
+        """Second verdicts made since the last call."""
+        revisions, self._revisions = self._revisions, []
+        return revisions
 
     def _first_beat(self, t: float, seen_t: float) -> Beat:
         self._settled_t = t
         return Beat(t, seen_t, "N", None, False)
 
-    def _decide(self, count: int) -> list[Beat]:
+    def _judge(self, rr_ms: list[float], count: int) -> list[list[list[float]]]:
+        """The chance of each verdict: on these intervals, and in hindsight on earlier ones."""
+        chances = np.empty((2, count, judge.VERDICTS))
+        judge.judge(self._state, trained_weights(), np.array(rr_ms), chances[0], chances[1])
+        rounded: list[list[list[float]]] = chances.round(3).tolist()
+        return rounded
+
+    def _decide(self, count: int, *, last: bool = False) -> list[Beat]:
         if count <= 0:
             return []
-        verdicts = judge.judge(np.array(self._pending_ms), count, self._state, self._history)
         beats = []
-        for verdict, t, rr_ms in zip(
-            verdicts.tolist(), self._pending_t, self._pending_ms, strict=False
-        ):
-            if verdict == judge.NORMAL:
-                beats.append(Beat(t, t, "N", rr_ms, True))
-            elif verdict == judge.EXTRA:
-                self._merged_ms = rr_ms
-            elif verdict == judge.MERGED:
+        firsts, seconds = self._judge(self._pending_ms, count)
+        rows = zip(self._pending_t, self._pending_ms, firsts, seconds, strict=False)
+        for t, rr_ms, chances, in_hindsight in rows:
+            revisable = None
+            if self._merged_ms:
                 beats.append(Beat(t, t, "N", self._merged_ms + rr_ms, False, True))
-            elif verdict == judge.MISSED:
+                self._merged_ms = 0.0
+            elif chances[judge.EXTRA] > _SURE_OF_FAULT and not (last and t == self._pending_t[-1]):
+                self._merged_ms = rr_ms
+            elif not judge.SHORTEST_MS <= rr_ms <= judge.LONGEST_MS:
+                beats.append(
+                    Beat(t, t, "Q" if rr_ms < judge.SHORTEST_MS else "N", rr_ms, False, True)
+                )
+            elif chances[judge.MISSED] > _SURE_OF_FAULT:
                 halfway_t = (self._settled_t + t) / 2
                 beats.append(Beat(halfway_t, t, "Q", rr_ms / 2, False, True))
                 beats.append(Beat(t, t, "N", rr_ms / 2, False, True))
             else:
-                # Timing alone cannot tell a ventricular beat from a supraventricular one.
-                beats.append(Beat(t, t, "Q" if verdict == judge.EARLY else "N", rr_ms, False, True))
+                p = chances[judge.NORMAL]
+                revisable = Beat(t, t, _label(chances), rr_ms, p > 0.5, p <= 0.5, nn_chance=p)
+                beats.append(revisable)
             self._settled_t = t
+            self._revise(revisable, in_hindsight)
         del self._pending_t[:count], self._pending_ms[:count]
         return beats
+
+    def _revise(self, newest: Beat | None, chances: list[float]) -> None:
+        self._revisable.append(newest)
+        beat, p = self._revisable.popleft(), chances[judge.NORMAL]
+        if beat is None or beat.nn_chance is None:
+            return
+        label = _label(chances)
+        if abs(p - beat.nn_chance) > _WORTH_TELLING or (label, p > 0.5) != (beat.label, beat.is_nn):
+            self._revisions.append(Revision(self._settled_t, beat.t, label, p, p <= 0.5))
+
+
+def _label(chances: list[float]) -> Label:
+    # Timing alone cannot tell a ventricular beat from a supraventricular one.
+    return "Q" if chances[judge.EARLY] > 0.5 else "N"

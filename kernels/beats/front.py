@@ -18,6 +18,7 @@ from kernels.beats.state import (
     PHASES,
     RING,
     RING_TAIL,
+    SLOPE_LAG,
     TICK_HZ,
     Floats,
     Record,
@@ -34,8 +35,8 @@ _RAIL_S, _RAIL_SPREADS = 0.12, 2.5
 _DEAD_S, _SURELY_DEAD_S, _STILL_MEMORY_S = 0.5, 2.5, 60.0
 # Far beyond any gain, yet its square fits a float32.
 _LARGEST_MV = 1e12
-_SLOPE_SPAN = 4
-_TAPER = np.hanning(2 * (FILTER_LAG - _SLOPE_SPAN // 2) + 3)[1:-1].astype(np.float32)
+_SLOPE_SPAN = 2 * SLOPE_LAG
+_TAPER = np.hanning(2 * (FILTER_LAG - SLOPE_LAG) + 3)[1:-1].astype(np.float32)
 _TAPER /= _TAPER.sum()
 _INPUT_MASK = INPUT_RING - 1
 
@@ -123,7 +124,7 @@ def make_ticks(front: Record, low_pass: Floats, reach: int, fs_hz: float) -> int
         tick += 1
     for newest in range(first, tick, LANES):
         rise = _lanes(front.wave, newest) - _lanes(front.wave, newest - _SLOPE_SPAN)
-        _store(front.slope, newest - _SLOPE_SPAN // 2, magnitude(rise))
+        _store(front.slope, newest - SLOPE_LAG, magnitude(rise))
     for newest in range(first, tick, LANES):
         _smooth(front, newest - FILTER_LAG)
     return int(tick)

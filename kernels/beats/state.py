@@ -9,6 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from kernels.network import INPUTS, SEQUENCE, WEIGHTS
+from kernels.pace import PACE
+
 Record = Any
 """One element of a structured array. numba gives its fields as attributes."""
 Records = NDArray[Any]
@@ -27,11 +30,14 @@ AHEAD, BATCH_S, LARGEST_BATCH = 128, 0.4, INPUT_RING // 2
 PHASES = 64
 
 # The QRS band and the envelope are centred filters, so they are known this much later.
-FILTER_LAG = 12
+FILTER_LAG, SLOPE_LAG = 12, 2
+FRAME, FRAMES_MASK = 8, 255
+# Each of the finder's filters sees every other tick of the last 640 ms.
+FILTERS = FILTER_TAPS = 64
+# A frame answers for the moment this long before its end.
 LOOK_AHEAD = 40
 REFRACTORY = 40
 LONGEST_WAIT = 2 * TICK_HZ
-LEARNING = 5 * TICK_HZ // 2
 
 CANDIDATES = 128
 QRS_HALF = 16
@@ -43,53 +49,47 @@ TEMPLATES = 12
 HISTORY = 8
 WIDTHS = 4
 
-FEATURES = 96
-# The labelling network's first features are its own earlier answers.
-FEEDBACK_FEATURES = 7
-HIDDEN = (48, 24)
 # A is a beat conducted in atrial fibrillation: labelled N, as PhysioNet does, but not sinus.
 LABELS = "NSVFQA"
 CLASSES = len(LABELS)
 N, S, V, F, Q, A = range(CLASSES)
-# Python's own integers are literal types to numba, which would compile a callee for each.
-SIGHT, REVIEW, LABEL, WAVEFORM = np.arange(4)
-# What a few seconds of waveform can be.
+# Both networks answer with the labels, and then whether there is a QRS at all.
+IS_QRS = CLASSES
+# The finder goes on with where it is, in frames, and with the three kinds of waveform.
+OFFSET, WAVEFORM = IS_QRS + 1, IS_QRS + 2
 ORDINARY, TACHYCARDIA, FIBRILLATION = range(3)
-STRETCH = 3 * TICK_HZ
-COARSE = STRETCH // 4
+# The labeller goes on with whether the interval joins two successive beats; whether noise has left
+# its length true; and whether, if so, both are sinus beats.
+IS_WHOLE, IS_TIMED, IS_NN = IS_QRS + 1, IS_QRS + 2, IS_QRS + 3
 GOOD, NOISY, FLAT, MISSING = range(4)
 
-# A row of weights for each input.
-NETWORK = np.dtype(
-    [
-        ("w1", "f4", (FEATURES, HIDDEN[0])),
-        ("b1", "f4", HIDDEN[0]),
-        ("w2", "f4", HIDDEN),
-        ("b2", "f4", HIDDEN[1]),
-        ("w3", "f4", (HIDDEN[1], len(LABELS))),
-        ("b3", "f4", len(LABELS)),
-        ("padding", "f4", 2),  # to whole cache lines, and for the lanes that reach past `b3`
-    ],
+NETWORKS = np.dtype(
+    [("filters", "f4", (FILTER_TAPS, FILTERS)), ("finder", WEIGHTS), ("labeller", WEIGHTS)],
     align=True,
 )
 
-# A peak of the envelope, which may be a QRS.
+# A place where the finder saw some chance of a QRS.
 CANDIDATE = np.dtype(
     [
+        ("frame", "i8"),
         ("tick", "i8"),
         ("centre", "f8"),  # of its slope energy, between ticks
         ("height", "f8"),
         ("energy", "f8"),
         ("p", "f8"),  # that it is a QRS
         ("seen_t", "f8"),
-        ("period", "f8"),  # since the last candidate that looked the same, or 0
         ("accepted", "?"),
         ("spike", "?"),  # as sharp and brief as a pacemaker's pulse
-        ("ventricular", "f8"),  # chance, if it became a beat
-        ("likeness", "f8"),  # to the normal shape, if it became a beat
+        ("chances", "f8", CLASSES),  # of each label, from the waveform alone
         ("qrs", "f4", QRS),
     ],
     align=True,
+)
+
+# What was first said of a beat, kept until the labeller has seen what follows it.
+VERDICTS = 32
+VERDICT = np.dtype(
+    [("t", "f8"), ("label", "i8"), ("nn_chance", "f8"), ("is_beat", "?")], align=True
 )
 
 # The running mean of the beats of one shape, with its largest deflection in the middle.
@@ -102,7 +102,7 @@ TEMPLATE = np.dtype(
         ("earliness", "f8"),  # mean log of its beats' intervals over the recent mean
         ("pause", "f8"),  # the same for the intervals that follow
         ("repeats", "f8"),  # share of its beats that follow one of their own kind
-        ("ventricular", "f8"),  # mean chance that its beats were
+        ("ventricular", "f8"),  # mean chance that its beats were, by the finder
         ("widths", "f8", WIDTHS),
         ("qrs", "f4", QRS),
         ("wave", "f4", BEAT),
@@ -135,6 +135,7 @@ FRONT = np.dtype(
         ("envelope", "f4", _RING_ROOM),
         ("blind", "i8", RING),  # running count of ticks that are missing or stuck
         ("blind_run", "i8"),
+        ("frame_activity", "f4", 2 * (FRAMES_MASK + 1)),  # mean slope; the ring is held twice
     ],
     align=True,
 )
@@ -142,7 +143,6 @@ FRONT = np.dtype(
 # What has been learnt of this heart. All zeros is a fresh start.
 MEMORY = np.dtype(
     [
-        ("seeing", "i8"),  # ticks with a signal
         ("beats", "i8"),
         ("intervals", "i8"),
         ("heights", "f8", HISTORY),
@@ -150,73 +150,71 @@ MEMORY = np.dtype(
         ("level", "f8"),  # median height
         ("rr_median", "f8"),
         ("rr_mean", "f8"),
-        ("rr_slow", "f8"),
+        ("pace", PACE),
         ("rr_sinus", "f8"),
         ("rr_change", "f8"),  # typical |log| ratio of successive intervals
         ("sinus_change", "f8"),  # the same between beats of the normal shape
         ("doubt", "f8"),
         ("sure_run", "i8"),  # beats in a row that left no doubt
-        ("sure_until", "i8"),  # the tick until which they vouch for a heart
-        ("calm_level", "f8"),  # height of sinus beats, followed slowly
-        ("clutter", "f8"),  # height of rejected candidates
-        ("typical_misfits", "f8", 3),  # of normal beats: QRS, P wave, ST-T
+        ("calm_level", "f8"),  # height of sure beats, followed slowly
+        ("typical_misfits", "f8", 4),  # of normal beats: QRS, P wave, ST-T, punctual P wave
         ("normal", "i8"),  # the template of the sinus beats
+        ("without_normal", "i8"),  # conducted beats since the last of that shape
         ("serials", "i8"),
         ("templates", TEMPLATE, TEMPLATES),
-        ("running", TEMPLATE),  # of all sinus beats, to time them by
+        ("running", TEMPLATE),  # of all conducted beats, to time them by
         ("running_misses", "i8"),
+        ("punctual_beats", "i8"),
+        ("punctual_wave", "f4", BEAT),  # of conducted beats that were not early
         ("p_steadiness", "f8"),  # how well the P waves of normal beats agree
-        ("fibrillation", "f8"),  # running chance of it
         ("last_centre", "f8"),
-        ("last_height", "f8"),
-        ("last_p", "f8"),
         ("last_t", "f8"),
         ("last_blind", "i8"),
         ("last_template", "i8"),
         ("last_normal_run", "i8"),
-        ("last_likeness", "f8"),
-        ("last_p_likeness", "f8"),
-        ("last_sinus", "?"),
-        ("last_chances", "f8", len(LABELS)),
+        ("last_timed", "?"),
+        ("last_label", "i8"),
         ("last_qrs", "f4", QRS),
         ("last_wave", "f4", BEAT),
+        ("earlier_wave", "f4", BEAT),
     ],
     align=True,
 )
 
 LEAD = np.dtype(
     [
+        ("finder", SEQUENCE),
+        ("labeller", SEQUENCE),
         ("front", FRONT),
         ("memory", MEMORY),
         ("candidates", CANDIDATE, CANDIDATES),
-        # Counts of candidates: reviewed <= sighted <= found.
+        # Counts of candidates: settled <= reviewed <= found.
         ("found", "i8"),
-        ("sighted", "i8"),
         ("reviewed", "i8"),
-        ("review_due", "i8"),
+        ("settled", "i8"),
+        ("waveform_logits", "f4", (FRAMES_MASK + 1, 3)),
+        ("verdicts", VERDICT, VERDICTS),
+        ("blank_steps", "i8"),  # the labeller's latest steps that had no candidate
+        ("last_revised_label", "i8"),
         ("now_t", "f8"),
         ("settled_t", "f8"),
         ("next_second", "i8"),
         ("rows", "i8"),
         ("examples", "i8"),
-        ("features", "f4", FEATURES),
-        ("hidden1", "f4", HIDDEN[0]),
-        ("hidden2", "f4", 32),
-        ("logits", "f4", 8),
-        ("outputs", "f8", len(LABELS)),
+        ("features", "f4", INPUTS),
+        ("chances", "f8", CLASSES),
         ("beat_qrs", "f4", QRS),
         ("beat_wave", "f4", BEAT),
         ("beat_widths", "f8", WIDTHS),
-        ("misfits", "f8", 3),
+        ("misfits", "f8", 4),
         ("p_likeness", "f8"),
-        ("coarse", "f4", 2 * COARSE),  # zeros follow, for its autocorrelation
-        ("spare", "f4", 224),
-        ("scratch", "f8", 96),
+        ("spare", "f4", BEAT),
+        ("scratch", "f8", HISTORY),
     ],
     align=True,
 )
 
-SIGHTING, BEAT_ROW, SECOND = range(3)
+SIGHTING, BEAT_ROW, SECOND, REVISION = range(4)
 ROW = np.dtype(
     [
         ("kind", "i8"),
@@ -224,8 +222,9 @@ ROW = np.dtype(
         ("seen_t", "f8"),
         ("rr_ms", "f8"),  # NaN after a gap
         ("code", "i8"),  # a beat's label, or a second's quality
-        ("is_nn", "?"),
+        ("nn_chance", "f8"),  # NaN where the interval cannot be NN
         ("trusted", "?"),
+        ("sure", "?"),  # the finder had no doubt of the QRS, whatever came before
         ("atrial", "f8"),  # a beat's chance of being in atrial fibrillation
         ("ventricular", "f8"),  # chance of a ventricular beat, or of seconds of their tachycardia
         ("fibrillation", "f8"),  # a second's chance of ending in ventricular fibrillation
@@ -236,5 +235,7 @@ ROW = np.dtype(
     align=True,
 )
 
-# What a network saw, kept for training.
-EXAMPLE = np.dtype([("network", "i8"), ("t", "f8"), ("features", "f4", FEATURES)], align=True)
+# A step of the labeller, kept for training. `t` is NaN for a blank one.
+EXAMPLE = np.dtype(
+    [("t", "f8"), ("kept", "?"), ("may_be_nn", "?"), ("features", "f4", INPUTS)], align=True
+)

@@ -27,9 +27,10 @@ _INNER_QRS = QRS - 8
 _FADE = 0.995
 _SLOWEST_LEARNING = 1 / 16
 _RECENTRING = 0.3
-_TIMING_LIKENESS, _MOST_MISSES = 0.6, 4
+_TIMING_LIKENESS, _ECTOPIC_LIKENESS, _MOST_MISSES = 0.55, 0.75, 4
 # How the sinus shape is told: it is common, on time and narrow.
-_EARLINESS_WEIGHT, _WIDTH_WEIGHT, _INCUMBENCY = 7.0, 3.0, 0.4
+_EARLINESS_WEIGHT, _WIDTH_WEIGHT, _VENTRICULAR_WEIGHT, _INCUMBENCY = 7.0, 2.0, 2.5, 0.4
+_REPLACED_AFTER, _REPLACED_FADE = 8, 0.7
 
 
 @lean_kernel
@@ -117,31 +118,37 @@ def cut_beat(lead: Record, position: float) -> None:
 
 
 @lean_kernel
-def time_sinus_beat(lead: Record, centre: float, position: float) -> tuple[float, bool]:
+def time_conducted_beat(
+    lead: Record, centre: float, position: float, conducted: bool
+) -> tuple[float, bool]:
     """Align a beat with the running template; say whether it fitted.
 
-    Any two templates disagree on where R is, so all sinus beats are timed by this one.
+    Any two templates disagree on where R is, so all conducted beats are timed by this one.
     """
     memory = lead.memory
     running = memory.running
     if running.count:
         aligned, likeness, _ = align(lead, running, centre)
-        if likeness > _TIMING_LIKENESS:
-            memory.running_misses = 0
-            learn_shape(lead, running, aligned, centre)
+        if likeness > (_TIMING_LIKENESS if conducted else _ECTOPIC_LIKENESS):
+            if conducted:
+                memory.running_misses = 0
+                learn_shape(lead, running, aligned, centre)
             return aligned, True
-        memory.running_misses += 1
-        if memory.running_misses < min(running.count, _MOST_MISSES):
-            return position, False
+        memory.running_misses += conducted
+    if not conducted or memory.running_misses < min(running.count, _MOST_MISSES):
+        return position, False
     # The first beat of a new shape. Its interval is not timed alike at both ends.
-    running.count, memory.running_misses, memory.last_sinus = 0, 0, False
+    running.count, memory.running_misses, memory.last_timed = 0, 0, False
     learn_shape(lead, running, position, centre)
     return position, True
 
 
 @lean_kernel
-def choose_normal(memory: Record) -> None:
-    """Pick the sinus shape without the labels, so that a wrong label cannot entrench itself."""
+def choose_normal(memory: Record, latest: int, conducted: bool) -> None:
+    """Pick the sinus shape. One that other conducted beats have replaced soon fades."""
+    memory.without_normal = 0 if latest == memory.normal else memory.without_normal + conducted
+    if conducted and memory.without_normal > _REPLACED_AFTER:
+        memory.templates[memory.normal].weight *= _REPLACED_FADE
     best, best_score = memory.normal, -math.inf
     for slot in range(TEMPLATES):
         template = memory.templates[slot]
@@ -150,6 +157,7 @@ def choose_normal(memory: Record) -> None:
                 math.log(template.weight + TINY)
                 + _EARLINESS_WEIGHT * min(template.earliness, 0.0)
                 - _WIDTH_WEIGHT * (template.widths[0] + template.widths[1]) / 2
+                - _VENTRICULAR_WEIGHT * template.ventricular
                 + _INCUMBENCY * (slot == memory.normal)
                 - 2.0 / template.count
             )

@@ -1,88 +1,43 @@
-"""Describes a beat to the network that labels it. Changing a feature means training again."""
+"""Describes a beat's shape to the labeller. Changing a feature means training again."""
 
 import math
 
-from kernels.beats.arrays import PLACES, TINY, closeness, dot, log_ratio, put, sort
+from kernels.beats.arrays import PLACES, TINY, closeness, cut, dot, log_ratio, put
 from kernels.beats.candidates import candidate, sameness
 from kernels.beats.state import (
     BEAT,
     BEAT_BEFORE,
-    HISTORY,
+    CLASSES,
     QRS,
     TEMPLATES,
-    TICK_HZ,
     WIDTHS,
-    F,
     Floats,
-    Q,
     Record,
-    S,
     V,
 )
 from kernels.beats.templates import align, cut_beat, measure_widths
 from kernels.compiled import inlined, lean_kernel
-from kernels.lanes import highest, load, magnitude, total, widened
+from kernels.lanes import highest, load, magnitude, store, total, widened
 
 _P_WAVE = (BEAT_BEFORE - 50, BEAT_BEFORE - 12)
+# The part that the T wave before an early beat leaves free.
+_LATE_P_WAVE = (BEAT_BEFORE - 38, BEAT_BEFORE - 12)
 _WIDE_QRS = (BEAT_BEFORE - 20, BEAT_BEFORE + 28)
 _ST_T = (BEAT_BEFORE + 12, BEAT - 8)
 _LONGEST_SPAN = 56
 
 
 @lean_kernel
-def describe_feedback(lead: Record, slot: int) -> int:
-    """What the network said of the last beat, and of these shapes before."""
-    memory, last = lead.memory, lead.memory.last_chances
-    own, normal = memory.templates[slot], memory.templates[memory.normal]
-    at = put(lead.features, 0, (last[S], last[V], last[F], last[Q], memory.fibrillation))
-    return put(lead.features, at, (own.ventricular, normal.ventricular))
-
-
-@lean_kernel
-def describe_timing(lead: Record, before: float, after: float, at: int) -> int:
-    """The intervals on both sides, in ticks, 0 where not known, against the recent rhythm."""
-    memory = lead.memory
-    usual = memory.rr_mean or before or after or 0.8 * TICK_HZ
-    known = 1.0 if before and memory.intervals else 0.0
-    before, after = before or usual, after or usual
-    previous = memory.rr[(memory.intervals - 1) % HISTORY]
-    earlier = memory.rr[(memory.intervals - 2) % HISTORY]
-    shortest = longest = usual
-    for i in range(min(memory.intervals, HISTORY)):
-        shortest, longest = min(shortest, memory.rr[i]), max(longest, memory.rr[i])
-    changes, count = lead.scratch, max(min(memory.intervals, HISTORY) - 1, 0)
-    for i in range(count):
-        newer, older = (memory.intervals - 1 - i) % HISTORY, (memory.intervals - 2 - i) % HISTORY
-        changes[i] = abs(log_ratio(memory.rr[newer], memory.rr[older], 1.0))
-    sort(changes, count)
-    calm = changes[count // 3] + 0.01 if count else 0.04
-    sinus = memory.rr_sinus or usual
-    scatter = memory.sinus_change + 0.01
-    timing = (
-        known,
-        log_ratio(before, 0.8 * TICK_HZ, 1.5),
-        log_ratio(usual, 0.8 * TICK_HZ, 1.5),
-        3 * log_ratio(before, usual, 1.0),
-        3 * log_ratio(before, memory.rr_median, 1.0),
-        3 * log_ratio(before, memory.rr_slow, 1.0),
-        3 * log_ratio(before, sinus, 1.0),
-        3 * log_ratio(before, previous, 1.0),
-        3 * log_ratio(before, earlier, 1.0),
-        3 * log_ratio(before, shortest, 1.0),
-        3 * log_ratio(before, longest, 1.0),
-        3 * log_ratio(after, before, 1.0),
-        3 * log_ratio(after, sinus, 1.0),
-        3 * log_ratio(before + after, 2 * sinus, 1.0),
-        3 * log_ratio(previous, sinus, 1.0) if previous else 0.0,
-        math.asinh(log_ratio(before, sinus, 1.0) / scatter / 2),
-        math.asinh(log_ratio(before, previous, 1.0) / scatter / 2),
-        math.asinh(log_ratio(after, before, 1.0) / scatter / 2),
-        math.asinh(log_ratio(before, memory.rr_median, 1.0) / calm / 4),
-        log_ratio(calm, 0.04, 3.0),
-        log_ratio(scatter, 0.04, 3.0),
-        log_ratio(memory.rr_change + 0.01, 0.04, 3.0),
-    )
-    return put(lead.features, at, timing)
+def describe_finding(lead: Record, number: int, following: int, at: int) -> int:
+    """What the finder made of this candidate and the next, from the waveform alone."""
+    this = candidate(lead, number)
+    for label in range(CLASSES):
+        lead.features[at + label] = 1 + math.log(this.chances[label] + 0.002) / 3
+    next_p = next_v = 0.0
+    if following >= 0:
+        next_p, next_v = candidate(lead, following).p, candidate(lead, following).chances[V]
+    odds = log_ratio(this.p, 1.0002 - this.p, 9.0) / 4
+    return put(lead.features, at + CLASSES, (odds, 1.0 * this.spike, next_p, next_v))
 
 
 @lean_kernel
@@ -102,6 +57,8 @@ def describe_family(lead: Record, slot: int, nearest: float, at: int) -> int:
         4 * own.earliness,
         4 * own.pause,
         own.repeats,
+        2 * own.ventricular,
+        2 * normal.ventricular,
         4 * normal.earliness,
         4 * normal.pause,
         normal.repeats,
@@ -167,18 +124,48 @@ def describe_fit(lead: Record, number: int, following: int, at: int) -> int:
         _compare(wave, memory.last_wave, _P_WAVE)[0],
         _p_wave_size(wave),
         log_ratio(this.height, memory.level, 2.0),
-        log_ratio(memory.clutter + TINY, 0.2 * this.height, 3.0),
-        this.p,
+        log_ratio(this.height, memory.calm_level, 3.0),
         math.sqrt(memory.doubt) * 3,
-        closeness(memory.last_likeness),
         memory.p_steadiness,
         memory.p_steadiness - p_likeness,
-        memory.last_p_likeness,
         closeness(next_likeness),
         2 * abs(next_gain),
         closeness(next_same),
     )
     return put(lead.features, at, fit)
+
+
+@lean_kernel
+def describe_p_waves(lead: Record, following: int, at: int) -> int:
+    """Its P wave beside those of punctual beats and of its neighbours. Follows `describe_fit`.
+
+    In atrial bigeminy the normal shape is a blend of both P waves, and so tells neither.
+    """
+    memory, wave = lead.memory, lead.beat_wave
+    normal = memory.templates[memory.normal]
+    scale = dot(normal.qrs, normal.qrs, QRS) + TINY
+    likeness, misfit = _compare(wave, memory.punctual_wave, _P_WAVE)
+    lead.misfits[3] = misfit / scale + 1e-4
+    typical = (memory.typical_misfits[3] or lead.misfits[3]) * scale
+    from_last = _compare(wave, memory.last_wave, _P_WAVE)[1]
+    earlier_likeness, from_earlier = _compare(wave, memory.earlier_wave, _P_WAVE)
+    next_likeness, from_next = 0.0, typical
+    if following >= 0:
+        position = align(lead, normal, candidate(lead, following).centre)[0]
+        store(lead.spare, 0, cut(lead.front.wave, position - BEAT_BEFORE, BEAT, lead.front.ticks))
+        next_likeness, from_next = _compare(wave, lead.spare, _P_WAVE)
+    waves = (
+        likeness,
+        _compare(wave, memory.punctual_wave, _LATE_P_WAVE)[0],
+        earlier_likeness,
+        next_likeness,
+        log_ratio(misfit + TINY, typical, 6.0) / 2,
+        log_ratio(from_last + TINY, typical, 6.0) / 2,
+        log_ratio(from_earlier + TINY, typical, 6.0) / 2,
+        log_ratio(from_next + TINY, typical, 6.0) / 2,
+        _p_wave_size(wave) - _p_wave_size(memory.punctual_wave),
+    )
+    return put(lead.features, at, waves)
 
 
 @inlined

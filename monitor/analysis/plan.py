@@ -20,7 +20,7 @@ from monitor.settings.presets import Cleaning, Preset
 
 ACCOUNT_KEYS = ("usable_pct", "corrected_pct", "af_burden_pct", "paced_pct")
 # These decide whether a value is given, not what it is.
-_LIMITS = {"min_usable_pct", "min_usable_strict_pct", "max_corrected_pct"}
+_LIMITS = {"min_usable_pct", "min_usable_strict_pct", "max_corrected_pct", "withhold_doubtful"}
 
 Bounds = tuple[Moment | None, Moment | None]
 

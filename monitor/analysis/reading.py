@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from drivers.stream import Chunk, EcgChunk, Gap, IntervalChunk, Status
-from dsp.beat import Beat
+from dsp.beat import Beat, apply_revisions
 from dsp.hrv.beat_table import BeatTable
 from dsp.intervals.percent20 import percent20
 from dsp.rhythm.tracker import RhythmTracker
@@ -68,6 +68,7 @@ def _follow(
 
     def keep(beats: list[Beat]) -> None:
         found.extend(beats)
+        apply_revisions(found, finder.revisions)
         if listener:
             listener(finder, beats)
 
@@ -130,4 +131,6 @@ def _ignore_labels(beats: BeatTable, clean: Cleaning) -> BeatTable:
     if clean == "percent20":
         raw = beats._replace(is_nn=measured).series()
         kept[measured] = percent20(raw.nn_ms, raw.joined)
-    return beats._replace(is_nn=kept, corrected=measured & ~kept)
+    return beats._replace(
+        is_nn=kept, corrected=measured & ~kept, nn_chance=np.full(len(kept), np.nan)
+    )

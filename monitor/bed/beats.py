@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from drivers.stream import Chunk, EcgChunk, EcgLayout, Gap, IntervalChunk, SourceError
-from dsp.beat import Beat
+from dsp.beat import REVISABLE_BEATS, Beat, Revision, apply_revisions
 from dsp.beats.detector import BeatDetector
 from dsp.beats.quality import Second
 from dsp.intervals.cleaner import IntervalCleaner
@@ -15,6 +15,22 @@ from dsp.rhythm.tracker import RhythmTracker
 _CONTINUITY_S = 0.05
 _BREAK_S, _BRIDGED_S = 0.04, 0.7
 _LONGEST_INTERVAL_S = 4.0
+
+
+class Settling:
+    """Holds a finder's beats back until no revision can change them."""
+
+    def __init__(self, finder: "BeatFinder") -> None:
+        self._finder = finder
+        self.held: list[Beat] = []
+
+    def see(self, beats: list[Beat]) -> list[Beat]:
+        """Call with whatever the finder returns, each time. At the end, take `held` too."""
+        self.held += beats
+        apply_revisions(self.held, self._finder.revisions)
+        settled = self.held[:-REVISABLE_BEATS]
+        del self.held[:-REVISABLE_BEATS]
+        return settled
 
 
 class BeatFinder:
@@ -27,6 +43,8 @@ class BeatFinder:
         """QRS complexes first seen in the latest chunk."""
         self.seconds: list[Second] = []
         """What the latest chunk showed of whole seconds. Those with no data are left out."""
+        self.revisions: list[Revision] = []
+        """Second verdicts on earlier beats that the latest chunk brought."""
         self.layout: EcgLayout | None = None
         """Of the latest ECG."""
         self._detector: BeatDetector | None = None
@@ -43,7 +61,7 @@ class BeatFinder:
         return min(self._running.settled_t, self.now_t) if self._running else self.now_t
 
     def feed(self, chunk: Chunk) -> list[Beat]:
-        self.qrs_t, self.seconds = [], []
+        self.qrs_t, self.seconds, self.revisions = [], [], []
         if isinstance(chunk, EcgChunk) and len(chunk.t):
             return self._feed_ecg(chunk)
         if isinstance(chunk, IntervalChunk) and len(chunk.t):
@@ -58,7 +76,7 @@ class BeatFinder:
 
     def finish(self, end_t: float | None = None) -> list[Beat]:
         """Decide the beats that still wait. `end_t` is where the stream was cut, if it was."""
-        self.qrs_t, self.seconds = [], []
+        self.qrs_t, self.seconds, self.revisions = [], [], []
         if end_t is not None:
             if self._running is self._cleaner:
                 self._cover(self.now_t, end_t)
@@ -69,7 +87,7 @@ class BeatFinder:
         running, self._running = self._running, None
         if isinstance(running, BeatDetector):
             return self._collect(running, running.flush())
-        return self._rhythm.feed(running.flush()) if running else []
+        return self._cleaned(running.flush()) if running else []
 
     def _bridge(self, end_t: float) -> list[Beat]:
         """Pass the start of a gap on as missing samples, so that a lost frame blinds no longer."""
@@ -102,6 +120,11 @@ class BeatFinder:
     def _collect(self, detector: BeatDetector, beats: list[Beat]) -> list[Beat]:
         self.qrs_t += detector.take_sightings()
         self.seconds += detector.take_seconds()
+        self.revisions += detector.take_revisions()
+        return self._rhythm.feed(beats)
+
+    def _cleaned(self, beats: list[Beat]) -> list[Beat]:
+        self.revisions += self._cleaner.take_revisions()
         return self._rhythm.feed(beats)
 
     def _feed_intervals(self, chunk: IntervalChunk) -> list[Beat]:
@@ -110,7 +133,7 @@ class BeatFinder:
         for t, rr_ms in zip(chunk.t.tolist(), chunk.rr_ms.tolist(), strict=True):
             self._cover(max(self.now_t, t - rr_ms / 1000), t)
             self.now_t = t
-        return beats + self._rhythm.feed(self._cleaner.feed(chunk.t, chunk.rr_ms))
+        return beats + self._cleaned(self._cleaner.feed(chunk.t, chunk.rr_ms))
 
     def _cover(self, start_t: float, end_t: float) -> None:
         """The seconds that end within an interval have a signal, unless it is a dropout."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from drivers.replay import Replay
 from drivers.stream import Source
-from dsp.beat import Beat
+from dsp.beat import REVISABLE_BEATS, Beat, Revision, apply_revisions
 from dsp.hrv.beat_table import BeatTable
 from dsp.hrv.long_term import KEYS, MEMORY_S, report_long
 from dsp.hrv.parameters import IndexParameters
@@ -58,6 +58,9 @@ class LongWindow:
     def add(self, beat: Beat) -> None:
         self._recent.append(beat)
 
+    def revise(self, revisions: list[Revision]) -> None:
+        apply_revisions(self._recent, revisions)
+
     def events(self, t: float) -> list[IndicesEvent]:
         """What is ready at the report for `t`, once every beat up to `t` has been added."""
         ready = []
@@ -74,12 +77,12 @@ class LongWindow:
         return ready
 
     def _snapshot(self, t: float) -> Sequence[BeatTable]:
-        if self._recent:
-            self._earlier.append(BeatTable.from_beats(self._recent))
-            self._recent = []
+        if settled := self._recent[:-REVISABLE_BEATS]:
+            self._earlier.append(BeatTable.from_beats(settled))
+            del self._recent[:-REVISABLE_BEATS]
         while self._earlier and self._earlier[0].t[-1] < t - MEMORY_S:
             self._earlier.popleft()
-        return tuple(self._earlier)
+        return *self._earlier, BeatTable.from_beats(self._recent)
 
     def _refresh(
         self, parts: Sequence[BeatTable], t: float, start_time: datetime | None

@@ -1,7 +1,9 @@
 """One bed's chunks in, its events out."""
 
+import math
+
 from drivers.stream import Chunk, EcgLayout, Gap, LinkState, Motion, Status
-from dsp.beat import Beat
+from dsp.beat import REVISABLE_BEATS, Beat, Revision, apply_revisions
 from dsp.beats.quality import Second
 from dsp.heart_rate import HeartRate
 from dsp.hrv.series import NotMeasurableError
@@ -15,6 +17,7 @@ from monitor.events import (
     Event,
     GapEvent,
     MotionEvent,
+    RevisionEvent,
     StatusEvent,
     Update,
     VitalsEvent,
@@ -53,6 +56,9 @@ class Pipeline:
         self._alarms = BedAlarms(bed, limits, settings.alarms.low_battery_pct)
         self._advisories = Advisories(bed, settings.advisories)
         self._seconds: dict[int, tuple[Second, EcgLayout | None]] = {}
+        self._revisable: list[Beat] = []
+        self._revisions: list[Revision] = []
+        """Those that hold only from a time not yet reached."""
         self._state: LinkState = "connecting"
         self._next_second = 1
         self._reports = 0
@@ -82,6 +88,7 @@ class Pipeline:
     def finish(self, end_t: float | None = None, problem: str | None = None) -> Update:
         """End the stream, at `end_t` if it was cut short there."""
         events = self._advance(self._finder.finish(end_t), self._finder.now_t)
+        self._revise(math.inf, events)
         events += self._guide.finish() if self._guide else []
         self._state = "ended"
         events.append(self.notice(problem, problem=problem is not None))
@@ -105,10 +112,13 @@ class Pipeline:
         for second in self._finder.seconds:
             if second.end_t >= self._next_second:
                 self._seconds[second.end_t] = second, self._finder.layout
+        self._revisions += self._finder.revisions
         self._alarms.add(beats)
         for beat in beats:
             while min(self._next_second, self._next_report_t) < beat.t:
                 self._tick(events)
+            self._revisable.append(beat)
+            del self._revisable[:-REVISABLE_BEATS]
             self._heart_rate.add(beat)
             events += self._windows.add(beat)
             self._long.add(beat)
@@ -127,6 +137,18 @@ class Pipeline:
             self._tick(events)
         return events
 
+    def _revise(self, t: float, events: list[Event]) -> None:
+        """Apply the revisions that were made before `t`, a second that every lead has passed."""
+        due = sorted((r for r in self._revisions if r.known_t < t), key=lambda r: (r.known_t, r.t))
+        if not due:
+            return
+        self._revisions = [r for r in self._revisions if r.known_t >= t]
+        self._windows.revise(due)
+        self._long.revise(due)
+        for old, new in apply_revisions(self._revisable, due):
+            if new._replace(nn_chance=old.nn_chance) != old:
+                events.append(RevisionEvent(self._bed, new.t, new.label, new.is_nn, new.corrected))
+
     def _tick(self, events: list[Event]) -> None:
         """Add the next vitals or the next reports, whichever is due first."""
         if self._next_second <= self._next_report_t:
@@ -137,6 +159,7 @@ class Pipeline:
     def _end_second(self, events: list[Event]) -> None:
         t = self._next_second
         self._next_second += 1
+        self._revise(t, events)
         second, layout = self._seconds.pop(t, (Second(t, t, "missing"), None))
         events += self._alarms.see(second, calibrated=bool(layout and layout.calibrated))
         bpm = None if self._alarms.arrest else self._heart_rate.bpm(t)

@@ -2,7 +2,7 @@
 
 import dataclasses
 
-from dsp.beat import Beat
+from dsp.beat import Beat, Revision
 from dsp.hrv.catalogue import INDICES
 from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.report import Report
@@ -36,6 +36,12 @@ class Windows:
         for window in self._windows.values():
             window.add(beat)
         return events
+
+    def revise(self, revisions: list[Revision]) -> None:
+        if self._guide:
+            self._guide.revise(revisions)
+        for window in self._windows.values():
+            window.revise(revisions)
 
     def report(self, t: float, withheld: str | None) -> list[Event]:
         """`withheld` is a reason to give only the shares that describe the data itself."""

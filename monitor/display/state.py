@@ -22,6 +22,7 @@ from monitor.events import (
     MarkerEvent,
     MotionEvent,
     PhaseEvent,
+    RevisionEvent,
     StatusEvent,
     Update,
     VitalsEvent,
@@ -241,6 +242,10 @@ class BedState:
                 self.beats.append(event)
                 if self.trace:
                     self.trace.add_beat(event.t, event.label)
+            case RevisionEvent():
+                event.apply_to(self.beats)
+                if self.trace:
+                    self.trace.relabel_beat(event.t, event.label)
             # A stream cut short between two intervals reports a last second that it never had.
             case VitalsEvent() if event.t < self.now_t + _SAMPLE_SLACK_S:
                 self._vitals = event

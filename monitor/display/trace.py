@@ -69,6 +69,9 @@ class Trace:
             self._sightings.popleft()
         self._beats.append(Mark(t, label))
 
+    def relabel_beat(self, t: float, label: str) -> None:
+        self._beats = deque(Mark(t, label) if mark.t == t else mark for mark in self._beats)
+
     def add_marker(self, t: float, text: str) -> None:
         self._markers.append(Mark(t, text, by_user=True))
 

@@ -12,7 +12,7 @@ from drivers.recording.reader import Recording
 from drivers.stream import Chunk, EcgChunk, Gap, IntervalChunk, StoredStream
 from dsp.beat import Beat
 from monitor.analysis.times import zoned
-from monitor.bed.beats import BeatFinder
+from monitor.bed.beats import BeatFinder, Settling
 from monitor.bed.leads import keep_lead
 from monitor.bed.long_window import Timing
 from monitor.bed.pipeline import Pipeline
@@ -102,9 +102,11 @@ class Content:
 
     def _found_beats(self) -> Iterator[Beat]:
         finder = BeatFinder()
+        settling = Settling(finder)
         for chunk in self.chunks("Finding beats"):
-            yield from finder.feed(chunk)
-        yield from finder.finish()
+            yield from settling.see(finder.feed(chunk))
+        yield from settling.see(finder.finish())
+        yield from settling.held
 
     def _measured_beats(self) -> Iterator[Beat]:
         """Those of a stream of intervals. A chunk lacks the label of the beat that begins it."""

@@ -5,7 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Iterable
 
-from dsp.beat import Beat
+from dsp.beat import Beat, Revision, apply_revisions
 from dsp.exercise import RATE_S
 from dsp.hrv.beat_table import BeatTable, Span
 from dsp.hrv.catalogue import INDICES
@@ -81,6 +81,9 @@ class Guide:
         phase = self.journal.phase
         if phase and (phase.name != DONE or beat.t <= phase.t + RATE_S):
             self.beats.append(beat)
+
+    def revise(self, revisions: Iterable[Revision]) -> None:
+        apply_revisions(self.beats, revisions)
 
     def pass_boundary(self) -> PhaseEvent:
         return self._unsettled.popleft()

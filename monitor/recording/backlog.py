@@ -10,7 +10,7 @@ from monitor.events import GapEvent, as_json
 HELD_S = 300.0
 _REASON = "not recorded"
 # Any other event is rare and may matter, as an alarm does, so it outlives its signal.
-_ROUTINE_EVENTS = frozenset({"beat", "vitals", "indices", "motion", "gap"})
+_ROUTINE_EVENTS = frozenset({"beat", "revision", "vitals", "indices", "motion", "gap"})
 
 
 class Backlog:

@@ -93,7 +93,7 @@ def settings_section(plan: Plan) -> list[Block]:
             "Withheld",
             f"with under {indices.min_usable_pct:g}% of beats usable (spectrum, DFA and entropy: "
             f"{indices.parameters().strict_pct:g}%), or over {indices.max_corrected_pct:g}% "
-            "corrected",
+            "corrected" + "; or where doubtful beats could move it" * indices.withhold_doubtful,
         ),
     )
     return [Heading("Settings"), Facts([(label, value) for label, value in pairs if value])]

@@ -54,7 +54,7 @@ def edited_rows(rows: BeatRows, edits: Sequence[Edit]) -> BeatRows:
         # detector, whose other reasons to leave an interval out still stand.
         doubted[i : i + 2] |= rows["label"][i] != label
         doubted[i : min(i + 2, len(rows))] |= rows["corrected"][i : i + 2]
-        rows["label"][i] = label
+        rows["label"][i], rows["nn_chance"][i : i + 2] = label, math.nan
     rows = rows[kept]
     _judge_again(rows, np.flatnonzero(doubted[:-1][kept]))
     return _without_noise(rows, [edit for edit in edits if isinstance(edit, Noise)])
@@ -71,7 +71,7 @@ def _judge_again(rows: BeatRows, ends: NDArray[np.intp]) -> None:
     last, first = rows[ends], rows[np.maximum(ends - 1, 0)]
     is_nn = _is_measured_sinus(first) & _is_measured_sinus(last)
     is_nn &= last["trusted"] & (last["rhythm"] == "sinus") & (last["rr_ms"] < _LONGEST_NN_MS)
-    rows["is_nn"][ends] = is_nn
+    rows["is_nn"][ends], rows["nn_chance"][ends] = is_nn, math.nan
     rows["corrected"][ends[is_nn]] = False
 
 
@@ -90,6 +90,6 @@ def _without_noise(rows: BeatRows, noises: Sequence[Noise]) -> BeatRows:
         first, after = t.searchsorted(noise.t), t.searchsorted(noise.end_t, "right")
         kept[first:after] = False
         following = rows[after : after + 1]
-        following["rr_ms"] = math.nan
+        following["rr_ms"] = following["nn_chance"] = math.nan
         following["is_nn"] = following["corrected"] = following["trusted"] = False
     return rows[kept]

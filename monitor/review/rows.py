@@ -28,6 +28,7 @@ ROW = np.dtype(
         ("trusted", "?"),
         ("rhythm", "U5"),
         ("af_chance", "f8"),
+        ("nn_chance", "f8"),
     ]
 )
 
@@ -35,9 +36,11 @@ ROW = np.dtype(
 def recorded_beats(
     recording: Recording, t: float = -math.inf, end_t: float = math.inf
 ) -> Iterator[Beat]:
-    """As they were seen live, without edits. Their trust and rhythm are not stored."""
+    """As they were last judged live, without edits. Their trust and rhythm are not stored."""
+    revised = {event["t"]: event for event in recording.events("revision", t, end_t)}
     for e in recording.events("beat", t, end_t):
-        yield Beat(e["t"], e["seen_t"], e["label"], e["rr_ms"], e["nn"], e["corrected"])
+        last = revised.get(e["t"], e)
+        yield Beat(e["t"], e["seen_t"], last["label"], e["rr_ms"], last["nn"], last["corrected"])
 
 
 def as_rows(beats: Sequence[Beat]) -> BeatRows:
@@ -46,7 +49,7 @@ def as_rows(beats: Sequence[Beat]) -> BeatRows:
 
 def as_beats(rows: BeatRows) -> list[Beat]:
     columns = [rows[name].tolist() for name in Beat._fields]
-    for name in ("rr_ms", "af_chance"):
+    for name in ("rr_ms", "af_chance", "nn_chance"):
         i = Beat._fields.index(name)
         columns[i] = [None if math.isnan(value) else value for value in columns[i]]
     return list(map(Beat, *columns))
@@ -65,6 +68,7 @@ def beat_table(rows: BeatRows) -> BeatTable:
         trusted=column("trusted"),
         is_af=rows["rhythm"] == "af",
         is_paced=rows["rhythm"] == "paced",
+        nn_chance=column("nn_chance"),
     )
 
 

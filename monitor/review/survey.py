@@ -2,6 +2,7 @@
 
 import dataclasses
 import logging
+import math
 import threading
 from collections.abc import Sequence
 from typing import Any
@@ -11,7 +12,7 @@ import numpy as np
 from drivers.stream import EcgChunk, Gap, IntervalChunk, SourceError, StoredStream
 from dsp.beat import Beat
 from monitor.analysis.reading import read_beats
-from monitor.bed.beats import BeatFinder
+from monitor.bed.beats import BeatFinder, Settling
 from monitor.bed.leads import keep_lead
 from monitor.errors import InputError, RunError
 from monitor.events import as_dict
@@ -71,13 +72,14 @@ class Survey:
     def _follow(self) -> None:
         finder = BeatFinder()
         alarms = self._spool and FileAlarms(self._stored.name, self._settings, finder)
-        is_labelled = False
+        settling, is_labelled = Settling(finder), False
 
         def keep(beats: list[Beat]) -> None:
             self.events += map(as_dict, alarms.see(beats) if alarms else ())
             if not is_labelled:
-                self._keep_beats(beats)
-                self.settled_t = max(self.settled_t, finder.settled_t)
+                self._keep_beats(settling.see(beats))
+                held_t = settling.held[0].t - 1e-6 if settling.held else math.inf
+                self.settled_t = max(self.settled_t, min(finder.settled_t, held_t))
 
         for chunk in self._stored.blocks():
             if self._stopping.is_set():
@@ -91,6 +93,9 @@ class Survey:
                 self.events.append({"type": "gap", **dataclasses.asdict(chunk)})
             keep(finder.feed(chunk if self._lead is None else keep_lead(chunk, self._lead)))
         keep(finder.finish())
+        if not is_labelled:
+            self._keep_beats(settling.held)
+            self.settled_t = max(self.settled_t, finder.settled_t)
 
     def _keep_labelled_beats(self) -> None:
         """`analyze` takes an annotator's labels over those that the monitor would give."""

@@ -45,6 +45,8 @@ class IndicesSettings(Section):
     """With a smaller share, the spectrum, DFA and entropy are withheld."""
     max_corrected_pct: float = Field(default=20.0, ge=0, le=100)
     """When cleaning corrected a larger share of the intervals, all indices are withheld."""
+    withhold_doubtful: bool = True
+    """Withhold an index that the beats which may or may not be sinus could move too far."""
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:

@@ -58,6 +58,12 @@ class Beat(Plain):
     corrected: bool = False
 
 
+class Revision(Plain):
+    label: Label
+    nn: bool
+    corrected: bool
+
+
 class Vitals(Plain):
     hr_bpm: Annotated[float, Field(ge=0, le=999)] | None
     quality: Quality
@@ -133,6 +139,7 @@ MODELS: dict[str, type[Payload]] = {
     PAST_ALARMS: AlarmSet,
     "alarm": Alarm,
     "beat": Beat,
+    "revision": Revision,
     "vitals": Vitals,
     "indices": Indices,
     "gap": Gap,

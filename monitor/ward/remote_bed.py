@@ -11,7 +11,15 @@ from drivers.mqtt.topics import MalformedError
 from drivers.mqtt.waveform import Packet
 from drivers.origin import Origin
 from drivers.stream import Gap, Status
-from monitor.events import BASELINE, BeatEvent, Event, PhaseEvent, StatusEvent, Update
+from monitor.events import (
+    BASELINE,
+    BeatEvent,
+    Event,
+    PhaseEvent,
+    RevisionEvent,
+    StatusEvent,
+    Update,
+)
 from monitor.ward import parsing
 from monitor.ward.payloads import ALARM_SET, GONE
 from monitor.ward.remote_alarms import RemoteAlarms
@@ -137,6 +145,8 @@ class RemoteBed:
         event = payload.event(self.name)
         if isinstance(event, BeatEvent):
             self.beats.append(event)
+        elif isinstance(event, RevisionEvent):
+            event.apply_to(self.beats)
         elif isinstance(event, PhaseEvent):
             self.phase_t = event.t
         return [event]

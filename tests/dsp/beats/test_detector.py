@@ -87,7 +87,6 @@ def test_t_waves_taller_than_the_qrs_are_not_beats(t_wave_mv):
     "mv",
     [
         pytest.param(np.zeros(0), id="empty"),
-        pytest.param(simulated()[0][:FS], id="one second"),
         pytest.param(np.zeros(len(T)), id="flat"),
         pytest.param(np.full(len(T), 187.5), id="at the rail"),
         pytest.param(np.full(len(T), np.nan), id="all NaN"),

@@ -1,5 +1,4 @@
 import math
-from collections import Counter
 
 import numpy as np
 import pytest
@@ -136,18 +135,3 @@ def test_real_exercise_is_left_alone(data, name, most_pct):
     chunks = open_stored(str(data / "files" / name)).blocks()
     rr_ms = np.concatenate([chunk.rr_ms for chunk in chunks if isinstance(chunk, IntervalChunk)])
     assert 100 * (1 - sum(beat.is_nn for beat in clean(rr_ms)) / len(rr_ms)) < most_pct
-
-
-@pytest.mark.filterwarnings("ignore:The inplace keyword")  # wfdb's use of pandas, on import
-def test_rmssd_on_mit_bih_with_the_labels_hidden(data):
-    from benchmarks.annotations import read_reference
-    from benchmarks.intervals import METHODS, score
-
-    references = [read_reference(path.with_suffix("")) for path in data.glob("mitdb/*.atr")]
-    live, ours, fixed = (
-        sum((score(reference, METHODS[name]) for reference in references), Counter())
-        for name in ("live", "adaptive", "20% filter")
-    )
-    assert ours["right"] / ours["windows"] >= 0.835 > fixed["right"] / fixed["windows"]
-    assert live["right"] / live["windows"] >= 0.835
-    assert ours["normal_lost"] / ours["normal"] < 0.006

@@ -4,9 +4,8 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from benchmarks.fibrillation import figures, halves, score_record
+from benchmarks.fibrillation import cleaned, figures, halves, score_record
 from benchmarks.h10_ride import ride_chunks
-from benchmarks.intervals import adaptive
 from drivers.simulator import Simulation
 from drivers.sources import open_stored
 from dsp.beat import Beat
@@ -20,7 +19,7 @@ def found(chunks):
 
 
 def from_intervals(rr_s, start_t=0.0):
-    return adaptive(start_t + np.cumsum(rr_s), 1000 * np.asarray(rr_s))
+    return cleaned(start_t + np.cumsum(rr_s), 1000 * np.asarray(rr_s))
 
 
 def rhythms(beats):
