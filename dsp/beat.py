@@ -1,5 +1,6 @@
 """The beat: what detectors and interval cleaners produce, and what the windows consume."""
 
+import functools
 from bisect import bisect_left
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
@@ -35,21 +36,47 @@ class Beat(NamedTuple):
     """Outside sinus rhythm no interval is NN. Rhythms that are not told apart count as sinus."""
     af_chance: float | None = None
     """The detector's guess at atrial fibrillation, from this beat's P wave and timing."""
-    nn_chance: float | None = None
-    """The chance that the interval is NN, which it is above a half. None where that is settled."""
+
+    @property
+    def nn_chance(self) -> float | None:
+        """The chance that the interval is NN, which it is above a half; None if that is settled.
+
+        It is no item of the tuple, and `_replace` settles it.
+        """
+        return None
+
+    def with_chance(self, nn_chance: float | None) -> "Beat":
+        return open_beat(self, nn_chance)
 
     def revised(self, revision: "Revision") -> "Beat":
         if self.nn_chance is None or revision.nn_chance is None:
             return self._replace(label=revision.label)
-        is_nn = revision.nn_chance > 0.5
         corrected = self.corrected if revision.corrected is None else revision.corrected
-        return self._replace(
-            label=revision.label, is_nn=is_nn, corrected=corrected, nn_chance=revision.nn_chance
+        beat = self._replace(
+            label=revision.label, is_nn=revision.nn_chance > 0.5, corrected=corrected
         )
+        return beat.with_chance(revision.nn_chance)
 
-    def left_out(self) -> "Beat":
-        """With an interval that is not NN, whatever hindsight may say."""
-        return self._replace(is_nn=False, nn_chance=None)
+
+class _OpenBeat(Beat):
+    """As with `os.stat_result`, programs that unpack the tuple keep working."""
+
+    nn_chance: float | None = None
+
+
+@functools.lru_cache(maxsize=2048)
+def _attributes(nn_chance: float) -> dict[str, float]:
+    # Shared, as a dictionary for each beat would double the memory of a week's.
+    return {"nn_chance": nn_chance}
+
+
+def open_beat(items: Iterable[object], nn_chance: float | None) -> Beat:
+    """A beat from all its items, three times as fast as calling its class."""
+    if nn_chance is None:
+        return tuple.__new__(Beat, items)
+    beat = tuple.__new__(_OpenBeat, items)
+    beat.__dict__ = _attributes(nn_chance)
+    return beat
 
 
 class Revision(NamedTuple):

@@ -23,9 +23,10 @@ def invented(count: int, rng: np.random.Generator) -> Tachogram:
     level_s = np.exp(np.interp(np.arange(count), knots, levels) + rng.uniform(-0.9, 0.3))
     level_s = np.clip(level_s, 0.28, 1.7)
     depths = np.exp(rng.uniform(np.log(0.004), np.log(0.38), len(knots)))
+    depths = np.where(rng.random(len(knots)) < 0.25, rng.uniform(0.15, 0.4, len(knots)), depths)
     depth = np.interp(np.arange(count), knots, np.repeat(depths, rng.choice([2, 8, 50]))[:41])
     period_s = np.exp(rng.uniform(np.log(3), np.log(12)))
-    depth = np.minimum(depth, 0.036 * period_s) * np.minimum(level_s / 0.9, 1) ** 2
+    depth = np.minimum(depth, 0.04 * period_s) * np.minimum(level_s / 0.9, 1) ** 2
     pace = np.minimum(level_s / period_s, 0.34) * rng.normal(1, rng.uniform(0, 0.25), count)
     phase = 2 * np.pi * np.cumsum(pace) + rng.uniform(0, 7)
     wave = np.sin(phase) + rng.uniform(0, 0.3) * np.sin(2 * phase + rng.uniform(0, 7))
@@ -41,6 +42,8 @@ def varied(beats: Tachogram, rng: np.random.Generator, share: float) -> Tachogra
     beats = beats._replace(t=(beats.t - beats.t[0]) * rng.lognormal(0, 0.1))
     if rng.random() < share:
         beats = (_with_tachycardia if rng.random() < 0.2 else _with_ectopy)(beats, rng)
+    if rng.random() < share / 10:
+        beats = _with_block(beats, rng)
     if rng.random() < share / 2:
         beats = _with_faults(beats, rng)
     step_s = 1 / rng.choice([128, 250, 1024, 1024])
@@ -79,7 +82,16 @@ def _with_tachycardia(beats: Tachogram, rng: np.random.Generator) -> Tachogram:
     drift = np.cumsum(rng.normal(0, 0.002, end - first))
     rr_s[first:end] = fast_s * np.exp(drift + rng.normal(0, rng.uniform(0, 0.015), end - first))
     beats.labels[first + 1 : end + 1] = "S"
+    if rng.random() < 0.3 and first + 5 < end:
+        rr_s[first + rng.integers(1, 5)] *= rng.uniform(1.2, 2)
     return beats._replace(t=np.r_[0, np.cumsum(rr_s)])
+
+
+def _with_block(beats: Tachogram, rng: np.random.Generator) -> Tachogram:
+    """For a long spell only every other beat is conducted, and none is missed."""
+    number = np.arange(len(beats.t)) - rng.integers(len(beats.t))
+    kept = (number % 2 == 0) | (number < 0) | (number > rng.uniform(20, 600))
+    return Tachogram(*(column[kept] for column in beats))
 
 
 def _with_faults(beats: Tachogram, rng: np.random.Generator) -> Tachogram:

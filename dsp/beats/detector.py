@@ -73,11 +73,8 @@ class BeatDetector:
         return sightings
 
     def take_revisions(self) -> list[Revision]:
-        """Second verdicts made since the last call, for `SlidingWindow.revise`.
-
-        With several leads, some are of beats that were not given out, and change nothing.
-        """
-        revisions = sorted(self._revisions, key=lambda revision: revision[:2])
+        """Second verdicts made since the last call, for `SlidingWindow.revise`."""
+        revisions = list(self._revisions)
         self._revisions.clear()
         return revisions
 
@@ -93,10 +90,10 @@ class BeatDetector:
             return beats
         for lead, rows in enumerate(rows_by_lead):
             beats, seconds, sightings = self._readers[lead].read(rows)
-            self._revisions += self._readers[lead].revisions
-            choice.add(lead, beats, seconds)
+            choice.add(lead, beats, seconds, self._readers[lead].revisions)
             if lead == choice.lead:
                 self._sightings = sightings
-        beats, chosen_seconds = choice.take(ending=ending)
+        beats, chosen_seconds, revisions = choice.take(ending=ending)
+        self._revisions += revisions
         self._seconds += chosen_seconds
         return beats

@@ -3,7 +3,7 @@
 import math
 from collections import deque
 
-from dsp.beat import Beat
+from dsp.beat import REVISABLE_BEATS, Beat, Revision
 from dsp.beats.quality import LeadSecond, Second
 from dsp.beats.rows import TimedSecond
 
@@ -25,19 +25,24 @@ class LeadChoice:
         self.lead = 0
         self._beats: list[deque[Beat]] = [deque() for _ in range(leads)]
         self._seconds: list[deque[TimedSecond]] = [deque() for _ in range(leads)]
+        self._revisions: list[deque[Revision]] = [deque() for _ in range(leads)]
+        self._given: deque[tuple[int, float]] = deque(maxlen=REVISABLE_BEATS // 2)
         self._noise = [0.0] * leads
         self._open_second = 0
         self._last_t = -math.inf
         self._changed = False
 
-    def add(self, lead: int, beats: list[Beat], seconds: list[TimedSecond]) -> None:
+    def add(
+        self, lead: int, beats: list[Beat], seconds: list[TimedSecond], revisions: list[Revision]
+    ) -> None:
+        self._revisions[lead] += revisions
         self._beats[lead] += beats
         self._seconds[lead] += seconds
 
-    def take(self, *, ending: bool) -> tuple[list[Beat], list[Second]]:
-        """The beats and seconds that are now decided."""
+    def take(self, *, ending: bool) -> tuple[list[Beat], list[Second], list[Revision]]:
+        """The beats, seconds and revisions that are now decided."""
         beats: list[Beat] = []
-        seconds = []
+        seconds, revisions = [], []
         while all(self._seconds):
             ends_t, seen_t, leads = zip(*(queue.popleft() for queue in self._seconds), strict=True)
             end_t = ends_t[0]
@@ -49,11 +54,23 @@ class LeadChoice:
                     queue.popleft()
             seconds.append(Second(end_t, max(seen_t), leads[self.lead].quality, self.lead, leads))
             self._open_second = end_t + 1
+            revisions += self._revisions_before(end_t)
         self._give(beats, math.inf if ending else self._open_second, trusted_only=not ending)
         if ending:
             for queue in self._beats:
                 queue.clear()
-        return beats, seconds
+            revisions += self._revisions_before(math.inf)
+        return beats, seconds, revisions
+
+    def _revisions_before(self, t: float) -> list[Revision]:
+        """Only those of beats that went out, and lately: a lead may return long after it left."""
+        due = []
+        for lead, queue in enumerate(self._revisions):
+            while queue and queue[0].known_t < t:
+                revision = queue.popleft()
+                if (lead, revision.t) in self._given:
+                    due.append(revision)
+        return sorted(due, key=lambda revision: revision.known_t)
 
     def _choose(self, end_t: int, leads: tuple[LeadSecond, ...]) -> None:
         # A lead that falls silent has no doubts, so only another lead can show it up.
@@ -83,6 +100,7 @@ class LeadChoice:
                 if beat.t < self._last_t + _SAME_BEAT_S:
                     continue
                 # Leads disagree on when R falls, so no difference may span the change.
-                beat, self._changed = beat.left_out(), False
+                beat, self._changed = beat._replace(is_nn=False), False
             beats.append(beat)
+            self._given.append((self.lead, beat.t))
             self._last_t = beat.t

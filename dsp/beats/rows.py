@@ -3,7 +3,7 @@
 from collections import deque
 from typing import get_args
 
-from dsp.beat import Beat, Label, Revision
+from dsp.beat import Beat, Label, Revision, open_beat
 from dsp.beats.quality import QUALITIES, LeadBeat, LeadSecond
 from kernels.beats.state import BEAT_ROW, REVISION, SIGHTING, Records
 
@@ -33,8 +33,8 @@ class RowReader:
             elif kind == BEAT_ROW:
                 label, rr_ms = _LABELS[code], rr_ms if rr_ms == rr_ms else None
                 is_nn, chance = chance > 0.5, chance if chance == chance else None
-                beat = t, seen_t, label, rr_ms, is_nn, False, trusted, "sinus", atrial, chance
-                beats.append(_new(Beat, beat))
+                beat = t, seen_t, label, rr_ms, is_nn, False, trusted, "sinus", atrial
+                beats.append(open_beat(beat, chance))
                 seen = t, label, rr_ms, trusted, ventricular, size_mv, slope_mv, sure
                 unfiled.append(_new(LeadBeat, seen))
             elif kind == REVISION:

@@ -17,6 +17,7 @@ _SHORTEST_POSSIBLE_MS = 1e-3
 # Adding or dropping a beat changes the heart rate and cannot be taken back.
 _SURE_OF_FAULT = 0.7
 _WORTH_TELLING = 0.02
+_FORGET_S = 60.0
 
 
 @functools.cache
@@ -58,6 +59,8 @@ class IntervalCleaner:
             if not self._in_run:
                 self._in_run = True
                 start_t = at - interval_ms / 1000
+                if start_t - self._settled_t > _FORGET_S:
+                    self._state[:] = np.zeros(1, judge.STATE)
                 if start_t <= self._settled_t + 1e-6:
                     # The run starts at a beat already given, so this beat must carry the break.
                     beats.append(self._first_beat(at, at))
@@ -71,7 +74,7 @@ class IntervalCleaner:
         """Decide what is pending, at a gap or the end. The next `feed` starts a new run."""
         if not self._in_run:
             return []
-        beats = self._decide(len(self._pending_t), last=True)
+        beats = self._decide(len(self._pending_t))
         for chances in self._judge([0.0] * HINDSIGHT_STEPS, HINDSIGHT_STEPS)[1]:
             self._revise(None, chances)
         self._in_run = False
@@ -93,30 +96,30 @@ class IntervalCleaner:
         rounded: list[list[list[float]]] = chances.round(3).tolist()
         return rounded
 
-    def _decide(self, count: int, *, last: bool = False) -> list[Beat]:
+    def _decide(self, count: int) -> list[Beat]:
         if count <= 0:
             return []
         beats = []
         firsts, seconds = self._judge(self._pending_ms, count)
-        rows = zip(self._pending_t, self._pending_ms, firsts, seconds, strict=False)
-        for t, rr_ms, chances, in_hindsight in rows:
-            revisable = None
+        for i, (chances, in_hindsight) in enumerate(zip(firsts, seconds, strict=True)):
+            t, revisable = self._pending_t[i], None
+            rr_ms, *ahead_ms = self._pending_ms[i : i + 1 + judge.LOOKAHEAD]
             if self._merged_ms:
                 beats.append(Beat(t, t, "N", self._merged_ms + rr_ms, False, True))
                 self._merged_ms = 0.0
-            elif chances[judge.EXTRA] > _SURE_OF_FAULT and not (last and t == self._pending_t[-1]):
+            elif chances[judge.EXTRA] > _SURE_OF_FAULT and _is_split(rr_ms, ahead_ms):
                 self._merged_ms = rr_ms
             elif not judge.SHORTEST_MS <= rr_ms <= judge.LONGEST_MS:
                 beats.append(
                     Beat(t, t, "Q" if rr_ms < judge.SHORTEST_MS else "N", rr_ms, False, True)
                 )
-            elif chances[judge.MISSED] > _SURE_OF_FAULT:
+            elif chances[judge.MISSED] > _SURE_OF_FAULT and _is_alone(rr_ms, ahead_ms):
                 halfway_t = (self._settled_t + t) / 2
                 beats.append(Beat(halfway_t, t, "Q", rr_ms / 2, False, True))
                 beats.append(Beat(t, t, "N", rr_ms / 2, False, True))
             else:
                 p = chances[judge.NORMAL]
-                revisable = Beat(t, t, _label(chances), rr_ms, p > 0.5, p <= 0.5, nn_chance=p)
+                revisable = Beat(t, t, _label(chances), rr_ms, p > 0.5, p <= 0.5).with_chance(p)
                 beats.append(revisable)
             self._settled_t = t
             self._revise(revisable, in_hindsight)
@@ -131,6 +134,16 @@ class IntervalCleaner:
         label = _label(chances)
         if abs(p - beat.nn_chance) > _WORTH_TELLING or (label, p > 0.5) != (beat.label, beat.is_nn):
             self._revisions.append(Revision(self._settled_t, beat.t, label, p, p <= 0.5))
+
+
+def _is_split(rr_ms: float, ahead_ms: list[float]) -> bool:
+    """Two early beats and their pause are a couplet, not a false beat."""
+    return bool(ahead_ms) and ahead_ms[-1] < 1.3 * (rr_ms + ahead_ms[0])
+
+
+def _is_alone(rr_ms: float, ahead_ms: list[float]) -> bool:
+    """A rate that stays halved may be heart block, which must never be filled in."""
+    return min(ahead_ms, default=0.0) < 0.75 * rr_ms
 
 
 def _label(chances: list[float]) -> Label:

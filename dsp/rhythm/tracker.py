@@ -47,5 +47,5 @@ class RhythmTracker:
                     count = sum(self._recently_paced)
                     self._paced = count > _PACED_UNTIL if self._paced else count >= _PACED_FROM
             rhythm: Rhythm = "af" if fibrillating else "paced" if self._paced else "sinus"
-            tracked.append(beat if rhythm == "sinus" else beat.left_out()._replace(rhythm=rhythm))
+            tracked.append(beat if rhythm == "sinus" else beat._replace(rhythm=rhythm, is_nn=False))
         return tracked

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from kernels.beats.state import MASK, Floats
 from kernels.compiled import inlined, lean_kernel
-from kernels.lanes import Lanes, every, load, store, total
+from kernels.lanes import Lanes, load, store, total
 
 TINY = 1e-30
 PLACES = np.arange(256, dtype=np.float32)
@@ -16,20 +16,6 @@ PLACES = np.arange(256, dtype=np.float32)
 @inlined
 def dot(a: Floats, b: Floats, count: int) -> float:
     return total(load(a, 0, count) * load(b, 0, count))
-
-
-@inlined
-def window_mean(ring: Floats, start: int, length: int) -> float:
-    return total(load(ring, start & MASK, length)) / length
-
-
-@inlined
-def block_means(ring: Floats, start: int, length: int, block: int) -> Lanes:
-    """The mean of each `block` ticks of a window."""
-    sums = load(ring, start & MASK, length)
-    for later in range(1, block):
-        sums += load(ring, (start & MASK) + later, length)
-    return every(sums, block) / block
 
 
 @inlined

@@ -86,4 +86,4 @@ def _learn_rhythm(lead: Record, before: float) -> None:
     count = min(memory.intervals, HISTORY)
     memory.rr_median = median(memory.rr, count, lead.scratch)
     memory.rr_mean = memory.rr[:count].sum() / count
-    follow_pace(memory.pace, before)
+    follow_pace(memory.pace, before, 0.6 * TICK_HZ)

@@ -52,9 +52,10 @@ def take_step(lead: Record, networks: Record, t: float, examples: Records) -> Re
 
 @inlined
 def nn_chance(logits: Floats, label: int, last_label: int) -> float:
+    """It is 0 only for an interval that noise has spoilt, whatever its beats are."""
     if chance(logits[IS_TIMED]) < _WELL_TIMED:
         return 0.0
-    p = chance(logits[IS_NN] + math.log(_ENRICHED))
+    p = max(chance(logits[IS_NN] + math.log(_ENRICHED)), 0.001)
     return round(p if label == last_label == N else min(p, _NOT_QUITE), 3)
 
 

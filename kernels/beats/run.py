@@ -62,6 +62,7 @@ def run(
         for _ in range(front.ticks, end):
             lead.now_t = pass_tick(front)
             if front.blind_run == _FORGET:
+                end_sequence(lead, networks, rows, examples)
                 lead.memory = _FRESH[0]
             if front.ticks % FRAME == 0:
                 frame = front.ticks // FRAME - 1

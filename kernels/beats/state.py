@@ -26,7 +26,7 @@ LANES = 16
 _RING_ROOM = RING + RING_TAIL + LANES
 INPUT_RING = 1024
 # A batch of samples makes fewer ticks than `AHEAD`, and leaves the input ring room for the filter.
-AHEAD, BATCH_S, LARGEST_BATCH = 128, 0.4, INPUT_RING // 2
+AHEAD, BATCH_S, LARGEST_BATCH = 128, 0.48, INPUT_RING // 2
 PHASES = 64
 
 # The QRS band and the envelope are centred filters, so they are known this much later.

@@ -97,7 +97,7 @@ def describe(state: Any, rr_ms: Floats, i: int, inputs: NDArray[np.float32]) -> 
     usual = _ranked(state.recent_ms, count, count // 2, state.scratch)
     calm = _ranked(state.changes, count, count // 3, state.scratch) if count > 3 else 0.02
     calm += _LEAST_CHANGE
-    follow_pace(pace, min(max(rr, SHORTEST_MS), LONGEST_MS))
+    follow_pace(pace, min(max(rr, SHORTEST_MS), LONGEST_MS), 600.0)
     steps = _change(rr, last), _change(second, rr), _change(third, second)
     features = (
         1.0,

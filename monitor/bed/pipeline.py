@@ -146,7 +146,7 @@ class Pipeline:
         self._windows.revise(due)
         self._long.revise(due)
         for old, new in apply_revisions(self._revisable, due):
-            if new._replace(nn_chance=old.nn_chance) != old:
+            if new != old:
                 events.append(RevisionEvent(self._bed, new.t, new.label, new.is_nn, new.corrected))
 
     def _tick(self, events: list[Event]) -> None:

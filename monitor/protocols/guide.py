@@ -89,7 +89,7 @@ class Guide:
         return self._unsettled.popleft()
 
     def rest_report(self, end_t: float, parameters: IndexParameters) -> Report:
-        """The indices of the rest before a walk, as the test's result will give them."""
+        """The indices of the rest before a walk. Its last beats may yet be revised."""
         span = self.journal.span("rest", end_t) or Span(end_t, end_t)
         history = History(BeatTable.from_beats(self.beats))
         return report_stretch(history, span, parameters, list(INDICES), Treatment(), curves=True)

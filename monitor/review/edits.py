@@ -50,11 +50,12 @@ def edited_rows(rows: BeatRows, edits: Sequence[Edit]) -> BeatRows:
             kept[i], doubted[i + 1] = False, True
             _merge_into_next(rows, i)
             continue
-        # To confirm a label overrules the cleaner, which goes by timing alone, but not the
-        # detector, whose other reasons to leave an interval out still stand.
+        # To confirm a label overrules any doubt of it, but not the detector's other reasons to
+        # leave an interval out.
         doubted[i : i + 2] |= rows["label"][i] != label
         doubted[i : min(i + 2, len(rows))] |= rows["corrected"][i : i + 2]
-        rows["label"][i], rows["nn_chance"][i : i + 2] = label, math.nan
+        doubted[i : min(i + 2, len(rows))] |= rows["nn_chance"][i : i + 2] > 0
+        rows["label"][i] = label
     rows = rows[kept]
     _judge_again(rows, np.flatnonzero(doubted[:-1][kept]))
     return _without_noise(rows, [edit for edit in edits if isinstance(edit, Noise)])

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from drivers.recording.reader import Recording
 from drivers.stream import FloatArray
-from dsp.beat import Beat
+from dsp.beat import Beat, open_beat
 from dsp.hrv.beat_table import BeatTable
 
 TOLERANCE_S = 0.1
@@ -44,15 +44,15 @@ def recorded_beats(
 
 
 def as_rows(beats: Sequence[Beat]) -> BeatRows:
-    return np.array(list(map(tuple, beats)), ROW)
+    return np.array([(*beat, beat.nn_chance) for beat in beats], ROW)
 
 
 def as_beats(rows: BeatRows) -> list[Beat]:
-    columns = [rows[name].tolist() for name in Beat._fields]
+    columns = {name: rows[name].tolist() for name in (*Beat._fields, "nn_chance")}
     for name in ("rr_ms", "af_chance", "nn_chance"):
-        i = Beat._fields.index(name)
-        columns[i] = [None if math.isnan(value) else value for value in columns[i]]
-    return list(map(Beat, *columns))
+        columns[name] = [None if math.isnan(value) else value for value in columns[name]]
+    chances = columns.pop("nn_chance")
+    return list(map(open_beat, zip(*columns.values(), strict=True), chances))
 
 
 def beat_table(rows: BeatRows) -> BeatTable:

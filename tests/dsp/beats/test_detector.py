@@ -182,7 +182,10 @@ def test_the_cut_into_chunks_changes_nothing(sizes, leads):
         new = cut.feed(t[part], mv[part])
         assert all(promised_t < beat.t <= beat.seen_t <= t[part[-1]] + 1e-6 for beat in new)
         beats += new
-    assert beats + cut.flush() == expected
+    beats += cut.flush()
+    assert beats == expected
+    assert [beat.nn_chance for beat in beats] == [beat.nn_chance for beat in expected]
+    assert cut.take_revisions() == whole.take_revisions()
     assert cut.take_seconds() == whole.take_seconds()
 
 
@@ -212,3 +215,24 @@ def test_any_samples_give_ordered_beats_and_every_second(stretches):
 def test_a_rate_too_low_to_time_beats_is_refused():
     with pytest.raises(ValueError, match="50 Hz"):
         BeatDetector(50)
+
+
+@pytest.mark.parametrize("fault", [np.nan, 0.002], ids=["lost", "quiet"])
+def test_a_lead_that_returns_revises_only_recent_beats_of_its_own(fault):
+    mv, _ = simulated("arrhythmia", FS, 560)
+    t = np.arange(len(mv)) / FS
+    first = np.where((t > 396) & (t < 500), fault * noise(1, len(t)), mv)
+    detector = BeatDetector(FS, 2)
+    beats = detector.feed(t, np.c_[first, np.roll(mv, 3) + 0.02 * noise(2, len(t))])
+    beats_t = [beat.t for beat in beats]
+    revisions = detector.take_revisions()
+    assert revisions
+    for revision in revisions:
+        assert np.searchsorted(beats_t, revision.known_t) - beats_t.index(revision.t) < 35
+
+
+def test_weights_of_the_first_release_give_way_to_the_shipped_ones():
+    mv = simulated(duration_s=20)[0]
+    with pytest.warns(UserWarning, match="earlier detector"):
+        detector = BeatDetector(FS, 1, np.zeros(4, [("w1", "f4", (96, 48))]))
+    assert detector.feed(T[: len(mv)], mv[:, None]) + detector.flush() == detect(mv, FS)

@@ -1,13 +1,14 @@
 """Second verdicts on beats, and indices that doubtful beats could move."""
 
 import dataclasses
+import pickle
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dsp.beat import Revision, apply_revisions
+from dsp.beat import Beat, Revision, apply_revisions
 from dsp.hrv.beat_table import BeatTable
 from dsp.hrv.catalogue import INDICES, MARGINS
 from dsp.hrv.doubt import REASON
@@ -22,10 +23,10 @@ def with_early_beats(chance, *, early_ms=130):
     rr_ms, early = resting_ms(360), np.array([90, 180, 270])
     rr_ms[early] -= early_ms
     rr_ms[early + 1] += early_ms
-    beats = [beat._replace(nn_chance=1.0) if beat.rr_ms else beat for beat in beats_of(rr_ms)]
+    beats = [beat.with_chance(1.0) if beat.rr_ms else beat for beat in beats_of(rr_ms)]
     odd = {*rr_ms[early], *rr_ms[early + 1]}
     return [
-        b._replace(is_nn=chance > 0.5, nn_chance=chance) if b.rr_ms in odd else b for b in beats
+        b._replace(is_nn=chance > 0.5).with_chance(chance) if b.rr_ms in odd else b for b in beats
     ]
 
 
@@ -65,7 +66,7 @@ def test_a_revision_settles_the_doubt_and_corrects_the_window():
 
 def test_a_revision_cannot_bring_back_what_was_ruled_out_nor_touch_another_beat():
     beats = with_early_beats(0.0)
-    beats[5] = beats[5].left_out()
+    beats[5] = beats[5]._replace(is_nn=False)
     before = list(beats)
     apply_revisions(
         beats, [Revision(9, beats[5].t, "N", 1.0), Revision(9, beats[7].t + 1e-3, "S", 0)]
@@ -81,7 +82,7 @@ def test_with_revisions_sliding_equals_batch(seed):
     rr_ms = resting_ms(600, seed) * np.where(chances[0] < 1, rng.uniform(0.85, 1.15, 600), 1)
     beats, window, reasons = beats_of(rr_ms)[1:], SlidingWindow(300, LENIENT), set()
     for i, (first, second) in enumerate(chances.T.tolist()):
-        beats[i] = beats[i]._replace(is_nn=first > 0.5, nn_chance=first)
+        beats[i] = beats[i]._replace(is_nn=first > 0.5).with_chance(first)
         window.add(beats[i])
         revisions = [Revision(beats[i].t, beats[i - 18].t, "N", second)] if i >= 18 else []
         window.revise(revisions)
@@ -91,3 +92,11 @@ def test_with_revisions_sliding_equals_batch(seed):
             compare_with_batch(report, beats, beats[i].t, 300, LENIENT)
             reasons.add(report.missing.get("rmssd_ms"))
     assert None in reasons
+
+
+def test_a_beat_with_a_chance_is_still_the_tuple_that_was_released():
+    beat = with_early_beats(0.6)[91]
+    assert (len(beat), beat.nn_chance) == (9, 0.6)
+    assert isinstance(beat, Beat)
+    assert beat == Beat(*beat)
+    assert pickle.loads(pickle.dumps(beat)).nn_chance == 0.6

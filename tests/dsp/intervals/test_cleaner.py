@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from drivers.sources import open_stored
 from drivers.stream import IntervalChunk
+from dsp.beat import apply_revisions
 from dsp.intervals.cleaner import IntervalCleaner
 from dsp.intervals.percent20 import percent20
 from tests.dsp.hrv.rhythms import resting_ms
@@ -58,10 +59,9 @@ def test_bigeminy_never_becomes_normal_nor_gains_beats():
 
 
 @pytest.mark.parametrize("level_ms", [400, 1600])
-def test_a_rate_that_doubles_or_halves_for_good_is_believed(level_ms):
+def test_a_rate_that_doubles_or_halves_for_good_neither_gains_nor_loses_beats(level_ms):
     beats = clean([*resting_ms(50), *resting_ms(50, mean_ms=level_ms)])
     assert len(beats) == 101
-    assert all(beat.is_nn for beat in beats[-43:])
 
 
 @pytest.mark.parametrize(("period_s", "depth"), [(10, 0.35), (8, 0.25), (6, 0.18), (4, 0.1)])
@@ -135,3 +135,53 @@ def test_real_exercise_is_left_alone(data, name, most_pct):
     chunks = open_stored(str(data / "files" / name)).blocks()
     rr_ms = np.concatenate([chunk.rr_ms for chunk in chunks if isinstance(chunk, IntervalChunk)])
     assert 100 * (1 - sum(beat.is_nn for beat in clean(rr_ms)) / len(rr_ms)) < most_pct
+
+
+def revised(rr_ms, cleaner=None, start_t=0.0):
+    cleaner, rr_ms = cleaner or IntervalCleaner(), np.asarray(rr_ms, float)
+    beats = cleaner.feed(start_t + np.cumsum(rr_ms) / 1000, rr_ms) + cleaner.flush()
+    apply_revisions(beats, cleaner.take_revisions())
+    return beats
+
+
+@pytest.mark.parametrize("late_ms", [120, 200, 300])
+def test_a_late_beat_is_set_aside(late_ms):
+    rr_ms = resting_ms(120)
+    rr_ms[60:62] += late_ms, -late_ms
+    assert [i for i, beat in enumerate(revised(rr_ms)[1:]) if not beat.is_nn] == [60, 61]
+
+
+def test_a_bigeminy_that_is_barely_early_is_not_sinus():
+    rr_ms = resting_ms(300) / 4 + 570
+    rr_ms[100:200] *= np.resize([0.94, 1.1], 100)
+    is_nn = np.array([beat.is_nn for beat in revised(rr_ms)[1:]])
+    assert is_nn[100:200].mean() < 0.1
+    assert is_nn[:95].all()
+    assert is_nn[205:].all()
+
+
+def tachycardia_ms(count):
+    return 360 + (resting_ms(count, seed=2) - 800) / 8
+
+
+def test_a_tachycardia_that_leaps_is_not_sinus_for_as_long_as_it_lasts():
+    rr_ms = [*resting_ms(100), *tachycardia_ms(3000), *resting_ms(100)]
+    is_nn = np.array([beat.is_nn for beat in revised(rr_ms)[1:]])
+    assert is_nn[100:3100].mean() < 0.01
+    assert is_nn[3110:].all()
+
+
+@pytest.mark.parametrize(
+    "before_ms",
+    [[720] * 4, [2400] * 2, [*tachycardia_ms(100), *[760] * 30], [720] * 100],
+    ids=["strap put on", "long first intervals", "a spell at half", "counted at half"],
+)
+def test_a_strap_that_counted_wrongly_does_not_make_exercise_a_tachycardia(before_ms):
+    assert all(beat.is_nn for beat in revised([*before_ms, *tachycardia_ms(600)])[-400:])
+
+
+def test_a_leap_is_forgotten_over_a_long_gap():
+    cleaner = IntervalCleaner()
+    last = revised([*resting_ms(100), *tachycardia_ms(100)], cleaner)[-1]
+    assert not last.is_nn
+    assert all(beat.is_nn for beat in revised(tachycardia_ms(200), cleaner, last.t + 61)[-150:])

@@ -29,10 +29,21 @@ def edited(found, *edits):
 
 
 def test_rows_hold_every_field_of_a_beat():
-    assert ROW.names == Beat._fields
+    assert ROW.names == (*Beat._fields, "nn_chance")
     found = [Beat(1.5, 2.0, "V", None, False, True, False, "paced", 0.25), *beats("NN")]
+    found[2] = found[2].with_chance(0.6)
     assert as_beats(as_rows(found)) == found
+    assert [beat.nn_chance for beat in as_beats(as_rows(found))] == [None, None, 0.6]
     np.testing.assert_equal(tuple(beat_table(as_rows(found))), tuple(BeatTable.from_beats(found)))
+
+
+def test_confirming_a_beat_brings_back_doubtful_intervals_but_not_spoilt_ones():
+    found = beats("NNNN")
+    found[1:3] = (
+        b._replace(is_nn=False).with_chance(p) for b, p in zip(found[1:3], (0.45, 0.0), strict=True)
+    )
+    confirmed = edited(found, Relabel(2.0, "N"))
+    assert [(b.is_nn, b.nn_chance) for b in confirmed[1:3]] == [(True, None), (False, 0.0)]
 
 
 @given(st.text("NNSVFQ", min_size=1, max_size=12), st.data())
