@@ -42,7 +42,7 @@ def _slow_span(end_t: int, lead: LeadHistory) -> tuple[float, float] | None:
         return None
     if sum(not beat.trusted for beat in beats[-SLOW_BEATS + 2 :]) > 1:
         return None
-    during = lead.last_seconds(end_t - int(beats[1 - SLOW_BEATS].t))
+    during = lead.last_seconds(end_t - int(beats[0].t))
     if sum(second.quality == "noisy" for second in during) > len(during) / 2:
         return None
     span = beats[0].t, beats[-1].t

@@ -25,7 +25,7 @@ from kernels.compiled import inlined, lean_kernel
 from kernels.lanes import highest, load, store, total
 from kernels.network import HINDSIGHT_STEPS, answer_at_once, answer_in_hindsight, chance, share_out
 
-_LEAST_LOGIT = -4.5
+_LEAST_LOGIT = -5.5
 # Frames that place a QRS this close together mean the same one.
 _SAME_QRS = 20
 FURTHEST_OFFSET = 2 * FRAME

@@ -2,8 +2,9 @@
 
 from kernels.beats.candidates import candidate
 from kernels.beats.front import blind_between
-from kernels.beats.labels import report_beat
+from kernels.beats.labels import BEYOND_DOUBT, report_beat
 from kernels.beats.state import LONGEST_WAIT, LOOK_AHEAD, REFRACTORY, Record, Records
+from kernels.beats.templates import is_familiar
 from kernels.compiled import lean_kernel
 
 # From this chance on, the labeller has the last word: it knows this heart's shapes and rhythm.
@@ -21,6 +22,9 @@ def settle_candidate(
     this = candidate(lead, number)
     if memory.beats and this.centre - memory.last_centre < REFRACTORY:
         this.p = 0.0
+    elif this.p <= BEYOND_DOUBT and is_familiar(lead, this.centre):
+        # Blind to gain, the finder can take a QRS whose T wave is lost in noise for a P wave.
+        this.p = BEYOND_DOUBT + 0.005
     for later in range(number + 1, lead.found):
         rival = candidate(lead, later)
         if rival.centre - this.centre < REFRACTORY and this.p > _WORTH_LABELLING:

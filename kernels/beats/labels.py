@@ -46,7 +46,9 @@ _LONGEST_NN_MS = 3000.0
 # The QRS that a pacing spike brings about lasts this much longer.
 _CAPTURE = 24
 # Nothing that was learnt of this heart may overrule the finder where it is so sure.
-_BEYOND_DOUBT = 0.97
+BEYOND_DOUBT = 0.97
+# Even a sharp P wave does not reach this.
+_NO_P_WAVE = 0.997
 _TRUSTED, _SPOTLESS = 0.75, 0.03
 # Twice the usual interval is a blocked or missed beat, not the sinus node slowing.
 _DROPPED_BEAT = 1.97
@@ -101,7 +103,8 @@ def report_beat(
     answer_at_once(lead.labeller, networks.labeller, lead.labeller.steps - 1)
     logits = lead.labeller.answer
     p = chance(logits[IS_QRS])
-    sure = this.p > _BEYOND_DOUBT
+    sure, plain = this.p > BEYOND_DOUBT, this.p > _NO_P_WAVE
+    own.plain_beats += plain
     this.p = max(p, this.p) if sure else p
     this.accepted = this.p >= 0.5
     if lead.examples <= len(examples):
@@ -118,7 +121,7 @@ def report_beat(
         row.t, row.rr_ms = t, rr_ms
         row.seen_t = microseconds(max(this.seen_t if this.seen_t >= 0 else lead.now_t, t))
         row.size_mv = deflection_mv(front, this.tick - QRS_HALF, QRS + 1 + _CAPTURE * this.spike)
-        row.slope_mv, row.sure = this.height, sure
+        row.slope_mv, row.sure = this.height, plain
         row.atrial, row.ventricular = lead.chances[A], lead.chances[V]
         # However unlikely the labeller finds a pause, a spotless signal is believed.
         spotless = sure and memory.sure_run > 0 and doubt < _SPOTLESS

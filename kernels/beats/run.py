@@ -90,6 +90,6 @@ def _settle(lead: Record, ending: bool, networks: Record, rows: Records, example
     lead.settled_t = max(lead.settled_t, front.t[tick & MASK])
     while lead.next_second <= lead.settled_t:
         last = tick
-        while last > 0 and tick - last < 6 * TICK_HZ and front.t[last & MASK] > lead.next_second:
+        while last > 0 and tick - last < 6 * TICK_HZ and front.t[last & MASK] >= lead.next_second:
             last -= 1
         report_second(lead, last, rows)

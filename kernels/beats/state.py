@@ -97,6 +97,7 @@ TEMPLATE = np.dtype(
     [
         ("serial", "i8"),
         ("count", "i8"),  # 0 for an empty slot
+        ("plain_beats", "i8"),  # those that the finder had no doubt of
         ("weight", "f8"),  # a count that fades
         ("peak_offset", "f8"),  # from a candidate's centre
         ("earliness", "f8"),  # mean log of its beats' intervals over the recent mean

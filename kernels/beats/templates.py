@@ -23,6 +23,7 @@ _SEARCHED = QRS + LANES
 _SAME_SHAPE = 0.9
 _SAME_SIZE = math.log(1.7)
 _MERGING_SHAPE = 0.96
+_PROVEN_BEATS, _VERY_SIZE = 5, math.log(1.25)
 _INNER_QRS = QRS - 8
 _FADE = 0.995
 _SLOWEST_LEARNING = 1 / 16
@@ -58,6 +59,16 @@ def align(lead: Record, template: Record, centre: float) -> tuple[float, float, 
     own_energy = dot(template.qrs, template.qrs, QRS) + TINY
     gain = log_ratio(best_energy, own_energy, 6.0) / 2
     return first + best + shift, fit / math.sqrt(own_energy), gain
+
+
+@lean_kernel
+def is_familiar(lead: Record, centre: float) -> bool:
+    """Whether a candidate has just the shape and size of sinus beats that were beyond doubt."""
+    normal = lead.memory.templates[lead.memory.normal]
+    if normal.plain_beats < _PROVEN_BEATS:
+        return False
+    _, likeness, gain = align(lead, normal, centre)
+    return likeness > _MERGING_SHAPE and abs(gain) < _VERY_SIZE
 
 
 @lean_kernel
@@ -207,7 +218,7 @@ def _open_template(memory: Record) -> int:
             weakest, least = slot, weight
     template = memory.templates[weakest]
     memory.serials += 1
-    template.serial, template.count = memory.serials, 0
+    template.serial, template.count, template.plain_beats = memory.serials, 0, 0
     template.weight = template.ventricular = 0.0
     return weakest
 

@@ -6,13 +6,15 @@ from collections.abc import Iterable
 from dsp.arrhythmia.watch import ArrhythmiaWatch, Limits
 from dsp.beat import Beat
 from dsp.beats.quality import Second
+from dsp.heart_rate import HeartRate
 from monitor.alarms.catalogue import ALARMS, WRONG_RATE
 from monitor.alarms.technical import SignalWatch
 from monitor.events import AlarmEvent
 from monitor.settings.alarms import AlarmLimits
 
 # An alarm outlasts its cause by this long, so that a rate near a limit does not make it flicker.
-_HOLD_S = {"asystole": 2, "signal_lost": 1, "lead_off": 1, "frequent_ectopy": 30}
+_HOLD_S = {"asystole": 2, "no_heart_rate": 2, "frequent_ectopy": 30}
+_HOLD_WITH_RATE_S = {"signal_lost": 1, "lead_off": 1}
 _USUAL_HOLD_S = 5
 # The first makes the others redundant.
 _REPLACES = {
@@ -21,7 +23,12 @@ _REPLACES = {
     "signal_lost": ("af", "frequent_ectopy", "noise"),
     "lead_off": ("af", "frequent_ectopy", "noise"),
     "vt": ("tachycardia", "noise"),
+    "no_heart_rate": ("noise",),
 }
+# Each stands until an organised rhythm is seen, or another of them takes its place.
+_ARRESTS = frozenset({"asystole", "vf", "vt"})
+_NO_RATE_S = 10
+_EXPLAIN_NO_RATE = _ARRESTS | {"bradycardia", "pause", "signal_lost", "lead_off"}
 _BATTERY_HYSTERESIS_PCT = 5
 _AF_STALE_S = 15
 
@@ -33,6 +40,10 @@ class BedAlarms:
         self._low_battery_pct = low_battery_pct
         self._rhythm = ArrhythmiaWatch(Limits(**limits.model_dump(exclude={"af"})))
         self._signal = SignalWatch()
+        self._heart_rate = HeartRate()
+        self.hr_bpm: float | None = None
+        """At the latest second. There is none during an arrest."""
+        self._rate_t = 0
         self._waiting: deque[Beat] = deque()
         self._last_beat: Beat | None = None
         self._present_t: dict[str, int] = {}
@@ -56,20 +67,34 @@ class BedAlarms:
         while self._waiting and self._waiting[0].t <= second.end_t:
             self._last_beat = self._waiting.popleft()
             beats.append(self._last_beat)
+            self._heart_rate.add(self._last_beat)
         causes = self._rhythm.see(second, beats, calibrated=calibrated)
         causes |= self._signal.see(second)
         last = self._last_beat
         in_af = last and last.rhythm == "af" and second.end_t - last.t < _AF_STALE_S
         if in_af and self._alarm_on_af:
             causes["af"] = None
-        if not causes and not self._present_t:
-            return []
-        held = {
+        bpm = self._heart_rate.bpm(second.end_t)
+        self._rate_t = second.end_t if bpm else self._rate_t
+        events = self._change(second, causes) if causes or self._present_t or not bpm else []
+        self.hr_bpm = None if self.arrest else bpm
+        return events
+
+    def _change(self, second: Second, causes: dict[str, str | None]) -> list[AlarmEvent]:
+        # A signal that is back needs a few beats for a rate, and its alarm covers that wait.
+        holds_s = _HOLD_S | _HOLD_WITH_RATE_S if self._rate_t == second.end_t else _HOLD_S
+        active = set(causes) | {
             name
             for name, present_t in self._present_t.items()
-            if second.end_t - present_t < _HOLD_S.get(name, _USUAL_HOLD_S)
+            if second.end_t - present_t < holds_s.get(name, _USUAL_HOLD_S)
         }
-        active = held | set(causes)
+        if not self._heart_rate.is_organised(second.end_t):
+            active |= self._unended_arrests(causes)
+        if active & _EXPLAIN_NO_RATE:
+            active.discard("no_heart_rate")
+        elif second.end_t - self._rate_t >= _NO_RATE_S:
+            causes["no_heart_rate"] = "check the patient, then the electrodes"
+            active.add("no_heart_rate")
         active -= {replaced for name in active for replaced in _REPLACES.get(name, ())}
         changed = active ^ set(self._present_t)
         self._present_t = {
@@ -80,6 +105,12 @@ class BedAlarms:
             for name in ALARMS
             if name in changed
         ]
+
+    def _unended_arrests(self, causes: dict[str, str | None]) -> set[str]:
+        standing = self._present_t.keys() & _ARRESTS
+        if "asystole" in causes:
+            return set()
+        return standing - {"asystole"} if causes.keys() & _ARRESTS else standing
 
     def see_battery(self, t: float, battery_pct: int) -> list[AlarmEvent]:
         limit_pct = self._low_battery_pct + _BATTERY_HYSTERESIS_PCT * self._battery_low

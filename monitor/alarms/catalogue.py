@@ -25,6 +25,7 @@ ALARMS: dict[str, Alarm] = {
     "bradycardia": Alarm("Bradycardia", "medium"),
     "tachycardia": Alarm("Tachycardia", "medium"),
     "pause": Alarm("Pause", "medium", needs_ecg=True),
+    "no_heart_rate": Alarm("No heart rate", "medium", technical=True),
     "af": Alarm("Atrial fibrillation", "medium"),
     "signal_lost": Alarm("Signal lost", "medium", technical=True),
     "lead_off": Alarm("Lead off", "medium", technical=True, needs_ecg=True),

@@ -5,7 +5,6 @@ import math
 from drivers.stream import Chunk, EcgLayout, Gap, LinkState, Motion, Status
 from dsp.beat import REVISABLE_BEATS, Beat, Revision, apply_revisions
 from dsp.beats.quality import Second
-from dsp.heart_rate import HeartRate
 from dsp.hrv.series import NotMeasurableError
 from monitor.alarms.advisories import Advisories
 from monitor.alarms.bed_alarms import BedAlarms
@@ -49,7 +48,6 @@ class Pipeline:
         self._guide = guide
         self._exercise = exercise
         self._finder = BeatFinder()
-        self._heart_rate = HeartRate()
         self._windows = Windows(bed, parameters, guide, curves=curves)
         self._long = LongWindow(bed, parameters, timing or Timing())
         limits = settings.alarms.limits_for(bed, exercise=exercise)
@@ -119,7 +117,6 @@ class Pipeline:
                 self._tick(events)
             self._revisable.append(beat)
             del self._revisable[:-REVISABLE_BEATS]
-            self._heart_rate.add(beat)
             events += self._windows.add(beat)
             self._long.add(beat)
             events.append(
@@ -162,7 +159,7 @@ class Pipeline:
         self._revise(t, events)
         second, layout = self._seconds.pop(t, (Second(t, t, "missing"), None))
         events += self._alarms.see(second, calibrated=bool(layout and layout.calibrated))
-        bpm = None if self._alarms.arrest else self._heart_rate.bpm(t)
+        bpm = self._alarms.hr_bpm
         lead = layout.lead_names[second.lead] if layout and second.lead is not None else None
         events.append(VitalsEvent(self._bed, float(t), bpm and round(bpm, 1), second.quality, lead))
 

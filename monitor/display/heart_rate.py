@@ -16,7 +16,7 @@ from monitor.display.text import CENTRE, LEFT, NO_VALUE, RIGHT, draw_line
 _POOR_QUALITIES = {"noisy": "Noisy signal", "flat": "No beats found", "missing": "No signal"}
 # In these there is no rate, whatever the last beats or the waves of fibrillation would give.
 _IN_PLACE_OF_RATE = {"asystole": "ASY", "vf": "VF"}
-_ABOUT_RATE = ("asystole", "vf", "vt", WRONG_RATE, "bradycardia", "tachycardia")
+_ABOUT_RATE = ("asystole", "vf", "vt", WRONG_RATE, "bradycardia", "tachycardia", "no_heart_rate")
 
 
 class Rate(NamedTuple):

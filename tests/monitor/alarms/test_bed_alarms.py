@@ -119,9 +119,11 @@ def test_a_lost_link_is_a_lost_signal_and_takes_the_numbers_away():
 
 
 def test_noise_that_hides_the_heart_is_a_technical_alarm():
-    noise = np.convolve(np.random.default_rng(1).normal(size=len(T)), np.hanning(7), "same")
-    found = alarms(ecg_chunk(drawn(SINUS_T, 90) + 2 * noise * ((T > 30) & (T < 60))))
-    assert list(found) == ["noise"]
+    found = alarms(ecg_chunk(drawn(SINUS_T, 90) + heavy_noise() * ((T > 30) & (T < 60))))
+    assert set(found) == {"noise", "no_heart_rate"}
+    raised_t, cleared_t = found["no_heart_rate"]
+    assert raised_t < 47
+    assert 60 < cleared_t < 70
 
 
 def test_fibrillation_withholds_the_rate_and_the_indices():
@@ -195,9 +197,35 @@ def test_a_signal_that_keeps_breaking_off_is_a_technical_alarm():
 def test_p_waves_do_not_end_an_asystole_even_after_a_dropout():
     p_waves = sum(0.22 * np.exp(-0.5 * ((T - t) / 0.022) ** 2) for t in SINUS_T[SINUS_T > 30.1])
     mv = drawn(SINUS_T[SINUS_T < 30.1], 90) + p_waves
-    raised_t, _, raised_again_t = alarms(*broken(mv, [50.9], 6))["asystole"]
+    [raised_t] = alarms(*broken(mv, [50.9], 6))["asystole"]
     assert raised_t < 40
-    assert raised_again_t < 67
+
+
+def heavy_noise():
+    return 2 * np.convolve(np.random.default_rng(1).normal(size=len(T)), np.hanning(7), "same")
+
+
+@pytest.mark.parametrize("trouble", [heavy_noise(), np.nan], ids=["noise", "lead off"])
+@pytest.mark.parametrize(
+    ("name", "mv"),
+    [
+        ("asystole", episode(40, 1)),
+        ("vf", np.where(T > 30.5, fibrillation(90), drawn(SINUS_T, 90))),
+        ("vt", episode(0.35, 100, wide=True)),
+    ],
+    ids="aft",
+)
+def test_only_an_organised_rhythm_ends_an_arrest(name, mv, trouble):
+    mv = np.select([T < 45, T < 70], [mv, trouble], drawn(SINUS_T, 90))
+    raised_t, cleared_t = alarms(ecg_chunk(mv))[name]
+    assert raised_t < 40
+    assert 70 < cleared_t < 80
+
+
+def test_fibrillation_that_fades_into_a_standstill_becomes_asystole():
+    mv = np.where((T > 30.5) & (T < 50), fibrillation(90), episode(58, 1))
+    found = alarms(ecg_chunk(mv[T < 85]))
+    assert 50 < found["asystole"][0] <= found["vf"][1] < 62
 
 
 def paced(captured_until_t, spike_mv, fs_hz, *, wide):

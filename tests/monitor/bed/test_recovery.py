@@ -92,6 +92,31 @@ def test_the_same_holds_for_real_hearts(data, name):
     check()
 
 
+def longest_silence_s(events):
+    """The longest time with no heart rate and no medium or high alarm."""
+    sounding, longest_s, watched_t = set(), 0.0, 0.0
+    for event in events:
+        if isinstance(event, AlarmEvent) and event.priority != "low" and event.name != "af":
+            (sounding.add if event.active else sounding.discard)(event.name)
+        elif isinstance(event, VitalsEvent):
+            watched_t = event.t if event.hr_bpm or sounding else watched_t
+            longest_s = max(longest_s, event.t - watched_t)
+    return longest_s
+
+
+@settings(max_examples=60)
+@given(mixes, st.integers(0, 99))
+def test_silence_means_that_a_heart_was_seen(mix, seed):
+    assert longest_silence_s(events_after(mix, np.full(FS, np.nan), seed)[0]) < 10
+
+
+@pytest.mark.parametrize("name", ["cudb/cu12", "cudb/cu26", "sport/shirt01", "nstdb/em"])
+def test_nor_is_a_real_recording_ever_silent_without_a_rate(data, name):
+    stored = wfdb.rdrecord(str(data / name), channels=[0])
+    mv = resampled(stored.p_signal[:, 0], stored.fs, FS)
+    assert longest_silence_s(events_after([], mv)[0]) < 10
+
+
 def test_beats_of_a_new_shape_are_soon_sinus_again():
     mv, _ = simulated("rest", FS, 60)
     events, start_t = events_after([("another heart", 55, 8)] * 4, -mv)
