@@ -81,7 +81,9 @@ class LeadChoice:
             for beat in lead.beats
         )
         qualities = [lead.quality for lead in leads]
-        noises = [lead.noise + (beating and not lead.beats) for lead in leads]
+        noises = [
+            lead.noise + (beating and not lead.beats) + _runs_alone(lead, leads) for lead in leads
+        ]
         for lead, noise in enumerate(noises):
             self._noise[lead] += _MEMORY * (min(noise, 1.0) - self._noise[lead])
         costs = [past + now for past, now in zip(self._noise, noises, strict=True)]
@@ -104,3 +106,14 @@ class LeadChoice:
             beats.append(beat)
             self._given.append((self.lead, beat.t))
             self._last_t = beat.t
+
+
+def _runs_alone(lead: LeadSecond, leads: tuple[LeadSecond, ...]) -> bool:
+    """It shows a ventricular run while a clear lead shows fewer beats, and normal ones."""
+    count = sum(beat.label == "V" for beat in lead.beats)
+    return count > 1 and any(
+        other.noise < _CLEAR
+        and 0 < len(other.beats) < count
+        and all(beat.label == "N" and beat.trusted for beat in other.beats)
+        for other in leads
+    )

@@ -43,6 +43,16 @@ class Curves:
     mti: FloatArray | None = None
 
 
+READ_FROM = {
+    "spectrum": ("lf_ms2", "hf_ms2"),
+    "poincare": ("sd1_ms", "sd2_ms"),
+    "dfa": ("dfa_alpha1", "dfa_alpha2"),
+    "deceleration": ("dc_ms",),
+    "acceleration": ("ac_ms",),
+}
+"""The indices that each curve of a short window shows."""
+
+
 def make_curves(measures: Measures, given: Container[str]) -> Curves:
     """The curves behind the indices whose keys are in `given`."""
     _, nn_ms, joined = measures.series

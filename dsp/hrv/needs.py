@@ -72,6 +72,6 @@ def _too_many_lost(needs: Needs, coverage: Coverage, parameters: IndexParameters
     least_pct = parameters.strict_pct if needs.strict else parameters.min_usable_pct
     if coverage.usable_pct >= least_pct:
         return None
-    if not coverage.n_nn:
+    if coverage.usable_pct < 1:
         return "no usable beats"
     return f"only {math.floor(coverage.usable_pct)}% of beats usable"

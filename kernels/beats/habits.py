@@ -13,6 +13,7 @@ from kernels.pace import break_pace, follow_pace
 _LONGEST_LEARNT = 3.0 * TICK_HZ
 _SURE = 0.9
 _ON_TIME = 0.97
+_TRUST_BEATS, _MOST_UNTRUSTED = 16, 0.3
 
 
 @lean_kernel
@@ -50,6 +51,15 @@ def learn_beat(lead: Record, this: Record, own: Record, before: float, conducted
     blend(memory.last_qrs, own.qrs, QRS, 1.0)
     blend(memory.earlier_wave, memory.last_wave, BEAT, 1.0)
     blend(memory.last_wave, lead.beat_wave, BEAT, 1.0)
+
+
+@lean_kernel
+def learn_trust(memory: Record, trusted: bool) -> None:
+    """A leap that noise may have made, or whose end it may hide, is not remembered."""
+    memory.untrusted += ((not trusted) - memory.untrusted) / _TRUST_BEATS
+    if memory.untrusted > _MOST_UNTRUSTED:
+        break_pace(memory.pace)
+        memory.pace.before_leap = 0.0
 
 
 @lean_kernel

@@ -30,7 +30,7 @@ from kernels.network import (
 
 # Just short of NN: an interval is never used while a beat of it has another label than N.
 _NOT_QUITE = 0.49
-_WELL_TIMED = 0.6
+_WELL_TIMED = 0.75
 # Training draws ectopy far more often than patients have it, and so raises its odds.
 _ENRICHED = 2.7
 _WORTH_TELLING = 0.02

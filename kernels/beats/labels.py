@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from kernels.beats.arrays import microseconds, put
 from kernels.beats.candidates import candidate
 from kernels.beats.front import blind_between, time_at
-from kernels.beats.habits import learn_beat, learn_habits
+from kernels.beats.habits import learn_beat, learn_habits, learn_trust
 from kernels.beats.hindsight import nn_chance, revise, take_step
 from kernels.beats.quality import doubt_between
 from kernels.beats.sizes import deflection_mv
@@ -127,6 +127,7 @@ def report_beat(
         spotless = sure and memory.sure_run > 0 and doubt < _SPOTLESS
         row.trusted = joined and (spotless or chance(logits[IS_WHOLE]) > _TRUSTED)
         learn_beat(lead, this, own, before, conducted)
+        learn_trust(memory, row.trusted)
         memory.last_t, memory.last_blind = t, blind
         memory.last_timed, memory.last_label = timed, label
     revise(lead, networks, t, rows)

@@ -156,6 +156,7 @@ MEMORY = np.dtype(
         ("rr_change", "f8"),  # typical |log| ratio of successive intervals
         ("sinus_change", "f8"),  # the same between beats of the normal shape
         ("doubt", "f8"),
+        ("untrusted", "f8"),  # running share of intervals
         ("sure_run", "i8"),  # beats in a row that left no doubt
         ("calm_level", "f8"),  # height of sure beats, followed slowly
         ("typical_misfits", "f8", 4),  # of normal beats: QRS, P wave, ST-T, punctual P wave

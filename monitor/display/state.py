@@ -12,6 +12,7 @@ from drivers.stream import Chunk, EcgChunk, Gap, IntervalChunk
 from monitor.alarms.mistiming import Mistiming, mistimed_detail
 from monitor.display.alarms.log import AlarmLog, Entry
 from monitor.display.playhead import Playhead
+from monitor.display.steadiness import Steadiness
 from monitor.display.trace import Trace
 from monitor.events import (
     BASELINE,
@@ -66,6 +67,7 @@ class BedState:
 
     def __init__(self, bed: str, settings: DisplaySettings) -> None:
         self.phase = Phase.WAITING
+        self._steadiness = Steadiness()
         self.revision = 0
         """Grows whenever anything but the trace may look different."""
         self.now_t = 0.0
@@ -256,7 +258,7 @@ class BedState:
                 earlier = [phase for phase in self.test_phases if phase.name != event.name]
                 self.test_phases = [*earlier, event]
             case IndicesEvent():
-                self._indices[event.window] = event
+                self._indices[event.window] = event = self._steadiness.shown(event)
                 trend = self._trends[event.window]
                 if not trend or event.t - trend[-1][0] >= _TREND_STEP_S:
                     trend.append((event.t, event.values))

@@ -5,19 +5,11 @@ import math
 from collections.abc import Iterable
 
 from dsp.beat import Beat
-from dsp.hrv.curves import Curves
+from dsp.hrv.curves import READ_FROM, Curves
 from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.window import SlidingWindow
 from monitor.bed.windows import WINDOW_SPANS_S
 from monitor.events import BeatEvent, IndicesEvent
-
-_READ_FROM = {
-    "spectrum": ("lf_ms2", "hf_ms2"),
-    "poincare": ("sd1_ms", "sd2_ms"),
-    "dfa": ("dfa_alpha1", "dfa_alpha2"),
-    "deceleration": ("dc_ms",),
-    "acceleration": ("ac_ms",),
-}
 
 
 def with_curves(
@@ -36,7 +28,7 @@ def with_curves(
     ours = window.report(report.t, curves=True)
     curves = {
         name: getattr(ours.curves, name)
-        for name, keys in _READ_FROM.items()
+        for name, keys in READ_FROM.items()
         if all(_agree(ours.values[key], report.values[key]) for key in keys)
     }
     return dataclasses.replace(report, curves=Curves(**curves))

@@ -1,19 +1,25 @@
 """Floors just under the figures of docs/figures.md."""
 
 import functools
-from collections import Counter
 
 import numpy as np
 import pytest
 import sleepecg
 import wfdb
 
-from benchmarks.beats import annotated_records, detect, figures, score_record
+from benchmarks import tiles
+from benchmarks.beats import detect, figures, score_record
 from benchmarks.detector import read_ride, ride_beats, skipped_beats, watch_agreement_pct
+from benchmarks.patients import patients_of
+from dsp.rhythm.tracker import RhythmTracker
 
 
 def scored(records, **options):
-    return figures(sum((score_record(record, **options) for record in records), Counter()))
+    return figures(score_record(record, **options) for record in records)
+
+
+def under(reached, floors):
+    return {name: reached[name] for name in floors if reached[name] < floors[name]}
 
 
 def hard_records(data):
@@ -25,23 +31,63 @@ def plain_f1(data):
     return scored(hard_records(data))["f1"]
 
 
-def test_mit_bih(data):
-    reached = scored(annotated_records(data / "mitdb"))
-    floors = {
-        "se": 99.9,
-        "ppv": 99.95,
-        "v_se": 97,
-        "v_ppv": 97,
-        "rmssd_right": 89.5,
-        "prompt": 97.5,
-    }
-    assert {name: reached[name] for name in floors if reached[name] < floors[name]} == {}
+@pytest.mark.parametrize(
+    ("database", "floors"),
+    [
+        ("mitdb", {"f1": 99.95, "v_se": 99, "v_ppv": 96, "prompt": 97.5}),
+        ("svdb", {"f1": 99.95, "v_se": 90.5, "v_ppv": 85.5, "s_se": 86, "s_ppv": 92}),
+        ("cudb", {"se": 99, "ppv": 99.2, "worst_se": 96}),
+        ("cpsc2019", {"f1": 97.3}),
+        ("nstdb", {"f1": 96.4, "ppv": 98.2}),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_the_beats_of_patients_never_seen(data, database, floors):
+    with patients_of(data / database, held_out=True) as records:
+        assert under(scored(records), floors) == {}
 
 
-def test_noise_stress(data):
-    reached = scored(annotated_records(data / "nstdb"))
-    assert reached["f1"] > 95.5
-    assert reached["ppv"] > 96.5
+@pytest.mark.parametrize(
+    ("database", "floors"),
+    [
+        ("mitdb", {"se": 99.93, "ppv": 99.97, "v_se": 98.1, "v_ppv": 98.2}),
+        ("cudb", {"se": 98.5, "worst_se": 95}),
+    ],
+    ids=["mitdb", "cudb"],
+)
+def test_the_beats_as_shipped(data, database, floors):
+    with patients_of(data / database, held_out=False) as records:
+        assert under(scored(records), floors) == {}
+
+
+@pytest.mark.parametrize(
+    ("database", "intervals", "least_right", "most_wrong"),
+    [
+        ("mitdb", False, 90, 2),
+        ("svdb", False, 72, 6),
+        ("nstdb", False, 52, 3),
+        ("svdb", True, 73, 5.5),
+        ("ltstdb", True, 97, 1),
+    ],
+)
+def test_the_numbers_of_patients_never_seen(data, database, intervals, least_right, most_wrong):
+    with patients_of(data / database, held_out=True) as records:
+        reached = tiles.figures(tiles.score_record(r, intervals=intervals) for r in records)
+    assert reached["right"] >= least_right
+    assert reached["wrong"] <= most_wrong
+    assert reached.get("not_sinus_shown", 0) == 0
+
+
+def test_a_tachycardia_of_an_hour_shows_no_variability_from_intervals_alone(data):
+    tally = tiles.score_record(data / "ltstdb" / "s30661", intervals=True)
+    assert tally["not sinus"] > 20
+    assert tally["not sinus, shown"] == 0
+
+
+def test_a_leap_that_the_artefact_of_running_made_is_forgotten(data):
+    stored = wfdb.rdrecord(str(data / "sport" / "shirt08"))
+    beats = RhythmTracker().feed(detect(stored.p_signal, stored.fs))
+    assert np.mean([beat.is_nn for beat in beats if beat.t > 900]) > 0.95
 
 
 @pytest.mark.parametrize("change", [{"fs_hz": 130}, {"fs_hz": 1000}, {"gain": -0.25}], ids=str)

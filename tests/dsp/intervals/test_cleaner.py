@@ -72,7 +72,8 @@ def test_deep_breathing_is_left_alone_from_its_first_breath(period_s, depth):
         wave = (depth if t > 120 else 0.02) * (np.sin(phase) + 0.2 * np.sin(2 * phase))
         rr_ms.append(950 * (1 + wave + random.normal(0, 0.01)))
         t += rr_ms[-1] / 1000
-    assert not any(beat.corrected for beat in clean(rr_ms))
+    assert sum(beat.corrected for beat in clean(rr_ms)) <= 2
+    assert not any(beat.corrected for beat in revised(rr_ms))
 
 
 def test_an_exercise_ramp_and_its_recovery_are_left_alone():

@@ -1,8 +1,11 @@
+import dataclasses
 import pickle
 
 import numpy as np
 import pytest
 
+from dsp.hrv.curves import Curves
+from dsp.hrv.doubt import REASON
 from monitor.display.state import BedState, Phase
 from monitor.settings.display import DisplaySettings
 from tests.monitor.display.feeding import ecg, gap, intervals, link, notice, numbers
@@ -82,3 +85,17 @@ def test_memory_stops_growing():
         if t in (3000, 8995):
             sizes.append(len(pickle.dumps(state)))
     assert sizes[1] < 1.01 * sizes[0]
+
+
+def test_a_number_at_the_edge_of_doubt_does_not_blink(state):
+    shown = []
+    for t in range(11, 30):
+        vitals, report, _ = numbers(t)
+        report = dataclasses.replace(report, curves=Curves(dfa="a curve"))
+        if t in (12, 14):
+            report.values["dfa_alpha1"], report.missing["dfa_alpha1"] = None, REASON
+        feed(state, 90 + t, ecg(t - 1, t, events=[vitals, report]))
+        shown.append(state.indices("short"))
+    assert [r.t for r in shown if r.values["dfa_alpha1"] is None] == list(range(12, 24))
+    assert (shown[2].missing, shown[2].curves.dfa) == ({"dfa_alpha1": REASON}, None)
+    assert all(report.values["rmssd_ms"] == 41 for report in shown)

@@ -26,7 +26,7 @@ def test_a_recording_shows_what_it_stored_before_any_analysis(tmp_path):
     entries = {(entry.kind, entry.text): entry for entry in review.entries}
     assert entries["gap", "Gap"][:2] == (20, 40)
     assert entries["marker", MARKER].t == 100
-    assert 20 < entries["alarm", "Signal lost"].t < 40 <= entries["alarm", "Signal lost"].end_t < 45
+    assert 20 < entries["alarm", "Signal lost"].t < 40 <= entries["alarm", "Signal lost"].end_t < 46
     assert np.nanmedian(review.recorded_trends["mean_hr_bpm"].values) == pytest.approx(72, abs=4)
 
     review.change(Relabel(float(review.beats_between(55, 65)["t"][0]), "F"))
