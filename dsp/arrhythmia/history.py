@@ -65,13 +65,11 @@ class LeadHistory:
             self.size_mv, self._steepness = beat.size_mv, beat.slope_mv / beat.size_mv
 
     def is_qrs(self, beat: LeadBeat) -> bool:
-        """A small beat is a P wave or a pacing spike, unless it is as steep as the usual QRS."""
+        """A small beat is a P wave or a pacing spike, unless it is sure and as steep as usual."""
         if beat.size_mv > _QRS_SHARE * self.size_mv:
             return True
         usual_mv = self._steepness * beat.size_mv
-        return (
-            beat.trusted and usual_mv / _SAME_STEEPNESS < beat.slope_mv < usual_mv * _SAME_STEEPNESS
-        )
+        return beat.sure and usual_mv / _SAME_STEEPNESS < beat.slope_mv < usual_mv * _SAME_STEEPNESS
 
     def last_seconds(self, count: int) -> list[LeadSecond]:
         return [self.seconds[-back] for back in range(min(count, len(self.seconds)), 0, -1)]

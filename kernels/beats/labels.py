@@ -49,6 +49,8 @@ _CAPTURE = 24
 BEYOND_DOUBT = 0.97
 # Even a sharp P wave does not reach this.
 _NO_P_WAVE = 0.997
+# Training grafts in more ventricular beats than patients have.
+_VENTRICULAR_WEIGHT = 0.7
 _TRUSTED, _SPOTLESS = 0.75, 0.03
 # Twice the usual interval is a blocked or missed beat, not the sinus node slowing.
 _DROPPED_BEAT = 1.97
@@ -113,6 +115,8 @@ def report_beat(
     if this.accepted:
         share_out(logits, lead.chances)
         label = _likeliest_label(lead.chances)
+        # However unlikely the labeller finds a pause, a spotless signal is believed.
+        spotless = sure and memory.sure_run > 0 and doubt < _SPOTLESS
         verdict.is_beat, verdict.label = True, label
         verdict.nn_chance = nn_chance(logits, label, memory.last_label) if may_be_nn else math.nan
         row = rows[lead.rows]
@@ -123,8 +127,6 @@ def report_beat(
         row.size_mv = deflection_mv(front, this.tick - QRS_HALF, QRS + 1 + _CAPTURE * this.spike)
         row.slope_mv, row.sure = this.height, plain
         row.atrial, row.ventricular = lead.chances[A], lead.chances[V]
-        # However unlikely the labeller finds a pause, a spotless signal is believed.
-        spotless = sure and memory.sure_run > 0 and doubt < _SPOTLESS
         row.trusted = joined and (spotless or chance(logits[IS_WHOLE]) > _TRUSTED)
         learn_beat(lead, this, own, before, conducted)
         learn_trust(memory, row.trusted)
@@ -137,6 +139,7 @@ def report_beat(
 def _likeliest_label(chances: NDArray[np.float64]) -> int:
     label, best = N, chances[N] + chances[A]
     for other in (S, V, F, Q):
-        if chances[other] > best:
-            label, best = other, chances[other]
+        weighed = chances[other] * (_VENTRICULAR_WEIGHT if other == V else 1.0)
+        if weighed > best:
+            label, best = other, weighed
     return label
