@@ -49,8 +49,8 @@ _CAPTURE = 24
 BEYOND_DOUBT = 0.97
 # Even a sharp P wave does not reach this.
 _NO_P_WAVE = 0.997
-# Training grafts in more ventricular beats than patients have.
-_VENTRICULAR_WEIGHT = 0.7
+# Training shows more ectopic beats than patients have.
+_NORMAL_WEIGHT = 1.5
 _TRUSTED, _SPOTLESS = 0.75, 0.03
 # Twice the usual interval is a blocked or missed beat, not the sinus node slowing.
 _DROPPED_BEAT = 1.97
@@ -137,9 +137,8 @@ def report_beat(
 
 @lean_kernel
 def _likeliest_label(chances: NDArray[np.float64]) -> int:
-    label, best = N, chances[N] + chances[A]
+    label, best = N, _NORMAL_WEIGHT * (chances[N] + chances[A])
     for other in (S, V, F, Q):
-        weighed = chances[other] * (_VENTRICULAR_WEIGHT if other == V else 1.0)
-        if weighed > best:
-            label, best = other, weighed
+        if chances[other] > best:
+            label, best = other, chances[other]
     return label
