@@ -50,7 +50,7 @@ class Recording:
         angle = _axis(len(leads), rng) if count > 1 else 0.0
         mv = (leads[:, 0] * np.cos(angle) + leads[:, 1] * np.sin(angle)).astype(float)
         inside = (self.t >= start_t) & (self.t < start_t + length_s)
-        labels = self.labels[inside]
+        labels = without_unseen_onset(self.labels[inside])
         normal = labels == "N"
         sinus = normal.sum() > 0.7 * len(labels) and self.sinus[inside][normal].all()
         episodes = [
@@ -102,6 +102,15 @@ def trusted_labels(reference: Reference, database: str) -> np.ndarray:
         if database == "svdb":
             labels[erratic & _is_timed_as_fibrillation(reference)] = "A"
     return labels
+
+
+def without_unseen_onset(labels: np.ndarray) -> np.ndarray:
+    """An atrial tachycardia that is already under way would teach that exercise is one."""
+    under_way = np.cumsum(labels == "S") > 0.8 * np.arange(len(labels)) - 4
+    in_run = (
+        under_way & (labels == "S") & (np.mean(labels[:30] == "S") > 0.85 if len(labels) else False)
+    )
+    return np.where(in_run, UNKNOWN, labels)
 
 
 def _is_erratic(t: np.ndarray, normal: np.ndarray) -> np.ndarray:

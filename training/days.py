@@ -7,8 +7,7 @@ import numpy as np
 
 from benchmarks.annotations import read_reference
 from benchmarks.patients import annotator, records
-from training.corpus import trusted_labels
-from training.strips import UNKNOWN
+from training.corpus import trusted_labels, without_unseen_onset
 from training.tachograms import Tachogram
 
 SHARES = {
@@ -46,11 +45,8 @@ def some_beats(days: Days, count: int, rng: np.random.Generator) -> Tachogram:
     day = some[rng.integers(len(some))]
     middle = _BLOCK * rng.choice(len(day.unrest), p=day.unrest)
     first = max(min(middle - rng.integers(count), len(day.beats.t) - count), 0)
-    beats = Tachogram(*(column[first : first + count].copy() for column in day.beats))
-    # Without its onset, the timing of an atrial tachycardia is that of a sinus one.
-    under_way = np.cumsum(beats.labels == "S") > 0.9 * np.arange(len(beats.t))
-    beats.labels[under_way & under_way[:30].all()] = UNKNOWN
-    return beats
+    t, labels, missed = (column[first : first + count].copy() for column in day.beats)
+    return Tachogram(t, without_unseen_onset(labels), missed)
 
 
 def _day(record: Path) -> Day:

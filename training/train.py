@@ -65,7 +65,7 @@ STAGES = (
         "shipped",
         has_everyone=True,
         finder=Schedule(12, 2400, 1.5e-3, 0.03, 200_000),
-        labeller=Schedule(10, 1000, 2e-3, 0.1, 250_000, rounds_kept=8),
+        labeller=Schedule(9, 1000, 2e-3, 0.1, 250_000, rounds_kept=8),
         cleaner=Schedule(5, 1200, 1.5e-3, 0.05, 3_000_000),
         networks_file=_ROOT / "dsp/beats/networks.npy",
         cleaner_file=_ROOT / "dsp/intervals/network.npy",

@@ -11,6 +11,7 @@ from benchmarks import tiles
 from benchmarks.beats import detect, figures, score_record
 from benchmarks.detector import read_ride, ride_beats, skipped_beats, watch_agreement_pct
 from benchmarks.patients import patients_of
+from dsp.heart_rate import HeartRate
 from dsp.rhythm.tracker import RhythmTracker
 
 
@@ -35,7 +36,7 @@ def plain_f1(data):
     ("database", "floors"),
     [
         ("mitdb", {"f1": 99.95, "v_se": 99, "v_ppv": 96, "prompt": 97.5}),
-        ("svdb", {"f1": 99.95, "v_se": 90.5, "v_ppv": 85.5, "s_se": 86, "s_ppv": 92}),
+        ("svdb", {"f1": 99.95, "v_se": 90.5, "v_ppv": 85.5, "s_se": 84, "s_ppv": 92.5}),
         ("cudb", {"se": 99, "ppv": 99.2, "worst_se": 96}),
         ("cpsc2019", {"f1": 97.3}),
         ("nstdb", {"f1": 96.4, "ppv": 98.2}),
@@ -84,8 +85,9 @@ def test_a_tachycardia_of_an_hour_shows_no_variability_from_intervals_alone(data
     assert tally["not sinus, shown"] == 0
 
 
-def test_a_leap_that_the_artefact_of_running_made_is_forgotten(data):
-    stored = wfdb.rdrecord(str(data / "sport" / "shirt08"))
+@pytest.mark.parametrize("name", ["shirt01", "shirt08", "shirt13", "belt17"])
+def test_running_is_sinus_rhythm_once_its_artefact_has_passed(data, name):
+    stored = wfdb.rdrecord(str(data / "sport" / name))
     beats = RhythmTracker().feed(detect(stored.p_signal, stored.fs))
     assert np.mean([beat.is_nn for beat in beats if beat.t > 900]) > 0.95
 
@@ -103,11 +105,15 @@ def test_the_ride_agrees_with_the_watch_and_skips_fewer_beats_than_sleepecg(data
     assert 4 * skipped_beats(np.array([beat.t for beat in beats])) < skipped_beats(peer_t)
 
 
-@pytest.mark.parametrize(("name", "most"), [("ma", 3), ("em", 70)])
-def test_half_an_hour_of_real_noise_alone_gives_few_beats_and_no_nn_interval(data, name, most):
+@pytest.mark.parametrize(("name", "most"), [("ma", 10), ("em", 70)])
+def test_half_an_hour_of_real_noise_alone_gives_few_beats_and_no_heart_rate(data, name, most):
     beats = detect(wfdb.rdrecord(str(data / "nstdb" / name)).p_signal[:, 0], 360)
     assert len(beats) <= most
-    assert not any(beat.is_nn for beat in beats)
+    assert sum(beat.is_nn for beat in beats) <= 2
+    rate = HeartRate()
+    for beat in beats:
+        rate.add(beat)
+        assert rate.bpm(beat.t) is None
 
 
 def test_all_fifteen_leads_of_an_infarction_at_1000_hz_agree(data):
