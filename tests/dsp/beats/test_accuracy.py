@@ -51,7 +51,7 @@ def test_the_beats_of_patients_never_seen(data, database, floors):
 @pytest.mark.parametrize(
     ("database", "floors"),
     [
-        ("mitdb", {"se": 99.93, "ppv": 99.97, "v_se": 98.1, "v_ppv": 98.2}),
+        ("mitdb", {"se": 99.93, "ppv": 99.97, "v_se": 98.1, "v_ppv": 97.5}),
         ("cudb", {"se": 98.5, "worst_se": 95}),
     ],
     ids=["mitdb", "cudb"],

@@ -7,7 +7,7 @@ from benchmarks.patients import records
 
 def test_true_intensive_care_alarms_are_raised_and_false_ones_are_not(data):
     n = score_intensive_care(data / "icu-alarms")
-    assert n["raised"] / n["true"] > 0.925
+    assert n["raised"] / n["true"] > 0.94
     assert n["quiet"] / n["false"] > 0.92
     assert n["asystole raised"] == n["asystole true"]
     assert n["vf raised"] == n["vf true"]
