@@ -19,6 +19,7 @@ from kernels.beats.state import (
     MASK,
     QRS,
     QRS_HALF,
+    TICK_HZ,
     A,
     F,
     N,
@@ -51,6 +52,8 @@ BEYOND_DOUBT = 0.97
 _NO_P_WAVE = 0.997
 # Training shows more ectopic beats than patients have.
 _NORMAL_WEIGHT = 1.5
+# A lone beat needs more proof.
+_OUT_OF_SILENCE, _LIKELY, _BEATING = 0.9, 0.7, 4 * TICK_HZ
 _TRUSTED, _SPOTLESS = 0.75, 0.03
 # Twice the usual interval is a blocked or missed beat, not the sinus node slowing.
 _DROPPED_BEAT = 1.97
@@ -108,7 +111,9 @@ def report_beat(
     sure, plain = this.p > BEYOND_DOUBT, this.p > _NO_P_WAVE
     own.plain_beats += plain
     this.p = max(p, this.p) if sure else p
-    this.accepted = this.p >= 0.5
+    among_beats = memory.beats > 0 and this.centre - memory.last_centre < _BEATING
+    among_beats |= following >= 0 and candidate(lead, following).p > _LIKELY
+    this.accepted = this.p >= (0.5 if among_beats else _OUT_OF_SILENCE)
     if lead.examples <= len(examples):
         examples[lead.examples - 1].kept = this.accepted
         examples[lead.examples - 1].may_be_nn = may_be_nn

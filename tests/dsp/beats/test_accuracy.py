@@ -38,8 +38,8 @@ def plain_f1(data):
         ("mitdb", {"f1": 99.95, "v_se": 99, "v_ppv": 96, "prompt": 97.5}),
         ("svdb", {"f1": 99.95, "v_se": 90.5, "v_ppv": 85.5, "s_se": 84, "s_ppv": 92.5}),
         ("cudb", {"se": 99, "ppv": 99.2, "worst_se": 96}),
-        ("cpsc2019", {"f1": 97.3}),
-        ("nstdb", {"f1": 96.4, "ppv": 98.2}),
+        ("cpsc2019", {"f1": 96.9}),
+        ("nstdb", {"f1": 96.3, "ppv": 98.2}),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -105,11 +105,11 @@ def test_the_ride_agrees_with_the_watch_and_skips_fewer_beats_than_sleepecg(data
     assert 4 * skipped_beats(np.array([beat.t for beat in beats])) < skipped_beats(peer_t)
 
 
-@pytest.mark.parametrize(("name", "most"), [("ma", 10), ("em", 70)])
+@pytest.mark.parametrize(("name", "most"), [("ma", 5), ("em", 70)])
 def test_half_an_hour_of_real_noise_alone_gives_few_beats_and_no_heart_rate(data, name, most):
     beats = detect(wfdb.rdrecord(str(data / "nstdb" / name)).p_signal[:, 0], 360)
     assert len(beats) <= most
-    assert sum(beat.is_nn for beat in beats) <= 2
+    assert not any(beat.is_nn for beat in beats)
     rate = HeartRate()
     for beat in beats:
         rate.add(beat)
