@@ -7,10 +7,10 @@ half-hour record are not scored, and calling a fusion or paced beat ventricular 
 records are scored from half a second on. The labels are those first given, before any revision.
 """
 
-import argparse
 from collections import Counter
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +18,7 @@ import wfdb
 from scipy import signal
 
 from benchmarks.annotations import Reference, pair_up, read_reference
-from benchmarks.patients import add_choice_of_patients, patients_of
+from benchmarks.scoring import print_scores, scoring_parser
 from dsp.beat import Beat
 from dsp.beats.detector import BeatDetector
 
@@ -92,33 +92,13 @@ def figures(tallies: Iterable[Counter[str]]) -> dict[str, float]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("folders", type=Path, nargs="+")
-    add_choice_of_patients(parser)
+    parser = scoring_parser(__doc__)
     parser.add_argument("--fs", type=float, help="resample to this rate first")
     parser.add_argument("--gain", type=float, default=1.0, help="negative inverts the lead")
     parser.add_argument("--leads", type=int, nargs="+", default=[0])
-    parser.add_argument("--each", action="store_true", help="print a line for each record")
     arguments = parser.parse_args()
     options = {"fs_hz": arguments.fs, "gain": arguments.gain, "leads": tuple(arguments.leads)}
-
-    def show(name: str, tallies: list[Counter[str]]) -> None:
-        print(name, *(f"{key}={value:.2f}" for key, value in figures(tallies).items()))
-
-    everyone = []
-    for folder in arguments.folders:
-        with patients_of(folder, held_out=arguments.held_out) as records:
-            if not records:
-                parser.error(f"{folder} holds no annotated records")
-            tallies = [score_record(record, **options) for record in records]
-        for record, tally in zip(records, tallies, strict=True) if arguments.each else ():
-            show(record.name, [tally])
-        show(f"{folder.name}, {len(records)} records:", tallies)
-        everyone += tallies
-    if len(arguments.folders) > 1:
-        show(f"all {len(everyone)} records:", everyone)
+    print_scores(parser, arguments, partial(score_record, **options), figures, decimals=2)
 
 
 if __name__ == "__main__":

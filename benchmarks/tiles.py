@@ -10,9 +10,9 @@ that show an RMSSD all the same. `--intervals` plays up to four hours of referen
 their labels, as a strap would send them.
 """
 
-import argparse
 from collections import Counter
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +20,8 @@ import wfdb
 from scipy import interpolate, ndimage, signal
 
 from benchmarks.annotations import read_reference
-from benchmarks.patients import add_choice_of_patients, annotator, patients_of
+from benchmarks.patients import annotator
+from benchmarks.scoring import print_scores, scoring_parser
 from drivers.stream import Chunk, EcgChunk, EcgLayout, IntervalChunk
 from monitor.bed.pipeline import Pipeline
 from monitor.events import IndicesEvent
@@ -155,30 +156,12 @@ def _aligned(t: np.ndarray, sinus: np.ndarray, mv: np.ndarray, fs_hz: float) -> 
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("folders", type=Path, nargs="+")
-    add_choice_of_patients(parser)
+    parser = scoring_parser(__doc__)
     parser.add_argument("--intervals", action="store_true", help="hide the signal and the labels")
-    parser.add_argument("--each", action="store_true", help="print a line for each record")
     arguments = parser.parse_args()
-
-    def show(name: str, tallies: list[Counter[str]]) -> None:
-        print(name, *(f"{key}={value:.1f}" for key, value in figures(tallies).items()))
-
-    everyone = []
-    for folder in arguments.folders:
-        with patients_of(folder, held_out=arguments.held_out) as records:
-            if not records:
-                parser.error(f"{folder} holds no annotated records")
-            tallies = [score_record(record, intervals=arguments.intervals) for record in records]
-        for record, tally in zip(records, tallies, strict=True) if arguments.each else ():
-            show(record.name, [tally])
-        show(f"{folder.name}, {len(records)} records:", tallies)
-        everyone += tallies
-    if len(arguments.folders) > 1:
-        show(f"all {len(everyone)} records:", everyone)
+    print_scores(
+        parser, arguments, partial(score_record, intervals=arguments.intervals), figures, decimals=1
+    )
 
 
 if __name__ == "__main__":
