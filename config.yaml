@@ -13,12 +13,42 @@ alarms:
     bradycardia_bpm: 40.0
     # Alarm over this rate, over 17 beats.
     tachycardia_bpm: 140.0
+    # The same with high priority. It holds at bradycardia_bpm, if that is lower.
+    extreme_bradycardia_bpm: 30.0
+    # The same with high priority. It holds at tachycardia_bpm, if that is higher.
+    extreme_tachycardia_bpm: 180.0
     # Five ventricular beats in a row are a tachycardia over this rate.
     vt_bpm: 100.0
+    # Five early beats in a row, not ventricular, are a tachycardia over this rate.
+    svt_bpm: 150.0
     # Alarm at more ventricular beats than this in a minute.
     ectopy_per_min: 10
-    # Alarm in atrial fibrillation. Without the alarm, indices are still withheld in it.
+    # The patient has a pacemaker: wide beats on time are paced ones, and indices are withheld.
+    paced: false
+    # Each of these switches the alarm of its name. High-priority alarms have no switch.
+    bradycardia: true
+    # The rate is over tachycardia_bpm.
+    tachycardia: true
+    # No beat for pause_s.
+    pause: true
+    # Three or four ventricular beats in a row, over vt_bpm.
+    nsvt: true
+    # Six or more ventricular beats in a row, under vt_bpm.
+    ventricular_rhythm: true
+    # Supraventricular tachycardia, over svt_bpm.
+    svt: true
+    # Atrial fibrillation. Without the alarm, indices are still withheld in it.
     af: true
+    # More ventricular beats than ectopy_per_min.
+    frequent_ectopy: true
+    # A ventricular beat on the T wave. This and the next three are counted even while off.
+    r_on_t: false
+    # Two ventricular beats in a row.
+    couplet: false
+    # Every second beat is ventricular.
+    bigeminy: false
+    # Every third beat is ventricular.
+    trigeminy: false
   # The limits with --exercise, as in a walk test.
   exercise:
     # Seconds with no beat. This alarm cannot be switched off.
@@ -29,12 +59,42 @@ alarms:
     bradycardia_bpm: 40.0
     # Alarm over this rate, over 17 beats.
     tachycardia_bpm: 180.0
+    # The same with high priority. It holds at bradycardia_bpm, if that is lower.
+    extreme_bradycardia_bpm: 30.0
+    # The same with high priority. It holds at tachycardia_bpm, if that is higher.
+    extreme_tachycardia_bpm: 220.0
     # Five ventricular beats in a row are a tachycardia over this rate.
     vt_bpm: 100.0
+    # Five early beats in a row, not ventricular, are a tachycardia over this rate.
+    svt_bpm: 150.0
     # Alarm at more ventricular beats than this in a minute.
     ectopy_per_min: 10
-    # Alarm in atrial fibrillation. Without the alarm, indices are still withheld in it.
+    # The patient has a pacemaker: wide beats on time are paced ones, and indices are withheld.
+    paced: false
+    # Each of these switches the alarm of its name. High-priority alarms have no switch.
+    bradycardia: true
+    # The rate is over tachycardia_bpm.
+    tachycardia: true
+    # No beat for pause_s.
+    pause: true
+    # Three or four ventricular beats in a row, over vt_bpm.
+    nsvt: true
+    # Six or more ventricular beats in a row, under vt_bpm.
+    ventricular_rhythm: true
+    # Supraventricular tachycardia, over svt_bpm.
+    svt: true
+    # Atrial fibrillation. Without the alarm, indices are still withheld in it.
     af: true
+    # More ventricular beats than ectopy_per_min.
+    frequent_ectopy: true
+    # A ventricular beat on the T wave. This and the next three are counted even while off.
+    r_on_t: false
+    # Two ventricular beats in a row.
+    couplet: false
+    # Every second beat is ventricular.
+    bigeminy: false
+    # Every third beat is ventricular.
+    trigeminy: false
   # Limits that differ for a bed, by its name, at rest and in exercise alike. For example:
   # beds:
   #   bed-3: {bradycardia_bpm: 35, af: false}
@@ -144,6 +204,8 @@ display:
   silence_s: 5.0
   # Loudness of the alarms. At 0 the window says NO SOUND.
   alarm_volume_pct: 80
+  # A medium or low rhythm alarm makes no sound if it returns so soon after acknowledgement.
+  alarm_rest_s: 300.0
   # How often the sweep is drawn.
   frames_per_s: 30
 

@@ -58,6 +58,8 @@ class VitalsEvent:
     quality: "Quality"
     lead: str | None
     """The lead that the beats come from; None with intervals alone."""
+    ventricular_per_min: int | None = None
+    """Ventricular beats in the last minute; None without an ECG or a heart rate."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,6 +85,32 @@ class AlarmEvent:
     active: bool
     priority: "Priority"
     detail: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class PatternEvent:
+    """A pattern of ectopic beats has ended, whether or not it raised an alarm."""
+
+    type: ClassVar[str] = "pattern"
+    bed: str
+    t: float
+    end_t: float
+    name: str
+    beats: int
+
+
+@dataclass(frozen=True, slots=True)
+class SetupEvent:
+    """How the bed's alarms are set from `t` on."""
+
+    type: ClassVar[str] = "setup"
+    bed: str
+    t: float
+    limits: dict[str, float | bool]
+    paced: bool
+    standby: bool
+    change: str | None
+    """What was changed, in words; None at the start."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -165,6 +193,8 @@ Event = (
     | VitalsEvent
     | IndicesEvent
     | AlarmEvent
+    | PatternEvent
+    | SetupEvent
     | MarkerEvent
     | StatusEvent
     | GapEvent
@@ -173,7 +203,7 @@ Event = (
     | EntryEvent
 )
 EVENT_TYPES: tuple[str, ...] = tuple(kind.type for kind in Event.__args__)
-SENT_ONCE = ("alarm", "status", "marker", "phase", "entry")
+SENT_ONCE = ("alarm", "status", "marker", "phase", "entry", "setup")
 """No later event repeats what these say, so an output that missed one would stay wrong."""
 BASELINE = "baseline"
 """The window of the indices that later ones are compared with."""

@@ -64,6 +64,7 @@ class Session:
         self._overflowed: set[Mailbox] = set()
         self._workers: list[threading.Thread] = []
         self._pipelines: dict[str, Pipeline] = {}
+        self._running: set[str] = set()
         self._tasks: list[asyncio.Task[None]] = []
         self._loop: asyncio.AbstractEventLoop | None = None
         self._preparation = Preparation(settings, self._explain_compiling)
@@ -141,6 +142,17 @@ class Session:
         if pipeline := self._pipelines.get(bed):
             pipeline.want_baseline()
 
+    def set_up(self, bed: str, change: Callable[[Pipeline], Update]) -> None:
+        """Make a change between two of the bed's chunks, if it is running. Safe from any thread."""
+
+        def make() -> None:
+            if bed in self._running:
+                self._publish(change(self._pipelines[bed]))
+
+        if self._loop:
+            with contextlib.suppress(RuntimeError):  # the loop has closed
+                self._loop.call_soon_threadsafe(make)
+
     def announce(self, event: Event) -> None:
         """Give every output an event that did not come of a chunk. Safe from any thread."""
         self._publish(Update(event.bed, None, [event]))
@@ -208,6 +220,7 @@ class Session:
             guide=self._guides.get(bed),
         )
         self._pipelines[bed] = pipeline
+        self._running.add(bed)
         failure: Exception | None = None
         end_t = None
         try:
@@ -218,6 +231,7 @@ class Session:
             logger.debug("%s failed", bed, exc_info=True)
             failure = RunError(f"Monitoring of {bed} failed: {error!r}")
         finally:
+            self._running.remove(bed)
             if failure:
                 self.failures.append(failure)
             self._publish(pipeline.finish(end_t, str(failure) if failure else None))

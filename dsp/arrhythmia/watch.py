@@ -1,43 +1,67 @@
 """Which dangerous rhythms each second shows. docs/alarms.md has the rules in words."""
 
-from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
+from dsp.arrhythmia.ectopy import Ectopy
 from dsp.arrhythmia.history import LeadHistory
+from dsp.arrhythmia.patterns import Pattern
 from dsp.arrhythmia.rate import fast_bpm, slow_bpm
 from dsp.arrhythmia.standstill import Standstill
 from dsp.arrhythmia.ventricular import racing_bpm, waveform_rhythm
 from dsp.beat import Beat
 from dsp.beats.quality import LeadBeat, LeadSecond, Second
 
+Found = dict[str, str | None]
+"""The names of rhythms, each with its figure."""
 
-@dataclass(frozen=True)
-class Limits:
+
+class Limits(NamedTuple):
     asystole_s: float
     pause_s: float
     bradycardia_bpm: float
     tachycardia_bpm: float
+    extreme_bradycardia_bpm: float
+    extreme_tachycardia_bpm: float
     vt_bpm: float
+    svt_bpm: float
     ectopy_per_min: int
+    paced: bool
 
 
 class ArrhythmiaWatch:
-    def __init__(self, limits: Limits) -> None:
-        self._limits = limits
+    def __init__(self, *, exercise: bool) -> None:
+        self._exercise = exercise
+        self._ectopy = Ectopy()
+        self.forget_heart()
+
+    @property
+    def ventricular_per_min(self) -> int:
+        return self._ectopy.ventricular_per_min
+
+    @property
+    def ended_patterns(self) -> list[Pattern]:
+        return self._ectopy.ended
+
+    def forget_heart(self) -> None:
         self._leads: list[LeadHistory] = []
         self._standstill = Standstill()
-        self._ectopic_t: deque[float] = deque()
         self._has_ecg = False
         self._waveform: str | None = None
 
+    def see_steps(self, t: float, cadence_per_min: float | None) -> None:
+        pass
+
     def see(
-        self, second: Second, beats: Sequence[Beat], *, calibrated: bool
-    ) -> dict[str, str | None]:
-        """The rhythms present in a second, each with its figure. `beats` are the second's own."""
+        self, second: Second, beats: Sequence[Beat], limits: Limits, *, calibrated: bool
+    ) -> Found:
+        """The rhythms present in a second. `beats` are the second's own."""
         self._remember(second, beats)
-        limits, leads, end_t = self._limits, self._leads, second.end_t
-        found: dict[str, str | None] = {}
+        leads, end_t = self._leads, second.end_t
+        found: Found = {}
+        patterns = self._ectopy.see(
+            end_t, beats if second.leads else (), limits.vt_bpm, limits.svt_bpm
+        )
         if second.leads:
             still_s = self._standstill.longest_s(end_t, leads, calibrated=calibrated)
             self._waveform = waveform_rhythm(end_t, leads, self._waveform)
@@ -51,12 +75,34 @@ class ArrhythmiaWatch:
                 found["vt"] = f"{bpm:.0f} bpm"
             elif self._waveform:
                 return {"vt": None}
-            if len(self._ectopic_t) > limits.ectopy_per_min:
-                found["frequent_ectopy"] = f"over {limits.ectopy_per_min} a minute"
-        if slow_bpm(end_t, leads, limits.bradycardia_bpm):
+            found |= self._of_ectopy(patterns, limits)
+        return found | self._of_rate(end_t, limits)
+
+    def _of_ectopy(self, patterns: list[Pattern], limits: Limits) -> Found:
+        found: Found = {}
+        if self.ventricular_per_min > limits.ectopy_per_min:
+            found["frequent_ectopy"] = f"over {limits.ectopy_per_min} a minute"
+        for pattern in patterns:
+            if pattern.name in ("vt", "nsvt"):
+                # A longer run that has ended with no `vt` was too doubtful for that.
+                found["nsvt"] = f"{pattern.beats} beats at {pattern.bpm:.0f} bpm"
+            elif pattern.name in ("svt", "ventricular_rhythm"):
+                found[pattern.name] = f"{pattern.bpm:.0f} bpm"
+            elif pattern.name != "slow_run":
+                found[pattern.name] = None
+        return found
+
+    def _of_rate(self, end_t: int, limits: Limits) -> Found:
+        found: Found = {}
+        if bpm := slow_bpm(end_t, self._leads, limits.bradycardia_bpm):
             found["bradycardia"] = f"under {limits.bradycardia_bpm:g} bpm"
-        elif bpm := fast_bpm(end_t, leads, limits.tachycardia_bpm):
+            extreme_bpm = min(limits.extreme_bradycardia_bpm, limits.bradycardia_bpm)
+            if bpm < extreme_bpm:
+                found["extreme_bradycardia"] = f"under {extreme_bpm:g} bpm"
+        elif bpm := fast_bpm(end_t, self._leads, limits.tachycardia_bpm):
             found["tachycardia"] = f"{bpm:.0f} bpm"
+            if bpm > limits.extreme_tachycardia_bpm:
+                found["extreme_tachycardia"] = found["tachycardia"]
         return found
 
     def _remember(self, second: Second, beats: Sequence[Beat]) -> None:
@@ -70,11 +116,6 @@ class ArrhythmiaWatch:
             self._leads[0].beats.clear()  # a strap's lost packet hides whole beats
         for i, lead in enumerate(leads):
             self._leads[i].add(lead)
-        for beat in beats:
-            if beat.label == "V" and beat.trusted:
-                self._ectopic_t.append(beat.t)
-        while self._ectopic_t and self._ectopic_t[0] <= second.end_t - 60:
-            self._ectopic_t.popleft()
 
 
 def _as_lead(second: Second, beats: Sequence[Beat]) -> LeadSecond:

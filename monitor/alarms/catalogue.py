@@ -11,27 +11,35 @@ class Alarm(NamedTuple):
     priority: Priority
     technical: bool = False
     """It concerns the equipment, not the patient."""
-    needs_ecg: bool = False
 
 
 WRONG_RATE = "wrong_sample_rate"
 # The most urgent first.
 ALARMS: dict[str, Alarm] = {
-    "asystole": Alarm("Asystole", "high", needs_ecg=True),
-    "vf": Alarm("Ventricular fibrillation", "high", needs_ecg=True),
-    "vt": Alarm("Ventricular tachycardia", "high", needs_ecg=True),
+    "asystole": Alarm("Asystole", "high"),
+    "vf": Alarm("Ventricular fibrillation", "high"),
+    "vt": Alarm("Ventricular tachycardia", "high"),
+    "extreme_bradycardia": Alarm("Extreme bradycardia", "high"),
+    "extreme_tachycardia": Alarm("Extreme tachycardia", "high"),
     # It leads those that it puts in doubt.
-    WRONG_RATE: Alarm("Wrong sample rate", "medium", technical=True, needs_ecg=True),
+    WRONG_RATE: Alarm("Wrong sample rate", "medium", technical=True),
     "bradycardia": Alarm("Bradycardia", "medium"),
     "tachycardia": Alarm("Tachycardia", "medium"),
-    "pause": Alarm("Pause", "medium", needs_ecg=True),
+    "pause": Alarm("Pause", "medium"),
+    "nsvt": Alarm("Non-sustained VT", "medium"),
+    "ventricular_rhythm": Alarm("Slow ventricular rhythm", "medium"),
+    "svt": Alarm("Supraventricular tachycardia", "medium"),
     "no_heart_rate": Alarm("No heart rate", "medium", technical=True),
     "af": Alarm("Atrial fibrillation", "medium"),
     "signal_lost": Alarm("Signal lost", "medium", technical=True),
-    "lead_off": Alarm("Lead off", "medium", technical=True, needs_ecg=True),
+    "lead_off": Alarm("Lead off", "medium", technical=True),
     "recording_failed": Alarm("Recording failed", "medium", technical=True),
-    "frequent_ectopy": Alarm("Frequent ventricular beats", "low", needs_ecg=True),
-    "noise": Alarm("Noisy signal", "low", technical=True, needs_ecg=True),
+    "frequent_ectopy": Alarm("Frequent ventricular beats", "low"),
+    "r_on_t": Alarm("R on T", "low"),
+    "couplet": Alarm("Couplet", "low"),
+    "bigeminy": Alarm("Bigeminy", "low"),
+    "trigeminy": Alarm("Trigeminy", "low"),
+    "noise": Alarm("Noisy signal", "low", technical=True),
     "low_battery": Alarm("Low battery", "low", technical=True),
 }
 SCREEN_ALARMS: dict[str, Alarm] = {

@@ -45,7 +45,7 @@ class Mistiming:
                 return dataclasses.replace(event, values=values, missing=missing, curves=None)
         elif event.t <= self._until_t:
             if isinstance(event, VitalsEvent):
-                return dataclasses.replace(event, hr_bpm=None)
+                return dataclasses.replace(event, hr_bpm=None, ventricular_per_min=None)
             if isinstance(event, BeatEvent):
                 return dataclasses.replace(event, rr_ms=None)
             if isinstance(event, AlarmEvent) and event.active:
@@ -55,6 +55,6 @@ class Mistiming:
 
 def mistimed_detail(name: str, detail: str | None) -> str | None:
     """An alarm that was judged by the rate still sounds, as it may be true, but has no figure."""
-    if name in ("bradycardia", "tachycardia") or name.startswith("advisory_"):
+    if name.endswith(("bradycardia", "tachycardia")) or name.startswith("advisory_"):
         return _UNSURE
-    return None if name in ("vt", "pause") else detail
+    return None if name in ("vt", "nsvt", "svt", "ventricular_rhythm", "pause") else detail

@@ -13,6 +13,7 @@ from dsp.hrv.beat_table import BeatTable
 from dsp.intervals.percent20 import percent20
 from dsp.rhythm.tracker import RhythmTracker
 from monitor.bed.beats import BeatFinder
+from monitor.bed.pacing import Pacing
 from monitor.settings.presets import Cleaning
 
 Edit = Callable[[list[Beat]], list[Beat]]
@@ -35,10 +36,14 @@ class Reading(NamedTuple):
 
 
 def read_beats(
-    chunks: Iterable[Chunk], clean: Cleaning, edit: Edit = list, listener: Listener | None = None
+    chunks: Iterable[Chunk],
+    clean: Cleaning,
+    edit: Edit = list,
+    listener: Listener | None = None,
+    pacing: Pacing | None = None,
 ) -> Reading:
     """With `auto`, the beats are those that the monitor would give, or that the file labels."""
-    found, runs, detail = _follow(chunks, listener)
+    found, runs, detail = _follow(chunks, BeatFinder(pacing), listener)
     found_t = np.array([beat.t for beat in found])
     detected = np.ones(len(found), np.bool_)
     as_read: list[Beat] = []
@@ -58,10 +63,9 @@ def read_beats(
 
 
 def _follow(
-    chunks: Iterable[Chunk], listener: Listener | None
+    chunks: Iterable[Chunk], finder: BeatFinder, listener: Listener | None
 ) -> tuple[list[Beat], list[IntervalChunk], str | None]:
     """The monitor's beats where the file has no labels, and each unbroken run of intervals."""
-    finder = BeatFinder()
     found: list[Beat] = []
     runs: list[list[IntervalChunk]] = [[]]
     detail = None

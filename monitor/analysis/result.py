@@ -21,6 +21,7 @@ from monitor.analysis.reading import Listener, Reading, read_beats
 from monitor.analysis.stretches import Stretch, choose_stretches
 from monitor.analysis.times import clock_text, start_of
 from monitor.bed.leads import keep_lead
+from monitor.bed.pacing import Pacing
 from monitor.errors import InputError
 from monitor.review.edits import edited_beats
 from monitor.settings.presets import Cleaning
@@ -146,7 +147,8 @@ def read_stored(
     chunks = watch(stream.blocks(), stream.duration_s, stream.name) if watch else stream.blocks()
     if lead is not None:
         chunks = (keep_lead(chunk, lead) for chunk in chunks)
-    return read_beats(chunks, clean, functools.partial(edited_beats, stream), listener)
+    edit = functools.partial(edited_beats, stream)
+    return read_beats(chunks, clean, edit, listener, Pacing.recorded_in(stream))
 
 
 def analyze_reading(

@@ -10,6 +10,7 @@ from dsp.beats.detector import BeatDetector
 from dsp.beats.quality import Second
 from dsp.intervals.cleaner import IntervalCleaner
 from dsp.rhythm.tracker import RhythmTracker
+from monitor.bed.pacing import Pacing
 
 # Further than this from where the last chunk leads one to expect it, a chunk follows a gap.
 _CONTINUITY_S = 0.05
@@ -36,7 +37,8 @@ class Settling:
 class BeatFinder:
     """Sends ECG to the detector and intervals to the cleaner, and ends their runs at gaps."""
 
-    def __init__(self) -> None:
+    def __init__(self, pacing: Pacing | None = None) -> None:
+        self.pacing = pacing or Pacing()
         self.now_t = 0.0
         """The stream time that the data has reached."""
         self.qrs_t: list[float] = []
@@ -83,6 +85,12 @@ class BeatFinder:
             self.now_t = end_t
         return self._end_run()
 
+    def forget(self) -> list[Beat]:
+        """Decide the beats that still wait, and drop all that was learnt of this heart."""
+        beats = self.finish()
+        self._detector, self._cleaner, self._rhythm = None, IntervalCleaner(), RhythmTracker()
+        return beats
+
     def _end_run(self) -> list[Beat]:
         running, self._running = self._running, None
         if isinstance(running, BeatDetector):
@@ -120,12 +128,15 @@ class BeatFinder:
     def _collect(self, detector: BeatDetector, beats: list[Beat]) -> list[Beat]:
         self.qrs_t += detector.take_sightings()
         self.seconds += detector.take_seconds()
-        self.revisions += detector.take_revisions()
-        return self._rhythm.feed(beats)
+        return self._tracked(beats, detector.take_revisions())
 
     def _cleaned(self, beats: list[Beat]) -> list[Beat]:
-        self.revisions += self._cleaner.take_revisions()
-        return self._rhythm.feed(beats)
+        return self._tracked(beats, self._cleaner.take_revisions())
+
+    def _tracked(self, beats: list[Beat], revisions: list[Revision]) -> list[Beat]:
+        if revisions:
+            self.revisions += (r for r in revisions if not self.pacing.holds_at(r.t))
+        return self.pacing.marked(self._rhythm.feed(beats))
 
     def _feed_intervals(self, chunk: IntervalChunk) -> list[Beat]:
         beats = self._end_run() if self._running is not self._cleaner else []

@@ -2,14 +2,17 @@
 
 import math
 
+from drivers.chunks import Signal
 from drivers.stream import Chunk, EcgLayout, Gap, LinkState, Motion, Status
 from dsp.beat import REVISABLE_BEATS, Beat, Revision, apply_revisions
 from dsp.beats.quality import Second
 from dsp.hrv.series import NotMeasurableError
 from monitor.alarms.advisories import Advisories
 from monitor.alarms.bed_alarms import BedAlarms
+from monitor.alarms.setup import Values, change_text
 from monitor.bed.beats import BeatFinder
 from monitor.bed.long_window import LongWindow, Timing
+from monitor.bed.standby import Standby
 from monitor.bed.windows import Windows
 from monitor.events import (
     BeatEvent,
@@ -17,6 +20,7 @@ from monitor.events import (
     GapEvent,
     MotionEvent,
     RevisionEvent,
+    SetupEvent,
     StatusEvent,
     Update,
     VitalsEvent,
@@ -50,8 +54,10 @@ class Pipeline:
         self._finder = BeatFinder()
         self._windows = Windows(bed, parameters, guide, curves=curves)
         self._long = LongWindow(bed, parameters, timing or Timing())
-        limits = settings.alarms.limits_for(bed, exercise=exercise)
-        self._alarms = BedAlarms(bed, limits, settings.alarms.low_battery_pct)
+        self._alarms = BedAlarms(bed, settings.alarms, exercise=exercise)
+        self._finder.pacing.set(0.0, paced=self._alarms.limits.paced)
+        self._standby: Standby | None = None
+        self._setup_is_told = False
         self._advisories = Advisories(bed, settings.advisories)
         self._seconds: dict[int, tuple[Second, EcgLayout | None]] = {}
         self._revisable: list[Beat] = []
@@ -68,6 +74,58 @@ class Pipeline:
         return round(self._finder.now_t, 6)
 
     def feed(self, chunk: Chunk) -> Update:
+        standby = self._standby
+        if standby is None or not isinstance(chunk, Signal):
+            return self._feed(chunk)
+        if not (isinstance(chunk, Gap) or len(chunk.t)) or not (gap := standby.gap_for(chunk)):
+            return Update(self._bed, None, [])
+        update = self._feed(gap)
+        if standby.is_over:
+            self._standby = None
+            if standby.saw_heart:
+                update.events.append(self._setup("Monitoring resumed, as a heart was seen"))
+        return update
+
+    def set_limits(self, changes: Values) -> Update:
+        """`changes` has settings of `AlarmLimits`. Raises `ValueError` for one out of range."""
+        old = self._alarms.limits
+        new = self._alarms.limits = old.model_validate(old.model_dump() | dict(changes))
+        self._finder.pacing.set(self.now_t, paced=new.paced)
+        return Update(self._bed, None, [self._setup(change_text(old, new))] if new != old else [])
+
+    def set_standby(self, wanted: bool) -> Update:
+        if wanted == self._in_standby:
+            return Update(self._bed, None, [])
+        if self._standby and not wanted:
+            self._standby.is_over = True
+            return Update(self._bed, None, [self._setup("Monitoring resumed")])
+        events = self._forget_heart()
+        self._standby = Standby(self.now_t)
+        events += self._alarms.stand_down(self.now_t)
+        return Update(self._bed, None, [*events, self._setup("Standby")])
+
+    def relearn(self) -> Update:
+        """An arrest alarm still stands until an organised rhythm is seen."""
+        events = self._forget_heart()
+        return Update(self._bed, None, [*events, self._setup("Rhythm learnt afresh")])
+
+    @property
+    def _in_standby(self) -> bool:
+        return self._standby is not None and not self._standby.is_over
+
+    def _forget_heart(self) -> list[Event]:
+        events = self._advance(self._finder.forget(), self._finder.now_t)
+        self._alarms.forget_heart()
+        return self._advised(events)
+
+    def _setup(self, change: str | None) -> SetupEvent:
+        self._setup_is_told = True
+        limits = self._alarms.limits
+        values = limits.model_dump(exclude={"paced"})
+        return SetupEvent(self._bed, self.now_t, values, limits.paced, self._in_standby, change)
+
+    def _feed(self, chunk: Chunk) -> Update:
+        first_setup = None if self._setup_is_told else self._setup(None)
         events = self._advance(self._finder.feed(chunk), self._finder.settled_t)
         bed, now_t = self._bed, self.now_t
         match chunk:
@@ -81,6 +139,9 @@ class Pipeline:
                 events.append(GapEvent(bed, round(t, 6), round(end_t, 6), reason))
             case Motion(level_g, cadence_per_min):
                 events.append(MotionEvent(bed, now_t, level_g, cadence_per_min))
+                self._alarms.see_steps(now_t, cadence_per_min)
+        if first_setup:
+            events.insert(isinstance(chunk, Status), first_setup)
         return Update(bed, chunk, self._advised(events), self._finder.qrs_t)
 
     def finish(self, end_t: float | None = None, problem: str | None = None) -> Update:
@@ -158,14 +219,21 @@ class Pipeline:
         self._next_second += 1
         self._revise(t, events)
         second, layout = self._seconds.pop(t, (Second(t, t, "missing"), None))
-        events += self._alarms.see(second, calibrated=bool(layout and layout.calibrated))
-        bpm = self._alarms.hr_bpm
+        alarms = self._alarms
+        if self._standby is None:
+            events += alarms.see(second, calibrated=bool(layout and layout.calibrated))
+            events += alarms.patterns
+        bpm = alarms.hr_bpm and round(alarms.hr_bpm, 1)
         lead = layout.lead_names[second.lead] if layout and second.lead is not None else None
-        events.append(VitalsEvent(self._bed, float(t), bpm and round(bpm, 1), second.quality, lead))
+        events.append(
+            VitalsEvent(self._bed, float(t), bpm, second.quality, lead, alarms.ventricular_per_min)
+        )
 
     def _report(self, events: list[Event]) -> None:
         t = self._next_report_t
-        events += self._windows.report(t, "no organised rhythm" if self._alarms.arrest else None)
+        withheld = "the patient is paced" if self._finder.pacing.holds_at(t) else None
+        withheld = "no organised rhythm" if self._alarms.arrest else withheld
+        events += self._windows.report(t, withheld)
         if self._baseline_wanted:
             self._baseline_wanted = False
             try:

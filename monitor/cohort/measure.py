@@ -10,6 +10,7 @@ from drivers.stream import SourceError
 from monitor.analysis.plan import Plan
 from monitor.analysis.reading import read_beats
 from monitor.analysis.result import Result, analyze_source
+from monitor.bed.pacing import Pacing
 from monitor.cohort.fingerprint import content_digest
 from monitor.errors import InputError, RunError
 from monitor.protocols.journal import Journal
@@ -72,7 +73,8 @@ def _guided(source: str, plan: Plan, settings: Settings) -> Result | None:
     course, timed = test.course, test.analysis
     if plan.method.clean != "auto":
         edit = functools.partial(edited_beats, stored)
-        beats = read_beats(stored.blocks(), plan.method.clean, edit).beats
+        pacing = Pacing.recorded_in(stored)
+        beats = read_beats(stored.blocks(), plan.method.clean, edit, pacing=pacing).beats
         course = dataclasses.replace(course, beats=beats)
     phases = {name: part.stretch for name, part in timed.parts.items()}
     return course.analyse(plan, timed.main.stretch, phases)

@@ -7,6 +7,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
 
 from monitor.display.alarms.history import History
+from monitor.display.alarms.setup_page import SetUp, SetupPage
 from monitor.display.comparison.view import ComparisonView
 from monitor.display.ecg_panel import EcgPanel
 from monitor.display.header import Header
@@ -33,9 +34,13 @@ class BedView(QWidget):
         identity: Identity,
         state: BedState,
         settings: Settings,
+        set_up: SetUp | None = None,
         test_page: QWidget | None = None,
     ) -> None:
-        """The page of a guided test comes first, stays in front, and has the space bar."""
+        """The page of a guided test comes first, stays in front, and has the space bar.
+
+        Without `set_up`, the bed's setup can only be read.
+        """
         super().__init__()
         self._state = state
         self._in_test = test_page is not None
@@ -54,6 +59,7 @@ class BedView(QWidget):
         """Made with the first baseline, as its seven plots take as long as all the rest."""
         self._comparison_page = QStackedWidget()
         self.history = History(state, live=identity.origin == "live")
+        self.setup = SetupPage(state, set_up)
         self.board.window_changed.connect(self.refresh)
         self.curves.currentChanged.connect(self.refresh)
 
@@ -75,6 +81,7 @@ class BedView(QWidget):
         self.pages.add_page(self._comparison_page, "Comparison", "C")
         self.pages.add_page(self.long, self.long.title, "T")
         self.pages.add_page(self.history, "History", "H")
+        self.pages.add_page(self.setup, "Setup", "S")
         self.pages.offer(self._comparison_page, False)
         self.pages.offer(self.long, not self._in_test)
         self.pages.currentChanged.connect(self._turn_page)
@@ -110,6 +117,8 @@ class BedView(QWidget):
             self.comparison.refresh(in_front=self.pages.currentWidget() is self._comparison_page)
         if self.pages.currentWidget() is self.history:
             self.history.refresh()
+        elif self.pages.currentWidget() is self.setup:
+            self.setup.refresh()
         elif self.pages.currentWidget() is self.long:
             self.long.refresh(self._state)
 

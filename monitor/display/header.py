@@ -5,7 +5,6 @@ import math
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
-from monitor.alarms.catalogue import ALARMS
 from monitor.display import theme
 from monitor.display.identity import Identity
 from monitor.display.keys import bind
@@ -13,7 +12,10 @@ from monitor.display.state import BedState, Phase
 from monitor.display.text import ElidedLabel, PlainLabel, clock_text
 
 _ORIGINS = {"live": "● LIVE", "simulated": "SIMULATED", "replay": "▶ REPLAY"}
-_NEED_ECG = ", ".join(a.label.lower() for a in ALARMS.values() if a.needs_ecg and not a.technical)
+_BLIND = (
+    "Intervals only. There is no alarm for asystole, ventricular fibrillation, "
+    "ventricular tachycardia, pauses or ectopic beats."
+)
 
 
 class Header(QWidget):
@@ -38,9 +40,11 @@ class Header(QWidget):
         self.elapsed.setToolTip("Time since the start of the stream")
         self.banner = PlainLabel(role="warning")
         self.banner.setWordWrap(True)
-        self.blind = PlainLabel(f"Intervals only. There is no alarm for {_NEED_ECG}.", "caution")
+        self.blind = PlainLabel(_BLIND, "caution")
         self.blind.setWordWrap(True)
         self.blind.hide()
+        self.switched_off = PlainLabel(role="outlined")
+        self.switched_off.setWordWrap(True)
         self.dismiss = QPushButton("Dismiss")
         self.dismiss.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         bind(self, ["Esc"], self.dismiss.click)
@@ -62,6 +66,7 @@ class Header(QWidget):
         rows.addLayout(top)
         rows.addLayout(below)
         rows.addWidget(self.blind)
+        rows.addWidget(self.switched_off)
 
     def show_patient(self, code: object) -> None:
         self.patient.show_text(f"Patient {code}" if code else None)
@@ -74,6 +79,8 @@ class Header(QWidget):
         theme.set_role(self.phase, "warning" if state.phase.is_trouble else "notice")
 
         self.blind.setVisible(state.intervals_alone)
+        off = ", ".join(state.alarms_off)
+        self.switched_off.show_text(off and f"⚠ ALARMS OFF: {off}")
 
         battery_pct = status.battery_pct if running else None
         low = state.alarms.is_active("low_battery")

@@ -9,7 +9,9 @@ from collections import defaultdict, deque
 import numpy as np
 
 from drivers.stream import Chunk, EcgChunk, Gap, IntervalChunk
+from monitor.alarms.catalogue import ALARMS
 from monitor.alarms.mistiming import Mistiming, mistimed_detail
+from monitor.alarms.setup import switched_off
 from monitor.display.alarms.log import AlarmLog, Entry
 from monitor.display.playhead import Playhead
 from monitor.display.steadiness import Steadiness
@@ -22,8 +24,10 @@ from monitor.events import (
     IndicesEvent,
     MarkerEvent,
     MotionEvent,
+    PatternEvent,
     PhaseEvent,
     RevisionEvent,
+    SetupEvent,
     StatusEvent,
     Update,
     VitalsEvent,
@@ -55,11 +59,12 @@ class Phase(enum.Enum):
     SILENT = "No data arriving"
     OFFLINE = "Bed offline"
     UNREACHABLE = "No connection"
+    STANDBY = "Standby"
     ENDED = "Stream ended"
 
     @property
     def is_trouble(self) -> bool:
-        return self not in (Phase.WAITING, Phase.RUNNING, Phase.ENDED)
+        return self not in (Phase.WAITING, Phase.RUNNING, Phase.STANDBY, Phase.ENDED)
 
 
 class BedState:
@@ -88,7 +93,9 @@ class BedState:
         """The indices at rest, with which later ones are compared."""
         self.test_phases: list[PhaseEvent] = []
         """Of a guided test, or around the latest baseline."""
-        self.alarms = AlarmLog()
+        self.setup: SetupEvent | None = None
+        """None until the bed tells it, which one of an earlier release never does."""
+        self.alarms = AlarmLog(settings.alarm_rest_s)
         self.mistiming = Mistiming()
         self._settings = settings
         self._untroubled_s = 0.0
@@ -108,6 +115,16 @@ class BedState:
     @property
     def intervals_alone(self) -> bool:
         return self.has_data and self.trace is None
+
+    @property
+    def in_standby(self) -> bool:
+        return self.setup is not None and self.setup.standby
+
+    @property
+    def alarms_off(self) -> list[str]:
+        """The labels of those that were switched off."""
+        off = switched_off(self.setup.limits) if self.setup else ()
+        return [ALARMS[name].label for name in off]
 
     @property
     def vitals(self) -> VitalsEvent | None:
@@ -196,6 +213,8 @@ class BedState:
     def _phase(self, wall_s: float) -> Phase:
         if self._phase_at_end:
             return self._phase_at_end if self._rewound else Phase.ENDED
+        if self.in_standby:
+            return Phase.STANDBY
         if not self.has_data:
             return Phase.WAITING
         if self.status.state == "reconnecting":
@@ -209,6 +228,7 @@ class BedState:
     def _apply_chunk(self, chunk: Chunk, wall_s: float) -> None:
         if isinstance(chunk, Gap):
             end_t = chunk.end_t
+            self._heard_s = wall_s if self.in_standby else self._heard_s
             if self.trace:
                 self.trace.add_gap()
         elif isinstance(chunk, EcgChunk | IntervalChunk) and len(chunk.t):
@@ -264,6 +284,13 @@ class BedState:
                     trend.append((event.t, event.values))
             case MotionEvent():
                 self._motion = event
+            case PatternEvent():
+                self.alarms.count(event)
+            case SetupEvent():
+                self.setup = event
+                if event.change:
+                    marker = MarkerEvent(event.bed, event.t, event.change)
+                    self.alarms.add(marker, self.trace, self.lead_in_use)
             case AlarmEvent() | MarkerEvent():
                 self.alarms.add(event, self.trace, self.lead_in_use)
                 if self.trace and isinstance(event, MarkerEvent):

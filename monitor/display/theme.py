@@ -103,7 +103,11 @@ def style_sheet(em: int) -> str:
         QPushButton[role=primary] {{ background: {GREEN}; color: {BACKGROUND}; font-weight: bold;
             font-size: {px(1.15)}; padding: {px(0.5)} {px(2.5)}; }}
         QPushButton[role=paused] {{ background: {TEXT}; color: {BACKGROUND}; font-weight: bold; }}
+        QPushButton[role=on] {{ color: {GREEN}; }}
+        QPushButton[role=off] {{ background: {YELLOW}; color: {BACKGROUND}; font-weight: bold; }}
         QPushButton:disabled {{ background: {PANEL}; color: {FAINT}; }}
+        QPushButton[role=off]:disabled {{ color: {YELLOW}; }}
+        QPushButton:checked:disabled {{ color: {CYAN}; }}
         QLineEdit, QListWidget {{ background: {PANEL}; border: 1px solid {BORDER};
             border-radius: {px(0.3)}; padding: {px(0.3)}; outline: none; }}
         QLineEdit:focus, QListWidget:focus {{ border-color: {CYAN}; }}

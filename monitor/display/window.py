@@ -1,8 +1,10 @@
 """The monitor's window: the beds of a session, and what can be done to the open one."""
 
+import functools
 from collections import Counter
 
 from monitor.display import keys
+from monitor.display.alarms.setup_page import SetUp
 from monitor.display.identity import Identity
 from monitor.display.state import Phase
 from monitor.display.ward.beds_window import BedsWindow
@@ -31,6 +33,9 @@ class MonitorWindow(BedsWindow):
 
     def identity(self, bed: str) -> Identity:
         return Identity.of(bed, self._session.sources[bed], self._patient_code)
+
+    def set_up(self, bed: str) -> SetUp:
+        return functools.partial(self._session.set_up, bed)
 
     def refresh_controls(self) -> None:
         super().refresh_controls()

@@ -15,13 +15,14 @@ from monitor.analysis.times import zoned
 from monitor.bed.beats import BeatFinder, Settling
 from monitor.bed.leads import keep_lead
 from monitor.bed.long_window import Timing
+from monitor.bed.pacing import Pacing
 from monitor.bed.pipeline import Pipeline
 from monitor.events import IndicesEvent, as_dict
 from monitor.export.reports import reports_of
 from monitor.progress import with_progress
 from monitor.review.changes import Edit, Note
 from monitor.review.edits import edited_rows, stored_edits
-from monitor.review.entries import Entry, edit_entries, event_entries
+from monitor.review.entries import Entry, edit_entries, event_entries, setup_entries
 from monitor.review.rows import as_beats, as_rows, recorded_beats
 from monitor.settings.model import Settings
 
@@ -83,12 +84,13 @@ class Content:
         return map(as_dict, self._computed_indices())
 
     def remarks(self) -> list[Entry]:
-        """A recording's alarms and markers, and the user's notes and stretches of noise."""
+        """A recording's alarms, markers and changes, and the user's notes and marked noise."""
         marks = [edit for edit in self.edits if edit.kind != "label"]
         entries = list(edit_entries(marks, np.empty(0), 0.0))
         if isinstance(self.stored, Recording):
             events = (e for kind in ("alarm", "marker") for e in self.stored.events(kind))
             entries += event_entries(events, self.stored.duration_s)
+            entries += setup_entries(self.stored.events("setup"))
         return entries
 
     def _edited(self, beats: Iterable[Beat]) -> Iterable[Beat]:
@@ -101,7 +103,7 @@ class Content:
         return isinstance(first, IntervalChunk) and first.labels is not None
 
     def _found_beats(self) -> Iterator[Beat]:
-        finder = BeatFinder()
+        finder = BeatFinder(Pacing.recorded_in(self.stored))
         settling = Settling(finder)
         for chunk in self.chunks("Finding beats"):
             yield from settling.see(finder.feed(chunk))

@@ -20,6 +20,7 @@ ALARM = "recording_failed"
 _CONTINUITY_S = 0.002
 # Bounds what is kept of a device that is sought for days and never found.
 _EVENTS_BEFORE_SIGNAL = 200
+_NEVER_DROPPED = "phase", "entry", "setup"
 
 
 class Origin(NamedTuple):
@@ -84,7 +85,7 @@ class BedRecording:
                 self._meta["patient_code"] = event.value
         if self._reached_t is None:
             events, most = self._batch.events, _EVENTS_BEFORE_SIGNAL
-            events[:-most] = [e for e in events[:-most] if e.type in ("phase", "entry")]
+            events[:-most] = [e for e in events[:-most] if e.type in _NEVER_DROPPED]
         elif self._ended or self._batch.length_s >= BLOCK_S:
             self.save()
 

@@ -1,34 +1,28 @@
 """What a Holter report counts: rates, ectopic beats, runs, pauses and fibrillation."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from drivers.stream import EcgChunk, IntervalChunk, StoredStream
+from dsp.arrhythmia.patterns import Patterns
 from dsp.hrv.beat_table import BeatTable, Span
 from dsp.hrv.series import BoolArray
+from monitor.report.episodes import Episode, with_alarms
+from monitor.review.changes import Edit, Noise, Relabel
+from monitor.review.entries import Entry
 from monitor.review.trends import Trend, beat_rates
+from monitor.settings.alarms import AlarmLimits
 
 Signal = Literal["ecg", "annotations", "intervals"]
 """What the beats were taken from."""
 
-SHORTEST_RUN = 3
 _LONGEST_HOLE_S = 60.0
 _LEAST_FOR_RHYTHM_S = 30.0
-
-
-class Run(NamedTuple):
-    """Beats of one kind in a row."""
-
-    span: Span
-    beats: int
-
-    @property
-    def bpm(self) -> float:
-        return 60 * (self.beats - 1) / (self.span.end_t - self.span.start_t)
 
 
 @dataclass(frozen=True)
@@ -37,10 +31,14 @@ class Rhythm:
 
     beats: BeatTable
     signal: Signal
-    pause_s: float
+    limits: AlarmLimits
+    entries: Sequence[Entry] | None = None
+    """With the alarms; None where none could be raised."""
+    edits: Sequence[Edit] = ()
 
     def within(self, span: Span) -> "Rhythm":
-        return Rhythm(self.beats.within(span), self.signal, self.pause_s)
+        """Of the beats alone. Take a stretch's episodes from the whole."""
+        return Rhythm(self.beats.within(span), self.signal, self.limits)
 
     @property
     def has_labels(self) -> bool:
@@ -80,31 +78,40 @@ class Rhythm:
     def count(self, label: str) -> int:
         return int(self.labelled(label).sum())
 
-    def groups(self, label: str) -> list[Run]:
-        """Couplets and runs. None reaches across a gap."""
-        return self._groups[label]
-
-    @cached_property
-    def _groups(self) -> dict[str, list[Run]]:
-        return {label: self._find_groups(label) for label in ("V", "S")}
-
-    def _find_groups(self, label: str) -> list[Run]:
+    def groups(self, label: str) -> list[Episode]:
+        """Two or more such beats in a row. None reaches across a gap."""
         t = self.beats.t
         firsts, lasts = _unbroken(self.labelled(label), self.beats.has_interval)
         return [
-            Run(Span(float(t[first]), float(t[last])), int(last - first + 1))
+            Episode(label, Span(float(t[first]), float(t[last])), int(last - first + 1))
             for first, last in zip(firsts[lasts > firsts], lasts[lasts > firsts], strict=True)
         ]
 
-    def runs(self, label: str) -> list[Run]:
-        return [run for run in self.groups(label) if run.beats >= SHORTEST_RUN]
+    def episodes(self, *names: str) -> list[Episode]:
+        return [each for each in self._episodes if each.name in names]
 
     @cached_property
-    def pauses(self) -> list[Span]:
+    def _episodes(self) -> list[Episode]:
+        edited = [Span(edit.t, edit.t) for edit in self.edits if isinstance(edit, Relabel)]
+        edited += [Span(edit.t, edit.end_t) for edit in self.edits if isinstance(edit, Noise)]
+        found = [*self._patterns(), *self._pauses()]
+        found += (Episode("af", span, 0) for span in self.fibrillation)
+        return with_alarms(found, self.entries or (), edited)
+
+    def _patterns(self) -> list[Episode]:
+        if not self.has_labels:
+            return []
+        beats, patterns, ended = self.beats, Patterns(self.limits.vt_bpm, self.limits.svt_bpm), []
+        columns = beats.t, beats.label, np.nan_to_num(beats.rr_ms), self.counted, beats.is_af
+        for t, label, rr_ms, trusted, in_af in zip(*(c.tolist() for c in columns), strict=True):
+            ended += patterns.add(t, label, rr_ms, trusted=trusted, in_af=in_af)
+        return [Episode(p.name, Span(p.t, p.end_t), p.beats) for p in ended + patterns.finish()]
+
+    def _pauses(self) -> list[Episode]:
         """Without an ECG they may as well be beats that were missed."""
-        beats = self.beats
-        rows = np.flatnonzero(self.counted & (beats.rr_ms >= 1000 * self.pause_s))
-        return [Span(float(beats.t[i] - beats.rr_ms[i] / 1000), float(beats.t[i])) for i in rows]
+        t, rr_s = self.beats.t, self.beats.rr_ms / 1000
+        rows = np.flatnonzero(self.counted & (rr_s >= self.limits.pause_s))
+        return [Episode("pause", Span(float(t[i] - rr_s[i]), float(t[i])), 2) for i in rows]
 
     @cached_property
     def fibrillation(self) -> list[Span]:

@@ -7,6 +7,7 @@ import numpy as np
 from drivers.stream import StoredStream
 from dsp.hrv.beat_table import Span
 from monitor.report.document import Block, Heading, Text
+from monitor.report.episodes import STANDSTILLS
 from monitor.report.events import serious
 from monitor.report.rhythm import Rhythm, length_s
 from monitor.report.strips import STRIP_S, Sample, strip_pictures
@@ -68,12 +69,12 @@ def slowest(title: str, rhythm: Rhythm) -> Iterator[Sample]:
 
 def findings(rhythm: Rhythm) -> Iterator[Sample]:
     """The worst of each kind that was counted, so that the reader can check it."""
-    if rhythm.pauses:
-        pause = max(rhythm.pauses, key=length_s)
+    if pauses := [each.span for each in rhythm.episodes(*STANDSTILLS) if each.beats]:
+        pause = max(pauses, key=length_s)
         yield _showing(f"Longest pause, {length_s(pause):.1f} s", pause)
     for label, kind in (("V", "ventricular"), ("S", "supraventricular")):
         if groups := rhythm.groups(label):
-            run = max(groups, key=lambda run: run.beats)
+            run = max(groups, key=lambda run: run.beats or 0)
             yield _showing(f"Most {kind} beats in a row, {run.beats}", run.span)
         elif len(t := rhythm.beats.t[rhythm.labelled(label)]):
             yield Sample.around(f"A {kind} beat", float(t[len(t) // 2]))

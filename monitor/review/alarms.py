@@ -15,8 +15,7 @@ class FileAlarms:
     """The pipeline gives the same, but keeps its beats to itself and takes far longer."""
 
     def __init__(self, bed: str, settings: Settings, finder: BeatFinder) -> None:
-        limits = settings.alarms.limits_for(bed, exercise=False)
-        self._alarms = BedAlarms(bed, limits, settings.alarms.low_battery_pct)
+        self._alarms = BedAlarms(bed, settings.alarms, exercise=False)
         self._finder = finder
         self._seconds: dict[int, tuple[Second, bool]] = {}
         self._next_t = 1
@@ -29,7 +28,7 @@ class FileAlarms:
             s.end_t: (s, calibrated) for s in finder.seconds if s.end_t >= self._next_t
         }
         self._alarms.add(beats)
-        events = []
+        events: list[AlarmEvent] = []
         for t in range(self._next_t, math.floor(finder.settled_t) + 1):
             known = self._seconds.pop(t, None)
             second, calibrated = known or (Second(t, t, "missing"), False)

@@ -22,6 +22,8 @@ class Entry(NamedTuple):
     detail: str = ""
     priority: Priority | None = None
     edit: Edit | None = None
+    name: str = ""
+    """Of an alarm."""
 
 
 def event_entries(events: Iterable[Mapping[str, Any]], end_t: float) -> list[Entry]:
@@ -40,7 +42,9 @@ def event_entries(events: Iterable[Mapping[str, Any]], end_t: float) -> list[Ent
                 gaps.append(Entry(t, event["end_t"], "gap", "Gap", event["reason"]))
         elif event["active"]:
             label, detail = alarm_named(event["name"]).label, event.get("detail") or ""
-            entry = Entry(t, max(t, end_t), "alarm", label, detail, event["priority"])
+            entry = Entry(
+                t, max(t, end_t), "alarm", label, detail, event["priority"], None, event["name"]
+            )
             raised.setdefault(event["name"], entry)
         elif event["name"] in raised:
             entries.append(raised.pop(event["name"])._replace(end_t=t))
@@ -52,6 +56,11 @@ def phase_entries(events: Iterable[Mapping[str, Any]]) -> Iterator[Entry]:
     for event in events:
         text = "End of the test" if event["name"] == "done" else f"Phase: {event['name']}"
         yield Entry(event["t"], event["t"], "marker", text)
+
+
+def setup_entries(events: Iterable[Mapping[str, Any]]) -> Iterator[Entry]:
+    """Each change that was made at the bed, as a marker."""
+    return (Entry(e["t"], e["t"], "marker", e["change"]) for e in events if e["change"])
 
 
 def edit_entries(edits: Iterable[Edit], beat_t: FloatArray, settled_t: float) -> Iterator[Entry]:

@@ -14,7 +14,14 @@ from monitor.errors import InputError
 from monitor.review.changes import Change, Edit
 from monitor.review.clock import Clock
 from monitor.review.edits import edited_rows
-from monitor.review.entries import EVENT_KINDS, Entry, edit_entries, event_entries, phase_entries
+from monitor.review.entries import (
+    EVENT_KINDS,
+    Entry,
+    edit_entries,
+    event_entries,
+    phase_entries,
+    setup_entries,
+)
 from monitor.review.journal import Journal
 from monitor.review.rows import BeatRows, as_rows, recorded_beats
 from monitor.review.spool import Spool
@@ -59,6 +66,7 @@ class Review:
             events = (event for kind in EVENT_KINDS for event in stored.events(kind))
             self._recorded_entries = event_entries(events, stored.duration_s)
             self._recorded_entries += phase_entries(stored.events("phase"))
+            self._recorded_entries += setup_entries(stored.events("setup"))
         else:
             self._signal = self._spool = Spool()
         self.survey = Survey(stored, settings, lead, self._spool)

@@ -14,6 +14,7 @@ from dsp.beat import Beat
 from monitor.analysis.reading import read_beats
 from monitor.bed.beats import BeatFinder, Settling
 from monitor.bed.leads import keep_lead
+from monitor.bed.pacing import Pacing
 from monitor.errors import InputError, RunError
 from monitor.events import as_dict
 from monitor.review.alarms import FileAlarms
@@ -70,7 +71,7 @@ class Survey:
             self._ended.set()
 
     def _follow(self) -> None:
-        finder = BeatFinder()
+        finder = BeatFinder(Pacing.recorded_in(self._stored))
         alarms = self._spool and FileAlarms(self._stored.name, self._settings, finder)
         settling, is_labelled = Settling(finder), False
 

@@ -14,17 +14,49 @@ class AlarmLimits(Section):
     """Alarm under this rate, over five beats."""
     tachycardia_bpm: float = Field(default=140.0, gt=80, le=250)
     """Alarm over this rate, over 17 beats."""
+    extreme_bradycardia_bpm: float = Field(default=30.0, ge=15, le=60)
+    """The same with high priority. It holds at bradycardia_bpm, if that is lower."""
+    extreme_tachycardia_bpm: float = Field(default=180.0, ge=120, le=280)
+    """The same with high priority. It holds at tachycardia_bpm, if that is higher."""
     vt_bpm: float = Field(default=100.0, ge=80, le=200)
     """Five ventricular beats in a row are a tachycardia over this rate."""
+    svt_bpm: float = Field(default=150.0, ge=110, le=250)
+    """Five early beats in a row, not ventricular, are a tachycardia over this rate."""
     ectopy_per_min: int = Field(default=10, ge=1, le=200)
     """Alarm at more ventricular beats than this in a minute."""
+    paced: bool = False
+    """The patient has a pacemaker: wide beats on time are paced ones, and indices are withheld."""
+    bradycardia: bool = True
+    """Each of these switches the alarm of its name. High-priority alarms have no switch."""
+    tachycardia: bool = True
+    """The rate is over tachycardia_bpm."""
+    pause: bool = True
+    """No beat for pause_s."""
+    nsvt: bool = True
+    """Three or four ventricular beats in a row, over vt_bpm."""
+    ventricular_rhythm: bool = True
+    """Six or more ventricular beats in a row, under vt_bpm."""
+    svt: bool = True
+    """Supraventricular tachycardia, over svt_bpm."""
     af: bool = True
-    """Alarm in atrial fibrillation. Without the alarm, indices are still withheld in it."""
+    """Atrial fibrillation. Without the alarm, indices are still withheld in it."""
+    frequent_ectopy: bool = True
+    """More ventricular beats than ectopy_per_min."""
+    r_on_t: bool = False
+    """A ventricular beat on the T wave. This and the next three are counted even while off."""
+    couplet: bool = False
+    """Two ventricular beats in a row."""
+    bigeminy: bool = False
+    """Every second beat is ventricular."""
+    trigeminy: bool = False
+    """Every third beat is ventricular."""
 
 
 class ExerciseLimits(AlarmLimits):
     tachycardia_bpm: float = Field(default=180.0, gt=80, le=250)
     """Alarm over this rate, over 17 beats."""
+    extreme_tachycardia_bpm: float = Field(default=220.0, ge=120, le=280)
+    """The same with high priority. It holds at tachycardia_bpm, if that is higher."""
 
 
 class AlarmSettings(Section):

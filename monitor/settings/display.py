@@ -22,5 +22,7 @@ class DisplaySettings(Section):
     """Numbers leave the screen after this long without data, by the wall clock."""
     alarm_volume_pct: int = Field(default=80, ge=0, le=100)
     """Loudness of the alarms. At 0 the window says NO SOUND."""
+    alarm_rest_s: float = Field(default=300.0, ge=0, le=900)
+    """A medium or low rhythm alarm makes no sound if it returns so soon after acknowledgement."""
     frames_per_s: int = Field(default=30, ge=5, le=120)
     """How often the sweep is drawn."""

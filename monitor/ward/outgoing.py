@@ -12,7 +12,7 @@ from drivers.mqtt.source import RemoteSource
 from drivers.mqtt.topics import SAMPLES, WAVEFORM, topic_of
 from drivers.origin import origin_of
 from drivers.stream import Source, Status
-from monitor.events import SENT_ONCE, AlarmEvent, Event, StatusEvent, Update
+from monitor.events import SENT_ONCE, AlarmEvent, Event, SetupEvent, StatusEvent, Update
 from monitor.ward.alarm_queue import AlarmQueue, Fields
 from monitor.ward.payloads import GATEWAY, encode, fields_of, public
 
@@ -40,6 +40,7 @@ class Outgoing:
         relayed = isinstance(source, RemoteSource) and source.remote_bed == bed
         self._batcher = Batcher(self.run, relayed=relayed)
         self._status = StatusEvent(bed, 0.0, "connecting")
+        self._setup: SetupEvent | None = None
         self._measured_fs_hz: float | None = None
         self._held: list[Event] = []
         """They follow the samples that they came of."""
@@ -69,6 +70,7 @@ class Outgoing:
                 self.alarms.add(event)
             elif not isinstance(event, StatusEvent):
                 self._held.append(event)
+                self._setup = event if isinstance(event, SetupEvent) else self._setup
             elif event.state == "ended":
                 self._end_with(event)
             elif isinstance(update.chunk, Status) or event.state != self._status.state:
@@ -86,6 +88,7 @@ class Outgoing:
         if now_at - self._heartbeat_at >= HEARTBEAT_S and not self.end:
             self._heartbeat_at, self.status_is_due, self._past_is_due = now_at, True, True
             self.alarms.repeat_set()
+            self._repeat_setup()
             # For those who take the samples from now on.
             known, measured_hz = self._status, self._measured_fs_hz
             self._batcher.add(
@@ -103,12 +106,14 @@ class Outgoing:
             self._queue.append((now_at, Message(topic, payload)))
         for event in self._held:
             qos = int(event.type in SENT_ONCE)
-            self._queue.append((now_at, self._message(fields_of(event, self.run), qos)))
+            message = self._message(fields_of(event, self.run), qos, retain=event.type == "setup")
+            self._queue.append((now_at, message))
         self._held = []
 
     def connected(self) -> None:
         self.status_is_due = True
         self.alarms.connected()
+        self._repeat_setup()
 
     def next_messages(self) -> tuple[list[Message], Callable[[], None]]:
         """Some messages, and what to call once the broker has them."""
@@ -134,6 +139,10 @@ class Outgoing:
 
     def will(self) -> Message:
         return self.status_message(StatusEvent(self.bed, self.t, "offline"))
+
+    def _repeat_setup(self) -> None:
+        if self._setup and self._setup not in self._held:
+            self._held.append(self._setup)
 
     def _end_with(self, status: StatusEvent) -> None:
         self.flush(last=True)

@@ -68,6 +68,7 @@ class Vitals(Plain):
     hr_bpm: Annotated[float, Field(ge=0, le=999)] | None
     quality: Quality
     lead: Text | None = None
+    ventricular_per_min: Annotated[int, Field(ge=0, le=999)] | None = None
 
 
 class Indices(Plain):
@@ -95,6 +96,21 @@ class Motion(Plain):
 
 class Marker(Plain):
     text: Name
+
+
+class Pattern(Plain):
+    end_t: Time
+    name: Annotated[str, Field(pattern=r"^[a-z_]{1,40}$")]
+    beats: Annotated[int, Field(ge=1)]
+
+
+class Setup(Plain):
+    limits: Annotated[
+        dict[Name, bool | Annotated[float, Field(ge=0, le=999)]], Field(max_length=99)
+    ]
+    paced: bool
+    standby: bool
+    change: Text | None = None
 
 
 class Phase(Plain):
@@ -138,6 +154,8 @@ MODELS: dict[str, type[Payload]] = {
     ALARM_SET: AlarmSet,
     PAST_ALARMS: AlarmSet,
     "alarm": Alarm,
+    "setup": Setup,
+    "pattern": Pattern,
     "beat": Beat,
     "revision": Revision,
     "vitals": Vitals,

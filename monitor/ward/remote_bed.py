@@ -43,6 +43,7 @@ class RemoteBed:
         """When the bed's windows last began afresh."""
         self.status = Status("connecting")
         self._alarms = RemoteAlarms(name)
+        self._setup: parsing.Setup | None = None
         self._told: Status | None = None
         self._since_at = now_at
         self._heard_at: float | None = None
@@ -140,6 +141,12 @@ class RemoteBed:
             return self._alarms.catch_up(payload)
         if isinstance(payload, parsing.Alarm):
             return self._alarms.see(payload)
+        if isinstance(payload, parsing.Setup):
+            # It is repeated, and may be kept by the broker, as a station must know it at once.
+            if self._setup and (payload == self._setup or payload.t < self._setup.t):
+                return []
+            self._setup = payload
+            return [payload.event(self.name)]
         if not isinstance(payload, parsing.Plain) or retained or not self._is_in_order(payload):
             return []
         event = payload.event(self.name)

@@ -96,11 +96,14 @@ class AlarmBar(QWidget):
 
     def _calm_text(self) -> str:
         watched = sum(state.phase is Phase.RUNNING for state in self._states.values())
-        if watched and watched == len(self._states):
-            return "No alarms"
-        if watched:
-            return f"No alarms; {watched} of {len(self._states)} beds are being monitored"
-        return "Not monitoring"
+        if not watched:
+            return "Not monitoring"
+        words = "No alarms"
+        if any(state.alarms_off for state in self._states.values()):
+            words += ", but some are switched off"
+        if watched < len(self._states):
+            words += f"; {watched} of {len(self._states)} beds are being monitored"
+        return words
 
     def _acknowledge(self) -> None:
         """Only for the bed in front: nobody should silence an alarm without seeing its patient."""

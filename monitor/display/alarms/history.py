@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QHBoxLayout, QListWidget, QSizePolicy, QVBoxLayout, QWidget
 
+from monitor.alarms.catalogue import alarm_named
 from monitor.display import theme
 from monitor.display.alarms.log import Entry
 from monitor.display.alarms.looks import LOOKS
@@ -14,6 +15,8 @@ from monitor.display.chooser import Chooser
 from monitor.display.keys import bind
 from monitor.display.state import BedState
 from monitor.display.text import ElidedLabel, clock_text, plain_tooltip
+
+_COUNTED = "couplet", "bigeminy", "trigeminy", "r_on_t"
 
 
 class History(QWidget):
@@ -40,6 +43,8 @@ class History(QWidget):
         right = QVBoxLayout()
         right.addLayout(above)
         right.addWidget(self.signal, 1)
+        self.patterns = ElidedLabel(role="muted")
+        right.addWidget(self.patterns)
         columns = QHBoxLayout(self)
         columns.addWidget(self.list, 30)
         columns.addLayout(right, 70)
@@ -57,6 +62,7 @@ class History(QWidget):
         if self._listed != self._state.alarms.revision:
             self._listed = self._state.alarms.revision
             self._fill_list()
+            self.patterns.show_text(None if self._state.intervals_alone else _tally(self._state))
             self._draw()
         elif self._chosen and self._chosen.strip is None:
             self._draw()
@@ -103,6 +109,11 @@ class History(QWidget):
             self.signal.show_reason(
                 "This ECG has made room for newer ones. A recording has it all."
             )
+
+
+def _tally(state: BedState) -> str:
+    counts = (f"{alarm_named(name).label} {state.alarms.patterns[name]}" for name in _COUNTED)
+    return f"Counted while this window has been open: {' · '.join(counts)}"
 
 
 def _colour(entry: Entry) -> str:

@@ -1,15 +1,17 @@
 """One bed's alarms and markers as the window knows them: what stands now, and what has been."""
 
-from collections import deque
+import math
+from collections import Counter, deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from typing import Self
+from typing import Self, get_args
 
+from dsp.arrhythmia.patterns import Name
 from monitor.alarms.catalogue import ALARMS, RANKS, SCREEN_ALARMS, Priority, alarm_named
 from monitor.display.alarms.strip import AFTER_S, Strip, cut_strip
 from monitor.display.trace import Trace
-from monitor.events import AlarmEvent, BeatEvent, MarkerEvent
+from monitor.events import AlarmEvent, BeatEvent, MarkerEvent, PatternEvent
 
 ENTRIES_KEPT = 500
 STRIP_BYTES_KEPT = 24_000_000
@@ -54,12 +56,18 @@ class Entry:
 class AlarmLog:
     """Its memory is bounded: old entries lose their ECG first, and are then dropped."""
 
-    def __init__(self) -> None:
+    def __init__(self, rest_s: float = 0.0) -> None:
+        """For `rest_s` after it was acknowledged, a lesser alarm of the patient returns quietly."""
+        self.patterns: Counter[str] = Counter()
         self.entries: deque[Entry] = deque(maxlen=ENTRIES_KEPT)
         self.revision = 0
         self._standing: dict[str, Entry] = {}
         self._filling: dict[Entry, Trace | None] = {}
         self._cut_short: list[Entry] = []
+        self._rest_s = rest_s
+        self._wall_s = -math.inf
+        self._acknowledged_s: dict[str, float] = {}
+        self._resting: set[Entry] = set()
 
     @property
     def standing(self) -> list[Entry]:
@@ -83,8 +91,18 @@ class AlarmLog:
             label = alarm_named(event.name).label
             self.begin(Entry(event.name, label, event.priority, event.t, event.detail, lead), trace)
 
+    def count(self, pattern: PatternEvent) -> None:
+        # A sender on the network could make up names without end.
+        if pattern.name in get_args(Name):
+            self.patterns[pattern.name] += 1
+            self.revision += 1
+
     def begin(self, alarm: Entry, trace: Trace | None) -> None:
         if not self.is_active(alarm.name):
+            since_s = self._acknowledged_s.get(alarm.name)
+            if since_s is not None and self._wall_s - since_s < self._rest_s:
+                alarm.acknowledged_s = since_s
+                self._resting.add(alarm)
             self._standing[alarm.name] = alarm
             self._begin(alarm, trace)
 
@@ -93,6 +111,7 @@ class AlarmLog:
             return
         alarm = self._standing[name]
         alarm.end_t = max(t, alarm.t)
+        self._resting.discard(alarm)
         if alarm.priority != "high" or alarm.acknowledged_s is not None:
             del self._standing[name]
         self.revision += 1
@@ -120,17 +139,23 @@ class AlarmLog:
 
     def acknowledge(self, wall_s: float) -> None:
         for alarm in self.standing:
-            alarm.acknowledged_s = wall_s
+            if alarm.acknowledged_s is None and _may_rest(alarm):
+                self._acknowledged_s[alarm.name] = wall_s
+            if alarm not in self._resting:
+                alarm.acknowledged_s = wall_s
             if alarm.end_t is not None:
                 del self._standing[alarm.name]
         self.revision += 1
 
     def remind(self, wall_s: float) -> None:
-        """A high alarm whose cause goes on does not stay quiet for ever."""
+        """A high alarm whose cause goes on does not stay quiet for ever, nor one that rested."""
+        self._wall_s = wall_s
         for alarm in self._standing.values():
             since_s = alarm.acknowledged_s
-            due = since_s is not None and wall_s - since_s >= REMIND_AFTER_S
-            if due and alarm.priority == "high":
+            quiet_s = REMIND_AFTER_S if alarm.priority == "high" else math.inf
+            quiet_s = self._rest_s if alarm in self._resting else quiet_s
+            if since_s is not None and wall_s - since_s >= quiet_s:
+                self._resting.discard(alarm)
                 alarm.acknowledged_s = None
                 self.revision += 1
 
@@ -172,6 +197,12 @@ class AlarmLog:
             if excess > 0 and entry.strip:
                 excess -= entry.strip.size_bytes
                 entry.strip = None
+
+
+def _may_rest(alarm: Entry) -> bool:
+    """A monitor that has gone blind again must say so again."""
+    known = ALARMS.get(alarm.name)
+    return known is not None and alarm.priority != "high" and not known.technical
 
 
 def _worth(entry: Entry) -> tuple[bool, float]:

@@ -1,5 +1,6 @@
 """The window in which a walk test or a rest test is conducted."""
 
+import functools
 import itertools
 import time
 from datetime import date
@@ -49,7 +50,7 @@ class GuidedWindow(LiveWindow):
         self.conductor = Conductor(test, state, identity.speed)
         self._chime = Chime(test.settings.display.alarm_volume_pct / 100)
         self.page = GuidePage(self.conductor)
-        self.view = BedView(identity, state, test.settings, self.page)
+        self.view = self._new_view(identity)
         self.bar = ActionBar(self.conductor)
         self.body.addWidget(self.view, 1)
         self.body.addWidget(self.bar)
@@ -110,11 +111,15 @@ class GuidedWindow(LiveWindow):
     def _identity(self) -> Identity:
         return Identity.of(self.test.bed, self.test.session.sources[self.test.bed], None)
 
+    def _new_view(self, identity: Identity) -> BedView:
+        set_up = functools.partial(self.test.session.set_up, self.test.bed)
+        return BedView(identity, self.states[self.test.bed], self.settings, set_up, self.page)
+
     def _renew_view(self) -> None:
         """The test's page moves over, with whatever is being typed on it."""
         old, focus = self.view, self.focusWidget()
         identity = self._shown_identity = self._identity()
-        self.view = BedView(identity, self.states[self.test.bed], self.settings, self.page)
+        self.view = self._new_view(identity)
         self.body.replaceWidget(old, self.view)
         old.discard()
         self.space_out()

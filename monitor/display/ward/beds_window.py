@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QWidget
 
 from drivers.stream import Status
 from monitor.display import keys
+from monitor.display.alarms.setup_page import SetUp
 from monitor.display.bed_view import BedView
 from monitor.display.identity import Identity
 from monitor.display.live_window import Feed, LiveWindow
@@ -62,6 +63,10 @@ class BedsWindow(LiveWindow):
     def identity(self, bed: str) -> Identity:
         raise NotImplementedError
 
+    def set_up(self, bed: str) -> SetUp | None:
+        """None where the bed is on another machine."""
+        return None
+
     @property
     def front_bed(self) -> str | None:
         return self._open_bed
@@ -93,7 +98,8 @@ class BedsWindow(LiveWindow):
     def open_bed(self, bed: str) -> None:
         """A view is made when first wanted, and then keeps its lead, gain and page."""
         if bed not in self._views:
-            self._views[bed] = BedView(self.identity(bed), self.states[bed], self.settings)
+            state, set_up = self.states[bed], self.set_up(bed)
+            self._views[bed] = BedView(self.identity(bed), state, self.settings, set_up)
             self.stack.addWidget(self._views[bed])
             self.space_out()
         if not self._lone:

@@ -81,7 +81,7 @@ class RemoteState(BedState):
                 return Phase.WAITING
         if offline:
             return Phase.OFFLINE
-        return super()._phase(wall_s) if self.has_data else Phase.SILENT
+        return super()._phase(wall_s) if self.has_data or self.in_standby else Phase.SILENT
 
     def _watch_for_silence(self, wall_s: float) -> None:
         if self.phase in (Phase.OFFLINE, Phase.UNREACHABLE, Phase.SILENT):

@@ -19,7 +19,7 @@ KEY_INDICES = ("sdnn_ms", "rmssd_ms", "dc_ms", "dfa_alpha1")
 
 class TileRate(HeartRatePanel):
     def draw(self, painter: QPainter, box: QRectF, em: int) -> None:
-        rate, _, _, alarm = self.content
+        rate, alarm = self.content.rate, self.content.alarm
         tone = LOOKS[alarm].glow if alarm else theme.GREEN
         whole = QRectF(self.rect()).adjusted(0.4 * em, 0, -0.3 * em, 0)
         unit = QRectF(whole.left(), 0, 0.24 * whole.width(), whole.height())

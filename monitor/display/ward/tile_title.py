@@ -36,6 +36,8 @@ def caption_of(state: BedState, rate: Rate) -> Caption:
         return Caption(state.status.detail or "")
     if state.phase is not Phase.RUNNING:
         return Caption()
+    if off := state.alarms_off:
+        return Caption(f"⚠ Alarms off: {', '.join(off)}", theme.YELLOW)
     if rate.needs_attention:
         return Caption(f"⚠ {rate.note}", theme.YELLOW)
     return Caption("Intervals only" if state.intervals_alone else "")

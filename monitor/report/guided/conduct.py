@@ -2,16 +2,17 @@
 
 from collections.abc import Iterable, Mapping
 
+from drivers.recording.reader import Recording
 from dsp.hrv.beat_table import Span
 from monitor.analysis.result import Part
 from monitor.analysis.times import zoned
 from monitor.protocols.fields import CONTRAINDICATIONS, PATIENT
 from monitor.protocols.journal import DONE
 from monitor.protocols.result import GuidedResult
-from monitor.report import events, findings, indices, method, samples
+from monitor.report import events, findings, indices, method, samples, setup
 from monitor.report.document import Block, Facts, Heading, Text
 from monitor.report.origin import Origin
-from monitor.report.rhythm import Rhythm, length_s, signal_of
+from monitor.report.rhythm import Rhythm, Signal, length_s, signal_of
 from monitor.report.strips import Sample
 from monitor.report.wording import listed
 from monitor.review.clock import Clock
@@ -33,11 +34,13 @@ class Conduct:
         self.origin = Origin.of(course.source, stored, self.clock, str(code) if code else None)
         beats = course.beats.within(self.span)
         has_ecg = signal_of(stored, end_t) == "ecg" if stored else bool({"S", "V"} & {*beats.label})
-        # A test takes its beats from the monitor, which has no use for a file's annotations.
-        self.rhythm = Rhythm(beats, "ecg" if has_ecg else "intervals", result.limits.pause_s)
         self._edits = stored_edits(stored) if stored else []
         entries = events.recorded_entries(stored, end_t) + events.note_entries(self._edits)
         self.entries = [e for e in entries if e.end_t >= self.span.start_t and e.t <= end_t]
+        # A test takes its beats from the monitor, which has no use for a file's annotations.
+        signal: Signal = "ecg" if has_ecg else "intervals"
+        alarms = self.entries if isinstance(stored, Recording) else None
+        self.rhythm = Rhythm(beats, signal, result.limits, alarms, self._edits)
 
     @property
     def gaps(self) -> list[Span]:
@@ -51,7 +54,11 @@ class Conduct:
             lines.append(f"Found during the test: {listed(found)}.")
         if serious := events.serious(self.entries):
             lines.append(f"Alarms during the test: {events.in_words(serious)}.")
-        return [*self.origin.warnings, *(Text(line, "warning") for line in lines)]
+        return [
+            *self.origin.warnings,
+            *setup.warnings(self.course.stored, self.clock),
+            *(Text(line, "warning") for line in lines),
+        ]
 
     def patient_facts(self) -> list[tuple[str, str]]:
         given = [field for field in PATIENT if field.key in self.entered]
@@ -77,6 +84,7 @@ class Conduct:
             *blocks,
             *events.alarm_list(events.alarms_of(self.entries), clock),
             *events.marker_list(self.entries, clock),
+            *setup.change_list(course.stored, clock),
             *samples.ecg_section(chosen, course.stored, rhythm, clock, course.lead),
             Heading("Data quality"),
             Facts(facts),

@@ -1,9 +1,10 @@
 """The pages of a stay's report: what happened first, and then the evidence."""
 
 from drivers.recording.reader import Recording
-from monitor.report import events, findings, indices, method, samples
+from monitor.report import events, findings, indices, method, samples, setup
 from monitor.report.curves import curves_picture, plotted
 from monitor.report.document import Block, Document, Facts, Heading, Text, Tile, Tiles
+from monitor.report.episodes import RUNS, STANDSTILLS
 from monitor.report.rhythm import Rhythm, length_s
 from monitor.report.stay import trends
 from monitor.report.stay.reading import Stay
@@ -32,6 +33,7 @@ def stay_document(stay: Stay) -> Document:
         *trends.period_table(stay),
         *events.alarm_list(events.alarms_of(stay.entries), clock),
         *events.marker_list(stay.entries, clock),
+        *setup.change_list(stay.stored, clock),
         *samples.ecg_section(chosen, stay.stored, rhythm, clock, result.plan.lead),
         *_quality(stay),
         *method.settings_section(result.plan),
@@ -43,7 +45,7 @@ def stay_document(stay: Stay) -> Document:
 
 def _summary(stay: Stay) -> list[Block]:
     rhythm, clock = stay.rhythm, stay.origin.clock
-    blocks: list[Block] = [*stay.origin.warnings]
+    blocks: list[Block] = [*stay.origin.warnings, *setup.warnings(stay.stored, clock)]
     alarms = events.alarms_of(stay.entries)
     if urgent := [alarm for alarm in alarms if alarm.priority == "high"]:
         blocks.append(Text(f"High-priority alarms: {events.in_words(urgent)}.", "warning"))
@@ -86,16 +88,17 @@ def _lead(stay: Stay) -> str:
 
 
 def _rhythm_tiles(rhythm: Rhythm) -> list[Tile]:
-    bpm, episodes, pauses = rhythm.rates.values, rhythm.fibrillation, rhythm.pauses
+    bpm, episodes = rhythm.rates.values, rhythm.episodes("af")
+    pauses, runs = rhythm.episodes(*STANDSTILLS), rhythm.episodes(*RUNS)
     doubt = ", judged from timing alone" * (rhythm.signal != "ecg")
     ventricular = Tile("Ventricular beats", NO_VALUE, "Needs an ECG")
     if rhythm.has_labels:
         count = rhythm.count("V")
-        note = f"{share(100 * count / rhythm.n_beats)}; {counted(len(rhythm.runs('V')), 'run')}"
-        ventricular = Tile(ventricular.label, f"{count:,}", note * bool(count))
-    paused = Tile(f"Pauses ≥ {rhythm.pause_s:g} s", NO_VALUE, "Needs an ECG")
+        note = f"{share(100 * count / rhythm.n_beats)}; {counted(len(runs), 'run')}"
+        ventricular = Tile(ventricular.label, f"{count:,}", note * bool(count or runs))
+    paused = Tile(f"Pauses ≥ {rhythm.limits.pause_s:g} s", NO_VALUE, "Needs an ECG")
     if rhythm.signal == "ecg":
-        longest = f"Longest {max(map(length_s, pauses)):.1f} s" if pauses else ""
+        longest = findings.longest_text(pauses).capitalize()
         paused = Tile(paused.label, f"{len(pauses):,}", longest)
     return [
         Tile(

@@ -58,8 +58,9 @@ def read_stay(
     else:
         entries = event_entries(replay.events, end_t)
     origin = Origin.of(source, stored, Clock(result.start, end_t))
-    pause_s = settings.alarms.limits_for(origin.bed or stored.name, exercise=False).pause_s
-    rhythm = Rhythm(labelled.beats, signal, pause_s)
+    limits = settings.alarms.limits_for(origin.bed or stored.name, exercise=False)
+    has_alarms = raises_alarms or isinstance(stored, Recording)
+    rhythm = Rhythm(labelled.beats, signal, limits, entries if has_alarms else None, edits)
     return Stay(origin, stored, rhythm, reading.beats, result, entries + note_entries(edits), edits)
 
 

@@ -13,6 +13,7 @@ from dsp.hrv.record import report_stretch
 from dsp.hrv.treatment import Treatment
 from monitor.report import events, timeline
 from monitor.report.document import Block, Heading, Picture, Table
+from monitor.report.episodes import RUNS, STANDSTILLS
 from monitor.report.figures import COLOURS, INK, new_figure
 from monitor.report.findings import pauses_title
 from monitor.report.stay.reading import Stay
@@ -99,9 +100,12 @@ def _period(stay: Stay, span: Span) -> dict[str, str]:
     bpm = whole.rates.values[slice(*whole.rates.t.searchsorted(span, "right"))]
     parameters = stay.result.plan.method.indices.parameters()
     report = report_stretch(History(whole.beats), span, parameters, _IN_TABLE, Treatment())
-    counts = {pauses_title(rhythm): len(rhythm.pauses)}
+    pauses, runs = (
+        sum(span.start_t < each.span.start_t <= span.end_t for each in whole.episodes(*names))
+        for names in (STANDSTILLS, RUNS)
+    )
+    counts = {pauses_title(rhythm): pauses}
     if rhythm.has_labels:
-        runs = sum(span.start_t < run.span.start_t <= span.end_t for run in whole.runs("V"))
         counts = {"V": rhythm.count("V"), "V runs": runs, "S": rhythm.count("S")} | counts
     return {
         "From": stay.origin.clock.when(span.start_t + 1e-3),

@@ -47,6 +47,12 @@ def test_sinus_rhythm_is_quiet():
         ("bradycardia", episode(1.7, 12)),
         ("bradycardia", episode(2.4, 9)),
         ("tachycardia", episode(0.41, 60)),
+        ("extreme_bradycardia", episode(2.2, 10)),
+        ("extreme_tachycardia", episode(0.31, 70)),
+        ("svt", episode(0.38, 9)),
+        ("nsvt", episode(0.4, 3, wide=True)),
+        ("nsvt", episode(0.4, 4, wide=True)),
+        ("ventricular_rhythm", episode(0.75, 8, wide=True)),
         ("vt", episode(0.35, 5, wide=True)),
         ("vt", episode(0.52, 30, wide=True)),
         ("vf", np.where((T > 30.5) & (T < 55), fibrillation(90), drawn(SINUS_T, 90))),
@@ -65,14 +71,38 @@ def test_an_event_is_raised_once_within_ten_seconds_and_clears(name, mv):
         episode(2.5, 1),
         episode(1.4, 15),
         episode(0.45, 60),
-        episode(0.38, 9),
-        episode(0.4, 4, wide=True),
-        episode(0.75, 8, wide=True),
+        episode(0.38, 4),
+        episode(0.4, 2, wide=True),
+        episode(0.75, 5, wide=True),
     ],
-    ids=["short pause", "43 bpm", "133 bpm", "brief burst", "four beats", "slow ventricular"],
+    ids=["short pause", "43 bpm", "133 bpm", "brief burst", "couplet", "slow run"],
 )
 def test_an_event_short_of_its_limit_is_quiet(mv):
     assert alarms(ecg_chunk(mv)) == {}
+
+
+@pytest.mark.parametrize(
+    ("mv", "names"),
+    [
+        (episode(2.2, 10), {"bradycardia", "extreme_bradycardia"}),
+        (episode(1.8, 10), {"bradycardia"}),
+        (episode(0.31, 70), {"svt", "tachycardia", "extreme_tachycardia"}),
+        (episode(0.4, 4, wide=True), {"nsvt"}),
+        (episode(0.35, 8, wide=True), {"vt"}),
+    ],
+    ids=["27 bpm", "33 bpm", "194 bpm", "four beats", "eight beats"],
+)
+def test_the_alarms_that_stand_together(mv, names):
+    assert set(alarms(ecg_chunk(mv))) == names
+
+
+def test_a_couplet_is_counted_and_sounds_only_if_switched_on():
+    chunk = ecg_chunk(episode(0.4, 2, wide=True))
+    events = follow(chunk)
+    assert [(e.name, round(e.t, 1)) for e in events if e.type == "pattern"] == [("couplet", 30.4)]
+    counts = {e.t: e.ventricular_per_min for e in events if e.type == "vitals"}
+    assert (counts[1], counts[29], counts[40]) == (None, 0, 2)
+    assert list(alarms(chunk, beds={7: {"couplet": True}})) == ["couplet"]
 
 
 def test_a_stream_may_begin_in_ventricular_tachycardia():

@@ -173,7 +173,7 @@ def test_the_rate_is_never_calm_in_an_arrest(bed, name, shown):
     assert (view.heart_rate.content.rate, view.heart_rate.content.alarm) == (shown, "high")
     assert not coloured(pixels(view.heart_rate), theme.GREEN).any()
     feed(1.02, alarm(6, name, active=False))
-    assert view.heart_rate.content == ("72", "Good signal", False, None)
+    assert view.heart_rate.content[:4] == ("72", "Good signal", False, None)
 
 
 def test_intervals_alone_name_the_alarms_that_they_cannot_give(qtbot, bed):

@@ -168,5 +168,5 @@ def test_a_recording_gives_the_report_of_its_test_and_its_loss_does_not_cost_one
 def test_pauses_are_counted_by_the_limit_in_the_settings(pause_s, is_found):
     course = course_of("walk", {"rest": 0, "walk": 300}, {}, *simulated("arrhythmia", 320, False))
     settings = Settings.model_validate({"alarms": {"exercise": {"pause_s": pause_s}}})
-    found = Conduct(walk_result(course, settings)).rhythm.pauses
-    assert [round(pause.end_t - pause.start_t, 1) for pause in found] == [3.2] * is_found
+    found = Conduct(walk_result(course, settings)).rhythm.episodes("pause")
+    assert [round(pause.span.end_t - pause.span.start_t, 1) for pause in found] == [3.2] * is_found

@@ -26,7 +26,7 @@ def test_the_counts_are_those_of_the_simulated_heart():
     assert read.number(tiles["Ventricular beats"].value) == sum(b.label == "V" for b in true)
     assert read.number(tiles["Heart rate"].value) == pytest.approx(len(true) / 10, abs=1)
     assert read.number(tiles["Atrial fibrillation"].value) == pytest.approx(20, abs=2)
-    assert tiles["Pauses ≥ 3 s"][1:] == ("1", "Longest 3.2 s")
+    assert tiles["Pauses ≥ 3 s"][1:] == ("1", "3.2 s")
     for row, start_t in zip(rows, (0, 300), strict=True):
         labels = [beat.label for beat in true if start_t < beat.t <= start_t + 300]
         assert read.number(row["Beats"]) == pytest.approx(len(labels), abs=2)

@@ -53,7 +53,7 @@ def test_the_users_own_file_is_read_if_there_is_one(own_user_folders):
     [
         ("alarm: {}", "no setting alarm; the nearest is alarms"),
         ("alarms: {limits: {vt_bmp: 1}}", "vt_bmp; the nearest is alarms.limits.vt_bpm"),
-        ("alarms: {beds: {a: {pause: 1}}}", "the nearest is alarms.beds.a.pause_s"),
+        ("alarms: {beds: {a: {pauses: 1}}}", "the nearest is alarms.beds.a.pause_s"),
         ("low_battery_pct: 5", "the nearest is alarms.low_battery_pct"),
         ("alarms: {limits: {vt_bpm: 900}}", "vt_bpm cannot be 900; it must be at most 200"),
         ("alarms: {limits: {vt_bpm: fast}}", "cannot be 'fast'; it should be a valid number"),

@@ -86,3 +86,26 @@ def test_memory_is_bounded_and_lesser_alarms_give_way_first(state, monkeypatch):
         ("marker", True),
         ("noise", False),
     ]
+
+
+@pytest.mark.parametrize(
+    ("name", "rests"), [("nsvt", True), ("bradycardia", True), ("lead_off", False), ("vt", False)]
+)
+def test_a_repeating_medium_alarm_of_the_patient_rests_once_acknowledged(state, name, rests):
+    feed(state, 0, alarm(1, name))
+    state.alarms.acknowledge(0)
+    feed(state, 100, alarm(100, name, active=False))
+    assert feed(state, 101, alarm(101, name)) == [name]
+    assert state.alarms.is_calling != rests
+
+
+def test_a_rest_is_not_lengthened_by_its_repeats_or_by_other_alarms(state):
+    feed(state, 0, alarm(1, "svt"))
+    state.alarms.acknowledge(0)
+    feed(state, 200, alarm(100, "svt", active=False))
+    feed(state, 200, alarm(200, "svt"), alarm(200, "af"))
+    state.alarms.acknowledge(200)
+    feed(state, 299)
+    assert not state.alarms.is_calling
+    feed(state, 300)
+    assert [e.name for e in state.alarms.standing if e.acknowledged_s is None] == ["svt"]
