@@ -6,6 +6,7 @@ import numpy as np
 import wfdb
 from scipy.signal import butter, lfilter, resample_poly, sosfilt
 
+from training.exercise import add_footfalls
 from training.strips import FS_HZ, Strip
 
 
@@ -32,7 +33,7 @@ def spoil(strip: Strip, noises: list[np.ndarray], rng: np.random.Generator) -> N
         strip.mv *= _gain_changes(count, rng)
     if rng.random() < 0.05 and not strip.episodes:
         _overload(strip, size_mv, rng)
-    if rng.random() < 0.04:
+    if rng.random() < 0.06:
         _add_pacing_spikes(strip, size_mv, rng)
     if rng.random() < 0.06 and len(strip.t) and not strip.episodes:
         _remove_heart(strip, rng)
@@ -43,6 +44,8 @@ def spoil(strip: Strip, noises: list[np.ndarray], rng: np.random.Generator) -> N
             noise, strongest = some_noise(count, noises, rng)
             level = most_mv * strongest * np.exp(rng.uniform(-3.2, 0))
             strip.mv += level * noise * (_bursts(count, rng) if rng.random() < 0.6 else 1)
+    if rng.random() < 0.09 and len(strip.t) and not strip.episodes:
+        add_footfalls(strip, size_mv, _recorded(count, noises, rng), rng)
     if rng.random() < 0.15:
         strip.mv += size_mv * _jolts(count, rng)
     if rng.random() < 0.08 and not strip.episodes:
@@ -69,7 +72,7 @@ def some_noise(
         first, second = (_recorded(count, noises, rng) for _ in range(2))
         return np.cos(angle) * first + np.sin(angle) * second, 1.2
     if choice < 0.75:
-        return _strides(count, rng), 0.9
+        return _rubbing(count, rng), 0.9
     low_hz = np.exp(rng.uniform(np.log(0.3), np.log(25)))
     band_hz = low_hz, min(low_hz * rng.uniform(2, 30), 120)
     noise = sosfilt(butter(1, band_hz, "band", fs=FS_HZ, output="sos"), rng.normal(size=count))
@@ -88,12 +91,12 @@ def _recorded(count: int, noises: list[np.ndarray], rng: np.random.Generator) ->
     return before + (at - whole) * (after - before)
 
 
-def _strides(count: int, rng: np.random.Generator) -> np.ndarray:
-    """The sway of running, or of a hand that rubs: nearly regular, and no heart."""
+def _rubbing(count: int, rng: np.random.Generator) -> np.ndarray:
+    """A sway, a tremor or a hand that rubs: nearly regular, and no heart."""
     knots = np.arange(0, count + FS_HZ, FS_HZ / 3)
     wobbles = rng.normal(0, 1, (4, len(knots)))
     pace, *sizes = (np.interp(np.arange(count), knots, wobble) for wobble in wobbles)
-    phase = 2 * np.pi * np.cumsum(rng.uniform(1.2, 3.3) * (1 + 0.05 * pace)) / FS_HZ
+    phase = 2 * np.pi * np.cumsum(rng.uniform(1.2, 5.5) * (1 + 0.05 * pace)) / FS_HZ
     noise = sum(
         (1 + 0.4 * size) * np.sin(i * phase + rng.uniform(0, 7)) * rng.uniform(0.3, 1) / i**1.3
         for i, size in enumerate(sizes, 1)
@@ -141,8 +144,10 @@ def _overload(strip: Strip, size_mv: float, rng: np.random.Generator) -> None:
 
 
 def _add_pacing_spikes(strip: Strip, size_mv: float, rng: np.random.Generator) -> None:
-    """An atrial pacemaker, whose spikes can dwarf the QRS."""
-    at = np.round((strip.t[strip.labels == "N"] - rng.uniform(0.14, 0.3)) * FS_HZ).astype(int)
+    """A pacemaker's spikes can dwarf the QRS, and so a ventricular run that has none."""
+    atrial_t = strip.t[np.isin(strip.labels, ["N", "Q"])] - rng.uniform(0.14, 0.3)
+    ventricular_t = strip.t[strip.labels == "Q"] - rng.uniform(0.05, 0.09)
+    at = np.round(np.r_[atrial_t, ventricular_t] * FS_HZ).astype(int)
     at = at[(at >= 0) & (at < len(strip.mv))]
     strip.mv[at] += size_mv * rng.uniform(-5, 5) * rng.uniform(0.6, 1, len(at))
 

@@ -106,6 +106,10 @@ def graft_ventricular_run(strip: Strip, donor: Strip, rng: np.random.Generator) 
         [0, qrs_s, length_s],
     )
     shape = np.interp(at_s * FS_HZ, np.arange(len(shape)), shape)
+    if rr_s < 0.55 and rng.random() < 0.35:
+        # A fast run can lose every sharp edge, and become a mere wave.
+        blur = np.hanning(round(rng.uniform(0.1, 0.45) * rr_s * FS_HZ))
+        shape = np.convolve(shape, blur / blur.sum(), "same")
     for t in run_t:
         strip.add(t - _GRAFT_BEFORE_S * broadening, shape * rng.normal(1, 0.07))
     t = np.r_[strip.t[~replaced], run_t]

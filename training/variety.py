@@ -101,7 +101,7 @@ class Variety:
         choice = self._rng.random()
         if choice < 0.12 and strip.sinus:
             rhythms.stop_ventricles(strip, self._rng)
-        elif choice > 0.85:
+        elif choice > (0.6 if "Q" in strip.labels else 0.82):
             shapes.graft_ventricular_run(strip, self._donor(), self._rng)
         return strip
 

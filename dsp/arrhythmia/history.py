@@ -2,13 +2,11 @@
 
 import math
 from collections import deque
-from collections.abc import Sequence
 
 from dsp.beats.quality import LeadBeat, LeadSecond
 
 _SECONDS, _BEATS = 30, 40
 _SAME_BEAT_S = 0.12
-_CALM_CHANCE, _CALM_SPAN_S = 0.3, 2.4
 _QRS_SHARE, _SAME_STEEPNESS = 0.3, 1.15
 _SIZE_MEMORY = 1 / 12
 _ORDINARY_CHANCE = 0.3
@@ -23,6 +21,8 @@ class LeadHistory:
         self.size_mv = 0.0
         """The usual size of its beats; 0 until one is trusted."""
         self.sinus_rr_ms = 0.0
+        self.clear_rr_ms = 0.0
+        """The same, but only of sinus beats in an ordinary waveform."""
         self._steepness = 0.0
         self._sure_run = 0
         self.in_view_s = 0
@@ -46,6 +46,8 @@ class LeadHistory:
                 continue
             if beat.rr_ms and beat.label in "NQ":
                 self.sinus_rr_ms = _followed(self.sinus_rr_ms, beat.rr_ms)
+                if beat.label == "N" and self.ordinary_s > 1:
+                    self.clear_rr_ms = _followed(self.clear_rr_ms, beat.rr_ms)
             if beat.size_mv > 0 and self.is_qrs(beat):
                 self.size_mv = _followed(self.size_mv, beat.size_mv)
                 self._steepness = _followed(self._steepness, beat.slope_mv / beat.size_mv)
@@ -71,6 +73,10 @@ class LeadHistory:
         usual_mv = self._steepness * beat.size_mv
         return beat.sure and usual_mv / _SAME_STEEPNESS < beat.slope_mv < usual_mv * _SAME_STEEPNESS
 
+    def waveform_chance(self, seconds: int) -> float:
+        """That the last seconds were a ventricular tachycardia or fibrillation."""
+        return sum(s.tachycardia + s.fibrillation for s in self.last_seconds(seconds)) / seconds
+
     def last_seconds(self, count: int) -> list[LeadSecond]:
         return [self.seconds[-back] for back in range(min(count, len(self.seconds)), 0, -1)]
 
@@ -80,28 +86,6 @@ class LeadHistory:
     def beats_near(self, t: float) -> list[LeadBeat]:
         """This lead's view of a beat that another lead shows at `t`."""
         return self.beats_between(t - _SAME_BEAT_S, t + _SAME_BEAT_S)
-
-
-def contradicted(
-    lead: LeadHistory,
-    leads: Sequence[LeadHistory],
-    start_t: float,
-    end_t: float,
-    most_beats: float = math.inf,
-) -> bool:
-    """Another lead shows ordinary beats going on meanwhile, so this one shows an artefact."""
-    for other in leads:
-        beats = other.beats_between(min(start_t - 0.1, end_t - _CALM_SPAN_S), end_t + 0.1)
-        if (
-            other is not lead
-            and 2 <= len(beats) <= most_beats
-            and beats[-1].t > start_t
-            and all(beat.trusted for beat in beats)
-            and sum(beat.ventricular for beat in beats) / len(beats) < _CALM_CHANCE
-            and sum(beat.label in "NQ" for beat in beats) / len(beats) > 0.5
-        ):
-            return True
-    return False
 
 
 def _followed(usual: float, new: float) -> float:

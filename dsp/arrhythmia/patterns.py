@@ -13,8 +13,8 @@ SHORTEST_RUN, SHORTEST_VT, SHORTEST_RHYTHM = 3, 5, 6
 _COUPLET_S = 0.6
 _CYCLES = 3
 _CYCLE_NAMES: dict[int, Name] = {1: "bigeminy", 2: "trigeminy"}
-_SHORTEST_SVT, _EARLY, _SLOWING = 5, 0.78, 1.2
-_USUAL_OF = 5
+_SHORTEST_SVT, _SVT_MS, _EARLY, _SLOWING = 5, 500.0, 0.78, 1.3
+_USUAL_OF, _LEAST_LEAP = 5, 1.15
 # From the R wave to the peak of the T wave at 60 bpm. It follows the cube root of the interval.
 _T_PEAK_MS, _ON_T_MS = 280.0, 100.0
 
@@ -41,6 +41,9 @@ class _Series:
     def add(self, t: float) -> None:
         self.t, self.end_t = self.t if self.beats else t, t
         self.beats += 1
+
+    def is_over(self, bpm: float) -> bool:
+        return 60 * (self.beats - 1) > bpm * (self.end_t - self.t)
 
     def named(self, name: Name) -> list[Pattern]:
         return [Pattern(name, self.t, self.end_t, self.beats)]
@@ -117,7 +120,8 @@ class Patterns:
     def _follow_pace(self, t: float, label: Label, rr_ms: float, in_af: bool) -> list[Pattern]:
         """Timing finds a burst whose beats look like sinus ones, and a sinus node cannot leap."""
         burst = self._burst
-        if rr_ms * self.svt_bpm < 60_000 and not in_af and self._is_early(label, rr_ms):
+        is_fast = rr_ms < _SVT_MS or rr_ms * self.svt_bpm < 60_000
+        if is_fast and not in_af and self._is_early(label, rr_ms):
             self._ventricular_in_burst *= burst.beats > 0
             self._ventricular_in_burst += label == "V"
             burst.add(t)
@@ -141,7 +145,7 @@ class Patterns:
         if run.beats < SHORTEST_RUN:
             is_couplet = run.beats == 2 and run.end_t - run.t < _COUPLET_S
             return run.named("couplet") if is_couplet else []
-        if 60 * (run.beats - 1) > self.vt_bpm * (run.end_t - run.t):
+        if run.is_over(self.vt_bpm):
             return run.named("vt" if run.beats >= SHORTEST_VT else "nsvt")
         return run.named("ventricular_rhythm" if run.beats >= SHORTEST_RHYTHM else "slow_run")
 
@@ -152,4 +156,8 @@ class Patterns:
     def _of_burst(self) -> list[Pattern]:
         burst = self._burst
         is_svt = burst.beats >= _SHORTEST_SVT and 2 * self._ventricular_in_burst < burst.beats
-        return burst.named("svt") if is_svt else []
+        if not is_svt:
+            return []
+        # At the top of an exercise, sinus beats can pass for early ones.
+        leapt_bpm = _LEAST_LEAP * 60_000 / self._usual_ms if self._usual_ms else 0.0
+        return burst.named("svt") if burst.is_over(max(self.svt_bpm, leapt_bpm)) else []

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from dsp.arrhythmia.history import LeadHistory, contradicted
+from dsp.arrhythmia.artefact import contradicted
+from dsp.arrhythmia.history import LeadHistory
 
 SLOW_BEATS, FAST_BEATS = 5, 17
 _TRUSTED_SHARE = 0.7

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from dsp.arrhythmia.history import LeadHistory
+from dsp.beats.quality import LeadBeat, LeadSecond
 
 # A lead with a tiny QRS cannot tell it from a P wave, so the largest lead sets a floor.
 _OTHER_LEAD_SHARE = 0.05
@@ -12,6 +13,8 @@ _QUIET_SHARE = 0.4
 _LEAST_BEAT_MV = 0.03
 # A lead's first second may be its settling, not the heart's silence.
 _SETTLING_S = 1
+# With so many quiet seconds, the time without a beat may hold a share of artefact.
+_BROKEN_QUIET_S, _BROKEN_OF_S, _BROKEN_SHARE = 3, 8, 0.6
 
 
 class Standstill:
@@ -36,10 +39,13 @@ class Standstill:
         skipped = 1 if proofs_t else 0
         longest_s = 0.0
         for lead in leads:
-            quiet_s = _quiet_s(lead, skipped, floor_mv)
-            if quiet_s:
-                edges_s = until_t - (end_t - skipped) + 1.5
-                longest_s = max(longest_s, min(quiet_s + edges_s, lead.in_view_s - _SETTLING_S))
+            quiet = [_is_quiet(lead, second, floor_mv) for second in reversed(lead.seconds)]
+            on_end_s = [*quiet[skipped:], False].index(False)
+            seen_s = on_end_s + until_t - (end_t - skipped) + 1.5 if on_end_s else 0.0
+            in_all_s = sum(quiet[: math.ceil(min(end_t - until_t + beatless_s, _BROKEN_OF_S))])
+            if in_all_s >= _BROKEN_QUIET_S:
+                seen_s = max(seen_s, in_all_s / _BROKEN_SHARE)
+            longest_s = max(longest_s, min(seen_s, lead.in_view_s - _SETTLING_S))
         return min(beatless_s, longest_s)
 
 
@@ -54,18 +60,21 @@ def _proofs_t(leads: Sequence[LeadHistory], floor_mv: float) -> list[float]:
         second = lead.seconds[-1]
         for beat in second.beats:
             large = beat.size_mv > floor_mv or second.quality == "good"
-            if large and (beat.size_mv > least_mv or lead.is_beating) and lead.is_qrs(beat):
+            large = large and (beat.size_mv > least_mv or lead.is_beating) and lead.is_qrs(beat)
+            if large and (beat.trusted or beat.sure or not _is_belied(beat, lead, leads)):
                 proofs_t.append(beat.t)
     proofs_t.sort()
     return proofs_t
 
 
-def _quiet_s(lead: LeadHistory, skipped: int, floor_mv: float) -> int:
-    """How many seconds on end the lead has been quiet, before its last `skipped`."""
-    most_mv = max(_QUIET_SHARE * lead.size_mv, floor_mv)
-    count = 0
-    for second in list(reversed(lead.seconds))[skipped:]:
-        if second.quality == "missing" or (second.size_mv > most_mv and second.quality != "flat"):
-            break
-        count += 1
-    return count
+def _is_belied(beat: LeadBeat, lead: LeadHistory, leads: Sequence[LeadHistory]) -> bool:
+    """A lead with a larger QRS lay still meanwhile."""
+    is_well_inside = 0.15 < beat.t % 1 < 0.85
+    return is_well_inside and any(
+        other.size_mv > lead.size_mv and _is_quiet(other, other.seconds[-1], 0.0) for other in leads
+    )
+
+
+def _is_quiet(lead: LeadHistory, second: LeadSecond, floor_mv: float) -> bool:
+    is_small = second.size_mv <= max(_QUIET_SHARE * lead.size_mv, floor_mv)
+    return second.quality == "flat" or (is_small and second.quality != "missing")

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from dsp.arrhythmia.artefact import HookUp, Steps, was_clear_before
 from dsp.arrhythmia.ectopy import Ectopy
 from dsp.arrhythmia.history import LeadHistory
 from dsp.arrhythmia.patterns import Pattern
 from dsp.arrhythmia.rate import fast_bpm, slow_bpm
 from dsp.arrhythmia.standstill import Standstill
-from dsp.arrhythmia.ventricular import racing_bpm, waveform_rhythm
+from dsp.arrhythmia.strides import StrideWatch
+from dsp.arrhythmia.ventricular import Circumstances, Finding, overruled, ventricular_rhythm
 from dsp.beat import Beat
 from dsp.beats.quality import LeadBeat, LeadSecond, Second
 
@@ -32,7 +34,11 @@ class Limits(NamedTuple):
 class ArrhythmiaWatch:
     def __init__(self, *, exercise: bool) -> None:
         self._exercise = exercise
+        self.believes_rate = True
+        """Whether the latest second's rate is that of a heart."""
         self._ectopy = Ectopy()
+        self._hook_up = HookUp()
+        self._steps = Steps()
         self.forget_heart()
 
     @property
@@ -46,37 +52,73 @@ class ArrhythmiaWatch:
     def forget_heart(self) -> None:
         self._leads: list[LeadHistory] = []
         self._standstill = Standstill()
+        self._strides = StrideWatch()
         self._has_ecg = False
-        self._waveform: str | None = None
+        self._ventricular: Finding | None = None
 
     def see_steps(self, t: float, cadence_per_min: float | None) -> None:
-        pass
+        self._steps.add(t, cadence_per_min)
 
     def see(
-        self, second: Second, beats: Sequence[Beat], limits: Limits, *, calibrated: bool
+        self,
+        second: Second,
+        beats: Sequence[Beat],
+        limits: Limits,
+        bpm: float | None,
+        *,
+        calibrated: bool,
     ) -> Found:
         """The rhythms present in a second. `beats` are the second's own."""
         self._remember(second, beats)
-        leads, end_t = self._leads, second.end_t
-        found: Found = {}
-        patterns = self._ectopy.see(
-            end_t, beats if second.leads else (), limits.vt_bpm, limits.svt_bpm
+        end_t, own_beats = second.end_t, beats if second.leads else ()
+        patterns = self._ectopy.see(end_t, own_beats, limits.vt_bpm, limits.svt_bpm)
+        if not second.leads:
+            self._ventricular, self.believes_rate = None, True
+            return self._of_rate(end_t, limits)
+        self._hook_up.see(end_t, self._leads, calibrated=calibrated)
+        cadence, waking = self._steps.cadence_per_min(end_t), self._hook_up.is_waking(end_t)
+        moving = self._exercise or cadence is not None
+        circumstances = Circumstances(moving, waking, cadence, limits.paced)
+        still_s = self._still_s(end_t, calibrated=calibrated)
+        ventricular = self._ventricular = ventricular_rhythm(
+            end_t, self._leads, limits.vt_bpm, self._ventricular, circumstances
         )
-        if second.leads:
-            still_s = self._standstill.longest_s(end_t, leads, calibrated=calibrated)
-            self._waveform = waveform_rhythm(end_t, leads, self._waveform)
-            if self._waveform == "vf":
-                return {"vf": None}
-            if still_s >= limits.asystole_s:
-                return {"asystole": None}
-            if still_s >= limits.pause_s:
-                found["pause"] = f"over {limits.pause_s:g} s"
-            if bpm := racing_bpm(end_t, leads, limits.vt_bpm):
-                found["vt"] = f"{bpm:.0f} bpm"
-            elif self._waveform:
-                return {"vt": None}
-            found |= self._of_ectopy(patterns, limits)
-        return found | self._of_rate(end_t, limits)
+        self._hook_up.is_over |= ventricular is not None
+        lead = self._leads[second.lead or 0]
+        is_of_heart = self._strides.believes(end_t, bpm, lead) if moving else True
+        self.believes_rate = bool(ventricular) or (is_of_heart and not waking)
+        if ventricular and ventricular.name == "vf":
+            return {"vf": None}
+        if still_s >= limits.asystole_s:
+            return {"asystole": None}
+        if ventricular and not ventricular.bpm:
+            return {"vt": None}
+        found: Found = {"vt": f"{ventricular.bpm:.0f} bpm"} if ventricular else {}
+        if still_s >= limits.pause_s:
+            found["pause"] = f"over {limits.pause_s:g} s"
+        if not self.believes_rate:
+            return found
+        believed = [each for each in patterns if self._is_believed(each, lead, moving=moving)]
+        return found | self._of_ectopy(believed, limits) | self._of_rate(end_t, limits)
+
+    def _still_s(self, end_t: int, *, calibrated: bool) -> float:
+        still_s = self._standstill.longest_s(end_t, self._leads, calibrated=calibrated)
+        # Whoever is about to exercise has a heartbeat, so a silent line is not yet on them.
+        is_unworn = self._exercise and not self._hook_up.is_over
+        return 0.0 if is_unworn or self._hook_up.was_jolted(end_t) else still_s
+
+    def _is_believed(self, pattern: Pattern, lead: LeadHistory, *, moving: bool) -> bool:
+        if moving and not was_clear_before(lead, pattern.t) and lead.beats[0].t < pattern.t:
+            return False
+        if pattern.name not in ("nsvt", "vt") or len(self._leads) == 1:
+            return True
+        # The lead in use may have changed since the run began.
+        for each in self._leads:
+            beats = each.beats_between(pattern.t - 0.1, pattern.end_t + 0.1)
+            run = [beat for beat in beats if beat.label == "V"]
+            if len(run) > 1 and not overruled(run, each, self._leads):
+                return True
+        return False
 
     def _of_ectopy(self, patterns: list[Pattern], limits: Limits) -> Found:
         found: Found = {}

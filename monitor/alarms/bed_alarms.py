@@ -92,13 +92,13 @@ class BedAlarms:
             self._last_beat = self._waiting.popleft()
             beats.append(self._last_beat)
             self._heart_rate.add(self._last_beat)
-        rhythm = self._rhythm
-        causes = rhythm.see(second, beats, self._rules, calibrated=calibrated)
+        rhythm, bpm = self._rhythm, self._heart_rate.bpm(second.end_t)
+        causes = rhythm.see(second, beats, self._rules, bpm, calibrated=calibrated)
         causes |= self._signal.see(second)
         last = self._last_beat
         if last and last.rhythm == "af" and second.end_t - last.t < _AF_STALE_S:
             causes["af"] = None
-        bpm = self._heart_rate.bpm(second.end_t)
+        bpm = bpm if rhythm.believes_rate else None
         self._rateless_s = 0 if bpm else self._rateless_s + 1
         events = self._change(second, causes) if causes or self._present_t or not bpm else []
         self.hr_bpm = None if self.arrest else bpm

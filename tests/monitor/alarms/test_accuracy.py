@@ -1,8 +1,17 @@
 """Floors just under the figures of docs/figures.md."""
 
-from benchmarks.alarms import alarm_spans, fibrillation_delays_s, high_alarms, score_intensive_care
+import pytest
+
+from benchmarks.alarms import (
+    alarm_spans,
+    arrests_in_sport,
+    high_alarms,
+    runs_borne_out,
+    score_fibrillation,
+    score_intensive_care,
+)
 from benchmarks.h10_ride import ride_chunks
-from benchmarks.patients import records
+from benchmarks.patients import held_out_networks, patients_of, records
 
 
 def test_true_intensive_care_alarms_are_raised_and_false_ones_are_not(data):
@@ -13,10 +22,34 @@ def test_true_intensive_care_alarms_are_raised_and_false_ones_are_not(data):
     assert n["vf raised"] == n["vf true"]
 
 
-def test_every_long_episode_of_fibrillation_is_raised(data):
-    delays_s = sorted(fibrillation_delays_s(records(data / "vfdb")))
-    assert delays_s[-1] < 30
-    assert delays_s[-2] < 10
+def test_the_same_holds_for_networks_that_never_saw_the_patients(data):
+    with held_out_networks():
+        n = score_intensive_care(data / "icu-alarms", aside_only=True)
+        once_missed = score_intensive_care(data / "icu-missed")
+    assert n["raised"] / n["true"] > 0.91
+    assert n["noticed"] / n["true"] > 0.93
+    assert n["quiet"] / n["false"] > 0.9
+    assert once_missed["raised"] == 4
+
+
+@pytest.mark.parametrize("exercise", [False, True])
+@pytest.mark.parametrize("database", ["cudb", "vfdb"])
+def test_long_fibrillation_is_raised_and_held(data, database, exercise):
+    with patients_of(data / database, held_out=True) as chosen:
+        delays_s, held_pct = score_fibrillation(chosen, exercise=exercise)
+    assert delays_s[len(delays_s) // 2] < 8
+    assert held_pct > 90
+
+
+def test_healthy_runners_have_under_ten_arrest_alarms_a_day(data):
+    alarms, hours = arrests_in_sport(data / "sport")
+    assert len(alarms) * 24 / hours < 10
+
+
+def test_most_alarms_of_short_runs_are_true(data):
+    with patients_of(data / "mitdb", held_out=True) as chosen:
+        runs = runs_borne_out(chosen)
+    assert runs["true"] > 0.8 * runs["raised"] > 5
 
 
 def test_a_day_of_mit_bih_has_at_most_two_false_high_alarms(data):
@@ -26,5 +59,6 @@ def test_a_day_of_mit_bih_has_at_most_two_false_high_alarms(data):
 
 
 def test_the_ride_raises_no_rhythm_alarm_but_its_tachycardia(data):
-    names = {name for name, *_ in alarm_spans(ride_chunks(data / "h10" / "cycling_pmd.bin"))}
+    chunks = ride_chunks(data / "h10" / "cycling_pmd.bin")
+    names = {name for name, *_ in alarm_spans(chunks, exercise=True)}
     assert names - {"noise"} == {"tachycardia"}
