@@ -30,7 +30,7 @@ def contradicted(
             and beats[-1].t > start_t
             and all(beat.trusted for beat in beats)
             and sum(beat.ventricular for beat in beats) / len(beats) < _CALM_CHANCE
-            and sum(beat.label in "NQ" for beat in beats) / len(beats) > 0.5
+            and sum(beat.label in "NQS" for beat in beats) / len(beats) > 0.5
         ):
             return True
     return False

@@ -1,5 +1,6 @@
 """Which dangerous rhythms each second shows. docs/alarms.md has the rules in words."""
 
+import statistics
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from dsp.beats.quality import LeadBeat, LeadSecond, Second
 
 Found = dict[str, str | None]
 """The names of rhythms, each with its figure."""
+_WAVES_S, _WAVES_MV = 5, 0.1
 
 
 class Limits(NamedTuple):
@@ -55,6 +57,14 @@ class ArrhythmiaWatch:
         self._strides = StrideWatch()
         self._has_ecg = False
         self._ventricular: Finding | None = None
+
+    @property
+    def has_waves(self) -> bool:
+        """Some lead has lately shown more than a fibrillation that has died away."""
+        return any(
+            statistics.median(second.size_mv for second in lead.last_seconds(_WAVES_S)) > _WAVES_MV
+            for lead in self._leads
+        )
 
     def see_steps(self, t: float, cadence_per_min: float | None) -> None:
         self._steps.add(t, cadence_per_min)

@@ -94,6 +94,9 @@ class BedAlarms:
             self._heart_rate.add(self._last_beat)
         rhythm, bpm = self._rhythm, self._heart_rate.bpm(second.end_t)
         causes = rhythm.see(second, beats, self._rules, bpm, calibrated=calibrated)
+        if "vf" in self._present_t and "asystole" in causes and calibrated and rhythm.has_waves:
+            # A fine fibrillation can still be shocked, so it keeps its name.
+            del causes["asystole"]
         causes |= self._signal.see(second)
         last = self._last_beat
         if last and last.rhythm == "af" and second.end_t - last.t < _AF_STALE_S:
