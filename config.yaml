@@ -11,7 +11,7 @@ alarms:
     pause_s: 3.0
     # Alarm under this rate, over five beats.
     bradycardia_bpm: 40.0
-    # Alarm over this rate, over 17 beats.
+    # Alarm over this rate, over 13 beats.
     tachycardia_bpm: 140.0
     # The same with high priority. It holds at bradycardia_bpm, if that is lower.
     extreme_bradycardia_bpm: 30.0
@@ -57,7 +57,7 @@ alarms:
     pause_s: 3.0
     # Alarm under this rate, over five beats.
     bradycardia_bpm: 40.0
-    # Alarm over this rate, over 17 beats.
+    # Alarm over this rate, over 13 beats.
     tachycardia_bpm: 180.0
     # The same with high priority. It holds at bradycardia_bpm, if that is lower.
     extreme_bradycardia_bpm: 30.0

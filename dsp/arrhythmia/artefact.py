@@ -11,6 +11,7 @@ _CALM_CHANCE, _CALM_SPAN_S = 0.3, 2.4
 _MARCHING_S, _IN_STEP, _FEWEST_MARCHING = 3.6, 0.1, 3
 _BEFORE_ONSET, _SURE_BEFORE_ONSET, _ONSET_S = 5, 3, 1.5
 _HEART_S, _PLAIN_BEATS, _SETTLING_S, _JOLT_MV = 5, 4, 8, 1.0
+_WAKING_S = 10
 _REPORTS, _STEPS_S, _WITH_STEPS = 16, 3.0, 0.05
 
 
@@ -78,7 +79,7 @@ class HookUp:
 
     def is_waking(self, end_t: int) -> bool:
         """The line has just come to life, and an amplifier that settles can ring like a heart."""
-        return not self.is_over and end_t - self._silent_t <= _SETTLING_S
+        return not self.is_over and end_t - self._silent_t <= _WAKING_S
 
     def was_jolted(self, end_t: int) -> bool:
         """An amplifier is deaf for some seconds after that."""

@@ -48,7 +48,7 @@ class LeadHistory:
                 self.sinus_rr_ms = _followed(self.sinus_rr_ms, beat.rr_ms)
                 if beat.label == "N" and self.ordinary_s > 1:
                     self.clear_rr_ms = _followed(self.clear_rr_ms, beat.rr_ms)
-            if beat.size_mv > 0 and self.is_qrs(beat):
+            if beat.size_mv > 0 and (beat.sure or second.quality == "good") and self.is_qrs(beat):
                 self.size_mv = _followed(self.size_mv, beat.size_mv)
                 self._steepness = _followed(self._steepness, beat.slope_mv / beat.size_mv)
 

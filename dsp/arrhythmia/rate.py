@@ -6,7 +6,7 @@ from itertools import pairwise
 from dsp.arrhythmia.artefact import contradicted
 from dsp.arrhythmia.history import LeadHistory
 
-SLOW_BEATS, FAST_BEATS = 5, 17
+SLOW_BEATS, FAST_BEATS = 5, 13
 _TRUSTED_SHARE = 0.7
 # A lead that is still for longer shows asystole, or has come off.
 _LONGEST_WAIT_S = 8
@@ -57,7 +57,7 @@ def _slow_span(end_t: int, lead: LeadHistory) -> tuple[float, float] | None:
 
 
 def fast_bpm(end_t: int, leads: Sequence[LeadHistory], limit_bpm: float) -> float | None:
-    """The rate over 17 beats, if it is over the limit on a lead that can be believed."""
+    """The rate over 13 beats, if it is over the limit on a lead that can be believed."""
     for lead in leads:
         if len(lead.beats) < FAST_BEATS or lead.beats[-1].t < end_t - 1:
             continue

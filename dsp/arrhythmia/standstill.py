@@ -13,6 +13,8 @@ _QUIET_SHARE = 0.4
 _LEAST_BEAT_MV = 0.03
 # A lead's first second may be its settling, not the heart's silence.
 _SETTLING_S = 1
+# Later in a second, the other lead may show the same beat in the next.
+_WELL_BEFORE_END = 0.85
 # With so many quiet seconds, the time without a beat may hold a share of artefact.
 _BROKEN_QUIET_S, _BROKEN_OF_S, _BROKEN_SHARE = 3, 8, 0.6
 
@@ -69,9 +71,12 @@ def _proofs_t(leads: Sequence[LeadHistory], floor_mv: float) -> list[float]:
 
 def _is_belied(beat: LeadBeat, lead: LeadHistory, leads: Sequence[LeadHistory]) -> bool:
     """A lead with a larger QRS lay still meanwhile."""
-    is_well_inside = 0.15 < beat.t % 1 < 0.85
-    return is_well_inside and any(
-        other.size_mv > lead.size_mv and _is_quiet(other, other.seconds[-1], 0.0) for other in leads
+    return any(
+        other.size_mv > lead.size_mv
+        and _is_quiet(other, other.seconds[-1], 0.0)
+        and not other.beats_near(beat.t)
+        and beat.t % 1 < _WELL_BEFORE_END
+        for other in leads
     )
 
 

@@ -9,11 +9,11 @@ from dsp.arrhythmia.patterns import SHORTEST_VT as _RUN
 from dsp.beats.quality import LeadBeat
 
 # Of being ventricular: for the run as a whole, and for each beat in it.
-_RUN_CHANCE, _BEAT_CHANCE = 0.65, 0.25
+_RUN_CHANCE, _BEAT_CHANCE, _LEAPING_BEAT_CHANCE = 0.65, 0.25, 0.12
 _SURE_CHANCE, _PLAIN_CHANCE, _LEAP = 0.85, 0.1, 0.78
 _SUPPORT_CHANCE, _GOES_ON_CHANCE = 0.3, 0.3
 _WAVEFORM_S, _WAVEFORM_CHANCE, _LASTING_CHANCE = 3, 0.75, 0.35
-_LIKELY_CHANCE = 0.5
+_LIKELY_CHANCE, _WAKING_S = 0.5, 6
 _CERTAIN_CHANCE, _CERTAIN_S, _OVERRIDING_S = 0.9, 4, 8
 
 
@@ -84,6 +84,7 @@ def _waveform_rhythm(
 def _is_certain(lead: LeadHistory, circumstances: Circumstances) -> bool:
     """So that no sign of an artefact can do more than delay an alarm."""
     seconds = _OVERRIDING_S if circumstances.cadence_per_min else _CERTAIN_S
+    seconds = max(seconds, _WAKING_S * circumstances.waking)
     return lead.waveform_chance(seconds) > _CERTAIN_CHANCE
 
 
@@ -101,7 +102,7 @@ def _racing_bpm(
         if bpm <= limit_bpm:
             continue
         # The longer a run lasts, the more its beats pass for the patient's usual ones.
-        is_certain = _is_certain(lead, circumstances) and _mean_chance(run) > _BEAT_CHANCE
+        is_certain = _is_certain(lead, circumstances) and _mean_chance(run) > _GOES_ON_CHANCE
         if is_certain or (ongoing and _goes_on(run, lead)):
             is_found = True
         elif circumstances.waking or keeps_step(bpm, circumstances.cadence_per_min):
@@ -135,17 +136,25 @@ def _mean_chance(beats: Sequence[LeadBeat]) -> float:
 
 
 def _ventricular(run: Sequence[LeadBeat], lead: LeadHistory, leads: Sequence[LeadHistory]) -> bool:
-    if _mean_chance(run) < _RUN_CHANCE:
+    if _mean_chance(run) < _LIKELY_CHANCE:
         return False
-    # A beat can look ordinary from one side and not from another.
-    chances = (
-        max(seen.ventricular for other in leads for seen in other.beats_near(beat.t))
-        for beat in run
-    )
-    if min(chances) < _BEAT_CHANCE:
+    # A beat can look ordinary, or be obscured, from one side and not from another.
+    views = [[seen for other in leads for seen in other.beats_near(beat.t)] for beat in run]
+    chances = [max(seen.ventricular for seen in view) for view in views]
+    least = _LEAPING_BEAT_CHANCE if _leaps(run, lead) else _BEAT_CHANCE
+    if min(chances) < least or sum(chances) / len(run) < _RUN_CHANCE:
         return False
     support = max(second.tachycardia + second.fibrillation for second in lead.last_seconds(2))
-    return support > _SUPPORT_CHANCE or sum(beat.trusted for beat in run) >= _RUN - 1
+    trusted = sum(any(seen.trusted for seen in view) for view in views)
+    return support > _SUPPORT_CHANCE or trusted >= _RUN - 1
+
+
+def _leaps(run: Sequence[LeadBeat], lead: LeadHistory) -> bool:
+    return 1000 * (run[-1].t - run[0].t) / (len(run) - 1) < _LEAP * lead.sinus_rr_ms
+
+
+def _is_plain(beat: LeadBeat) -> bool:
+    return beat.label == "N" and beat.ventricular < _PLAIN_CHANCE
 
 
 def overruled(run: Sequence[LeadBeat], lead: LeadHistory, leads: Sequence[LeadHistory]) -> bool:
@@ -155,13 +164,14 @@ def overruled(run: Sequence[LeadBeat], lead: LeadHistory, leads: Sequence[LeadHi
     if not all(beat.trusted for beat in run):
         for other in others:
             beats = other.beats_between(start_t - 0.1, end_t + 0.1)
-            plain = any(beat.label == "N" and beat.ventricular < _PLAIN_CHANCE for beat in beats)
+            plain = any(map(_is_plain, beats))
             if plain and len(beats) > 1 and all(beat.trusted for beat in beats):
                 return True
     # The very same beats on another lead are no artefact, though they may look narrow there.
     # A bundle branch block that comes with the rate looks the same, but the rate does not leap.
     sure = _mean_chance(run) > _SURE_CHANCE
-    leaps = 1000 * (end_t - start_t) / (len(run) - 1) < _LEAP * lead.sinus_rr_ms
-    if sure and leaps and any(all(other.beats_near(beat.t) for beat in run) for other in others):
-        return False
+    for other in others if sure and _leaps(run, lead) else ():
+        twins = [other.beats_near(beat.t) for beat in run]
+        if all(twins) and not all(_is_plain(twin) for twin, *_ in twins):
+            return False
     return contradicted(lead, leads, start_t, end_t)

@@ -100,7 +100,8 @@ class ArrhythmiaWatch:
         if ventricular and ventricular.name == "vf":
             return {"vf": None}
         if still_s >= limits.asystole_s:
-            return {"asystole": None}
+            # Ventricular waves too small to hold a beat are a fine fibrillation.
+            return {"vf" if ventricular and self.has_waves else "asystole": None}
         if ventricular and not ventricular.bpm:
             return {"vt": None}
         found: Found = {"vt": f"{ventricular.bpm:.0f} bpm"} if ventricular else {}

@@ -13,7 +13,7 @@ class AlarmLimits(Section):
     bradycardia_bpm: float = Field(default=40.0, ge=20, le=80)
     """Alarm under this rate, over five beats."""
     tachycardia_bpm: float = Field(default=140.0, gt=80, le=250)
-    """Alarm over this rate, over 17 beats."""
+    """Alarm over this rate, over 13 beats."""
     extreme_bradycardia_bpm: float = Field(default=30.0, ge=15, le=60)
     """The same with high priority. It holds at bradycardia_bpm, if that is lower."""
     extreme_tachycardia_bpm: float = Field(default=180.0, ge=120, le=280)
@@ -54,7 +54,7 @@ class AlarmLimits(Section):
 
 class ExerciseLimits(AlarmLimits):
     tachycardia_bpm: float = Field(default=180.0, gt=80, le=250)
-    """Alarm over this rate, over 17 beats."""
+    """Alarm over this rate, over 13 beats."""
     extreme_tachycardia_bpm: float = Field(default=220.0, ge=120, le=280)
     """The same with high priority. It holds at tachycardia_bpm, if that is higher."""
 
