@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections import deque
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,7 @@ from kernels.beats.state import NETWORKS, Records
 FS_RANGE_HZ = (100.0, 4096.0)
 # Those of several days in one call, yet bounded for a caller that never takes them.
 _MOST_REVISIONS = 200_000
+_MOST_STRETCH = 10
 
 
 class BeatDetector:
@@ -32,6 +34,9 @@ class BeatDetector:
                 f"Beats cannot be timed in an ECG of {fs_hz:g} Hz; the rate must be from "
                 f"{FS_RANGE_HZ[0]:g} to {FS_RANGE_HZ[1]:g} Hz."
             )
+        if leads < 1:
+            raise ValueError("An ECG has at least one lead.")
+        self._fs_hz = fs_hz
         if networks is not None and networks.dtype != NETWORKS:
             message = "These weights are of an earlier detector, so the shipped ones are used."
             warnings.warn(message, stacklevel=2)
@@ -52,7 +57,14 @@ class BeatDetector:
         return math.floor(min(lead.settled_t for lead in self._leads))
 
     def feed(self, t: NDArray[np.float64], samples_mv: NDArray[np.float64]) -> list[Beat]:
-        """Take samples, a column a lead, with their times; return the beats now decided."""
+        """Take samples, a column a lead, with their times in seconds; return the beats now decided.
+
+        Raises
+        ------
+        ValueError
+            If the shapes do not agree, or the times are not those of the rate.
+        """
+        t, samples_mv = self._checked(np.asarray(t), np.asarray(samples_mv))
         if not len(t):
             return []
         rows = [lead.feed(t, samples_mv[:, i]) for i, lead in enumerate(self._leads)]
@@ -77,6 +89,27 @@ class BeatDetector:
         revisions = list(self._revisions)
         self._revisions.clear()
         return revisions
+
+    def _checked(self, t: NDArray[Any], samples_mv: NDArray[Any]) -> tuple[NDArray[Any], ...]:
+        """The kernels do not check where they read and write."""
+        count = len(self._leads)
+        if samples_mv.ndim == 1 and count == 1:
+            samples_mv = samples_mv[:, np.newaxis]
+        is_table = t.ndim == 1 and samples_mv.ndim == 2
+        if t.size and not (is_table and len(samples_mv) == len(t) and samples_mv.shape[1] >= count):
+            raise ValueError(
+                f"The samples must have a row for each of the {t.size} times and a column for each "
+                f"of the {count} leads, not the shape {samples_mv.shape}."
+            )
+        if len(t) and not (np.isfinite(t[0]) and np.isfinite(t[-1]) and (t[1:] >= t[:-1]).all()):
+            raise ValueError("The times must be finite, and never go back.")
+        if (
+            len(t) > 2
+            and (t[-1] - t[0]) * self._fs_hz > _MOST_STRETCH * len(t)
+            and np.median(np.diff(t)) * self._fs_hz > _MOST_STRETCH
+        ):
+            raise ValueError(f"The times must be in seconds, at about {self._fs_hz:g} Hz.")
+        return t, samples_mv
 
     def _read(self, rows_by_lead: list[Records], *, ending: bool) -> list[Beat]:
         choice = self._choice

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dsp.hrv.series import FloatArray, NotMeasurableError, as_joined, as_values
+from dsp.hrv.series import FloatArray, NotMeasurableError, as_intervals, as_joined
 from kernels.hrv.anchors import sum_around_anchors
 
 Direction = Literal[1, -1]
@@ -42,9 +42,11 @@ def averaged_curve(
     An anchor is longer (`DECELERATION`) or shorter (`ACCELERATION`) than the interval before it,
     by no more than `limit_pct`.
     """
+    if direction not in (ACCELERATION, DECELERATION):
+        raise ValueError("The direction must be ACCELERATION or DECELERATION.")
     if reach < 2:
         raise ValueError("The curve must reach at least two beats from the anchor.")
-    x = as_values(nn_ms, at_least=0)
+    x = as_intervals(nn_ms, at_least=0)
     sums, counts = sum_around_anchors(x, as_joined(joined, x), direction, limit_pct / 100, reach)
     require_anchors(int(counts[reach]), direction)
     seen = np.flatnonzero(counts)

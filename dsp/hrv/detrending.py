@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dsp.hrv.density import FS_HZ, SPLINE_HOLE_S
-from dsp.hrv.series import FloatArray, as_values
+from dsp.hrv.series import FloatArray, as_intervals
 from kernels.hrv.resample import resample
 
 _SIFTINGS = 10
@@ -19,7 +19,7 @@ def detrend_smoothness_priors(nn_ms: ArrayLike, smoothing: float = 500.0) -> Flo
     """
     from scipy.linalg import solveh_banded
 
-    x = as_values(nn_ms, at_least=4)
+    x = as_intervals(nn_ms, at_least=4)
     t = np.cumsum(x) / 1000
     samples, _ = resample(t, x - x.mean(), FS_HZ, SPLINE_HOLE_S)
     n = len(samples)
@@ -35,7 +35,7 @@ def detrend_smoothness_priors(nn_ms: ArrayLike, smoothing: float = 500.0) -> Flo
 
 def detrend_emd(nn_ms: ArrayLike, slower_than_s: float = 7200.0) -> FloatArray:
     """Keep the empirical modes (Huang and others, 1998) of a mean period up to `slower_than_s`."""
-    x = as_values(nn_ms, at_least=4)
+    x = as_intervals(nn_ms, at_least=4)
     duration_s = float(x.sum()) / 1000
     trend = x
     for _ in range(_MAX_MODES):

@@ -39,6 +39,8 @@ def multiscale_entropy(
 
     `r` is in the unit of the series and the same at every scale; by default 0.2 SD at scale 1.
     """
+    if scales < 1 or m < 1:
+        raise ValueError("Multiscale entropy needs scales and m of at least 1.")
     x = as_values(series, at_least=scales * (m + 2))
     return entropy_at_scales(x, range(1, scales + 1), m, 0.2 * x.std(ddof=1) if r is None else r)
 

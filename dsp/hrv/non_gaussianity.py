@@ -7,7 +7,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from dsp.hrv.density import FS_HZ, SPLINE_HOLE_S
-from dsp.hrv.series import NO_VARIATION, RESOLUTION_MS, FloatArray, NotMeasurableError, as_values
+from dsp.hrv.series import (
+    NO_VARIATION,
+    RESOLUTION_MS,
+    FloatArray,
+    NotMeasurableError,
+    as_intervals,
+)
 from kernels.hrv.resample import resample
 
 _Q = 0.25
@@ -24,7 +30,7 @@ def mixture_lambda(values: FloatArray) -> float:
 
 def non_gaussianity(nn_ms: ArrayLike, scale_s: float | None = None) -> float:
     """λ of the changes in heart rate over `scale_s` seconds; by default over 100 mean intervals."""
-    x = as_values(nn_ms, at_least=4)
+    x = as_intervals(nn_ms, at_least=4)
     if x.min() <= 0:
         raise ValueError("Intervals must be above 0 ms.")
     lag = round(FS_HZ * (100 * float(x.mean()) / 1000 if scale_s is None else scale_s))

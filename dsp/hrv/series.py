@@ -11,6 +11,9 @@ BoolArray = NDArray[np.bool_]
 RESOLUTION_MS = 1e-3
 """Variation under this is rounding, not the heart."""
 
+SECONDS_UNDER_MS = 10.0
+IN_SECONDS = "The intervals must be in milliseconds; these look like seconds."
+
 NO_VARIATION = "intervals do not vary"
 
 
@@ -41,6 +44,20 @@ def as_values(values: ArrayLike, at_least: int) -> FloatArray:
     if len(array) < at_least:
         raise NotMeasurableError(f"too few beats ({len(array)} of {at_least})")
     return array
+
+
+def as_intervals(rr_ms: ArrayLike, at_least: int) -> FloatArray:
+    array = as_values(rr_ms, at_least)
+    require_milliseconds(array)
+    return array
+
+
+def require_milliseconds(rr_ms: FloatArray) -> None:
+    # One look at the first spares nearly every call the median.
+    if len(rr_ms) and not rr_ms[0] >= SECONDS_UNDER_MS:
+        known_ms = rr_ms[~np.isnan(rr_ms)]
+        if len(known_ms) and known_ms.min() > 0 and np.median(known_ms) < SECONDS_UNDER_MS:
+            raise ValueError(IN_SECONDS)
 
 
 def as_joined(joined: ArrayLike | None, nn_ms: FloatArray) -> BoolArray:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from dsp.hrv.density import DENSITIES, FS_HZ, STEP_HZ
 from dsp.hrv.parameters import IndexParameters
-from dsp.hrv.series import RESOLUTION_MS, FloatArray, NotMeasurableError, as_values
+from dsp.hrv.series import RESOLUTION_MS, FloatArray, NotMeasurableError, as_intervals, as_values
 
 BREAK_S = 15.0
 """A longer hole is not bridged: the stretches on either side get a spectrum each."""
@@ -41,7 +41,7 @@ def spectrum(
     `t` is the time in seconds of the beat that ends each interval. Give it wherever intervals
     were left out; by default they follow each other without a hole.
     """
-    x = as_values(nn_ms, at_least=4)
+    x = as_intervals(nn_ms, at_least=4)
     times = np.cumsum(x) / 1000 if t is None else as_values(t, at_least=0)
     steps = np.diff(times)
     if len(times) != len(x) or steps.min() <= 0:

@@ -6,7 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dsp.hrv.series import RESOLUTION_MS, FloatArray, NotMeasurableError, as_joined, as_values
+from dsp.hrv.series import (
+    RESOLUTION_MS,
+    FloatArray,
+    NotMeasurableError,
+    as_intervals,
+    as_joined,
+)
 from kernels.hrv.anchors import TIE_MS
 
 
@@ -39,7 +45,7 @@ def require_pairs(n_pairs: int, at_least: int = 2) -> None:
 
 def spread(nn_ms: ArrayLike) -> Spread:
     """The mean and the standard deviations of NN intervals."""
-    x = as_values(nn_ms, at_least=2)
+    x = as_intervals(nn_ms, at_least=2)
     return Spread(float(x.mean()), root_ms(float(x.var(ddof=1))), root_ms(float(x.var())))
 
 
@@ -47,7 +53,7 @@ def adjacent_pairs(
     nn_ms: ArrayLike, joined: ArrayLike | None = None
 ) -> tuple[FloatArray, FloatArray]:
     """Each interval that has an adjacent successor, and that successor."""
-    x = as_values(nn_ms, at_least=0)
+    x = as_intervals(nn_ms, at_least=0)
     second = np.flatnonzero(as_joined(joined, x)[1:]) + 1
     return x[second - 1], x[second]
 

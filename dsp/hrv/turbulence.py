@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from dsp.hrv.series import BoolArray, FloatArray, NotMeasurableError
+from dsp.hrv.series import BoolArray, FloatArray, NotMeasurableError, require_milliseconds
 from kernels.hrv.anchors import TIE_MS
 
 MIN_EVENTS = 5
@@ -33,6 +33,7 @@ def turbulence(rr_ms: ArrayLike, labels: ArrayLike) -> Turbulence:
     x, label = np.asarray(rr_ms, np.float64), np.asarray(labels, np.str_)
     if x.ndim != 1 or x.shape != label.shape:
         raise ValueError("Each interval needs one label.")
+    require_milliseconds(x)
     at = np.flatnonzero(label == "V")
     if not len(at):
         raise NotMeasurableError("no beats labelled V")

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from drivers.stream import IntervalChunk
 from dsp.beat import Label
+from dsp.hrv.series import IN_SECONDS
 from monitor.analysis.plan import Options, make_plan
 from monitor.analysis.reading import read_beats
 from monitor.analysis.result import analyze_reading
@@ -47,7 +48,7 @@ def analyze_intervals(
     if x.ndim != 1 or not (np.isfinite(x) & (x > 0)).all():
         raise ValueError("The intervals must be one series of finite numbers above 0.")
     if len(x) and np.median(x) < _SHORTEST_MEDIAN_MS:
-        raise ValueError("The intervals must be in milliseconds; these look like seconds.")
+        raise ValueError(IN_SECONDS)
     classes = None if labels is None else np.array(labels, np.str_)
     if classes is not None and not (
         classes.shape == x.shape and np.isin(classes, get_args(Label)).all()

@@ -2,7 +2,10 @@
 
 import codecs
 import difflib
+import itertools
+import math
 import re
+import reprlib
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, get_args
@@ -15,11 +18,17 @@ from monitor.errors import InputError
 from monitor.folders import config_folder
 from monitor.settings.model import Settings
 
+_MOST_VALUES = 100_000
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 
 
 class _Loader(yaml.SafeLoader):
     """Refuses a repeated key, where YAML would silently keep the last."""
+
+    def construct_document(self, node: yaml.Node) -> Any:
+        if _expanded_size(node, {}) > _MOST_VALUES:
+            raise ValueError("its aliases repeat each other without measure")
+        return super().construct_document(node)
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
@@ -30,6 +39,15 @@ class _Loader(yaml.SafeLoader):
                     raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
                 seen.add(key.value)
         return super().construct_mapping(node, deep)
+
+
+def _expanded_size(node: yaml.Node, known: dict[int, float]) -> float:
+    if id(node) not in known:
+        known[id(node)] = math.inf  # for a node that holds itself
+        inner = [] if isinstance(node, yaml.ScalarNode) else node.value
+        children = itertools.chain(*inner) if isinstance(node, yaml.MappingNode) else inner
+        known[id(node)] = 1 + sum(_expanded_size(child, known) for child in children)
+    return known[id(node)]
 
 
 def load_settings(path: Path | None) -> Settings:
@@ -84,7 +102,7 @@ def _describe(error: ErrorDetails) -> str:
         return f"{key}: {str(context['error']).rstrip('.')}"
     if error["input"] is None:
         return f"{key} has no value"
-    wrong = f"{key} cannot be {error['input']!r}"
+    wrong = f"{key} cannot be {reprlib.repr(error['input'])}"
     if error["type"] == "literal_error":
         choices = [a or b for a, b in re.findall(r"'([^']*)'|([-\d.]+)", context["expected"])]
         nearest = _nearest_choice(error["input"], choices)

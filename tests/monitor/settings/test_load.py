@@ -73,3 +73,11 @@ def test_a_mistake_is_named(tmp_path, text, words):
         load(tmp_path, text)
     assert words in str(raised.value)
     assert "\n" not in str(raised.value)
+
+
+def test_aliases_that_multiply_are_refused_in_one_short_sentence(tmp_path):
+    lines = ["a0: &a0 [1, 1]"] + [f"a{i}: &a{i} [{f'*a{i - 1}, ' * 9}]" for i in range(1, 12)]
+    (path := tmp_path / "c.yaml").write_text("\n".join([*lines, "display: *a11"]))
+    with pytest.raises(InputError, match=r"^.{1,300}$") as refusal:
+        load_settings(path)
+    assert "aliases" in str(refusal.value)
