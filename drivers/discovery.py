@@ -1,13 +1,19 @@
 """Which straps are in range and which serial ports are there."""
 
 import asyncio
+import multiprocessing
+import sys
 from collections import Counter
+from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 from dataclasses import dataclass
 from typing import Literal
 from urllib.parse import quote
 
 from drivers.device_text import printable
 from drivers.stream import SourceError
+
+# macOS ends a process that uses Bluetooth from a terminal which has not declared that it may.
+_MAY_BE_ENDED = sys.platform == "darwin"
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,7 +40,7 @@ async def scan(timeout_s: float = 5.0) -> ScanResult:
     devices: list[FoundDevice] = []
     problems: list[str] = []
     try:
-        devices += await _straps(timeout_s)
+        devices += await (_straps_apart if _MAY_BE_ENDED else _straps)(timeout_s)
     except SourceError as error:
         problems.append(str(error))
     try:
@@ -42,6 +48,21 @@ async def scan(timeout_s: float = 5.0) -> ScanResult:
     except OSError as error:
         problems.append(f"The serial ports could not be listed ({error}): scan again.")
     return ScanResult(devices, problems)
+
+
+async def _straps_apart(timeout_s: float) -> list[FoundDevice]:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as child:
+        try:
+            return await asyncio.wrap_future(child.submit(_listen, timeout_s))
+        except BrokenProcessPool:
+            raise SourceError(
+                "The system stopped the search for straps: allow this terminal to use Bluetooth "
+                "in the privacy settings, or start hrvmon from another."
+            ) from None
+
+
+def _listen(timeout_s: float) -> list[FoundDevice]:
+    return asyncio.run(_straps(timeout_s))
 
 
 async def _straps(timeout_s: float) -> list[FoundDevice]:

@@ -2,12 +2,12 @@
 
 import asyncio
 import logging
-import time
 from collections import deque
 from collections.abc import AsyncGenerator, Callable
 from dataclasses import dataclass, replace
 from typing import Protocol
 
+from drivers.clock import host_now
 from drivers.stream import Chunk, LinkState, SourceError, Status
 from drivers.timeline import Timeline
 
@@ -117,7 +117,7 @@ class DeviceSource:
         outbox.report(Status("connecting"))
         failures = 0
         while True:
-            tried_at = time.monotonic()
+            tried_at = host_now()
             try:
                 await link.run()
             except UnfitError:
@@ -130,7 +130,7 @@ class DeviceSource:
                 state: LinkState = "reconnecting" if outbox.ever_connected else "connecting"
                 outbox.timeline.interrupt("link lost")
                 outbox.report(Status(state, str(error)))
-            if outbox.ever_connected and time.monotonic() - tried_at > _STEADY_S:
+            if outbox.ever_connected and host_now() - tried_at > _STEADY_S:
                 failures = 0
             await asyncio.sleep(_BACK_OFF_S[min(failures, len(_BACK_OFF_S) - 1)])
             await outbox.taken()
@@ -170,7 +170,7 @@ async def _watch_for_silence(outbox: Outbox) -> None:
     while True:
         await asyncio.sleep(_WATCH_S)
         await outbox.taken()
-        timeline, now_at = outbox.timeline, time.monotonic()
+        timeline, now_at = outbox.timeline, host_now()
         if not timeline.overdue(now_at):
             overdue_since_t = None
             continue

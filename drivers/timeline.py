@@ -1,6 +1,6 @@
 """The stream time of a live device, across its silences and reconnections.
 
-Samples are timed by the device. The host's clock (`time.monotonic`, in names that end in `_at`)
+Samples are timed by the device. The host's clock (`host_now`, in names that end in `_at`)
 only measures stretches of which the device can say nothing.
 """
 
@@ -11,6 +11,7 @@ from drivers.stream import Chunk, EcgChunk, Gap, IntervalChunk
 # Gaps trail the host's clock, so that data which is on its way still fits in behind them.
 _GAP_LAG_S = 1.5
 _GAP_STEP_S = 1.0
+_CAUGHT_UP_S = 1.0
 
 
 class Timeline:
@@ -25,6 +26,8 @@ class Timeline:
         self.silence_reason = "no data"
         self._data_end_t = 0.0
         self._heard_at: float | None = None
+        self.owed_s = 0.0
+        """Time that passed unnoticed, as in a sleep, and that old data has yet to account for."""
 
     @property
     def begun(self) -> bool:
@@ -40,9 +43,12 @@ class Timeline:
 
     def expected_t(self, now_at: float) -> float:
         """Where the stream would be by now, had it gone on."""
-        return self._data_end_t + self.silence_s(now_at)
+        return self._data_end_t + self.owed_s + self.silence_s(now_at)
 
     def add(self, chunk: EcgChunk | IntervalChunk, end_t: float, arrived_at: float) -> None:
+        if self.owed_s or self.silence_s(arrived_at) > self.patience_s:
+            owed_s = self.expected_t(arrived_at) - end_t
+            self.owed_s = owed_s if owed_s > _CAUGHT_UP_S and not self.interrupted else 0.0
         self.t = self._data_end_t = end_t
         self._heard_at = arrived_at
         self.interrupted = False

@@ -3,11 +3,13 @@
 import asyncio
 import logging
 import re
+import sys
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from typing import TypeVar
 
 from bleak import BleakClient
+from bleak.exc import BleakGATTProtocolError
 
 from drivers.bluetooth import gatt
 from drivers.bluetooth.radio import Backends, Sighting
@@ -18,11 +20,17 @@ logger = logging.getLogger(__name__)
 T = TypeVar("T")
 
 _CONNECT_LIMIT_S = 25.0
-_OPERATION_LIMIT_S = 15.0
 _PAIR_LIMIT_S = 60.0
+_OPTIONAL_LIMIT_S = 15.0
+# macOS pairs within the operation that needs it, and waits there for the user's answer.
+_OPERATION_LIMIT_S = _PAIR_LIMIT_S if sys.platform == "darwin" else _OPTIONAL_LIMIT_S
 _DISCONNECT_LIMIT_S = 5.0
 # Each platform words it differently, and only some give the code of the ATT error.
-_NEEDS_PAIRING = re.compile(r"authenticat|encrypt|authoriz|not paired|access.?denied", re.I)
+_NEEDS_PAIRING = re.compile(
+    r"authenticat|encrypt|authoriz|not paired|access.?denied|CBATTErrorDomain Code=(5|8|12|15)\b",
+    re.I,
+)
+_PAIRING_CODES = 5, 8, 12, 15
 _OPTICAL_LOCATIONS = {2: "wrist", 3: "finger", 4: "hand", 5: "ear lobe", 6: "foot"}
 
 
@@ -41,6 +49,9 @@ class Connection:
         self._client = BleakClient(
             strap.device,
             lambda _: on_lost(),
+            # Windows can stumble over a service that is not needed, or one that it remembers.
+            gatt.SERVICES,
+            winrt={"use_cached_services": False},
             timeout=self._limit_s,
             pair=pair_first,
             backend=backends.client,
@@ -54,7 +65,7 @@ class Connection:
         except TimeoutError as error:
             raise LinkError(
                 f"{self.name} did not accept a connection: close other apps that use it, or "
-                "unclip the sensor from its strap for a minute to reset it."
+                "disconnect it in the system's Bluetooth settings."
             ) from error
         except Exception as error:
             raise LinkError(
@@ -112,7 +123,7 @@ class Connection:
     async def _optional(self, uuid: str) -> bytes:
         """Not worth pairing or failing for."""
         with suppress(Exception):
-            async with asyncio.timeout(_OPERATION_LIMIT_S):
+            async with asyncio.timeout(_OPTIONAL_LIMIT_S):
                 return bytes(await self._client.read_gatt_char(uuid))
         return b""
 
@@ -122,7 +133,7 @@ class Connection:
                 async with asyncio.timeout(_OPERATION_LIMIT_S):
                     return await operation()
             except Exception as error:
-                if not _NEEDS_PAIRING.search(str(error)):
+                if not _asks_for_pairing(error):
                     raise self._failure(error) from error
                 if self._paired:
                     raise self._pairing_failure(error) from error
@@ -145,6 +156,11 @@ class Connection:
             f"Pairing with {self.name} failed ({_cause(error)}): remove it in the system's "
             "Bluetooth settings and pair it there."
         )
+
+
+def _asks_for_pairing(error: Exception) -> bool:
+    has_code = isinstance(error, BleakGATTProtocolError) and error.args[0] in _PAIRING_CODES
+    return has_code or bool(_NEEDS_PAIRING.search(str(error)))
 
 
 def _cause(error: Exception) -> str:

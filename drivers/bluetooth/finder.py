@@ -40,7 +40,7 @@ async def find_strap(backends: Backends, wanted: str, search_s: float) -> Sighti
     others = f" (in range: {_listed(list(seen.values()))})" if seen else ""
     raise SourceError(
         f"{missing}{others}: moisten its electrodes, put it on, bring it near, and close any app "
-        "or watch that is connected to it; if that fails, unclip the sensor for a minute."
+        "or watch that is connected to it; if that fails, take out its battery for a minute."
     )
 
 

@@ -1,8 +1,9 @@
 """Bluetooth callbacks only note a packet and its time here; decoding comes later."""
 
 import asyncio
-import time
 from collections.abc import Callable
+
+from drivers.clock import host_now
 
 # Minutes of packets. Any that do not fit show as a gap.
 _CAPACITY = 2048
@@ -22,7 +23,7 @@ class Inbox:
     def sink(self, take: _Take) -> Callable[[bytes], None]:
         def put(packet: bytes) -> None:
             if self._items.qsize() < _CAPACITY:
-                self._items.put_nowait((take, packet, time.monotonic()))
+                self._items.put_nowait((take, packet, host_now()))
 
         return put
 

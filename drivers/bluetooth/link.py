@@ -1,7 +1,6 @@
 """The life of a connection to a strap, from finding it to stopping its streams."""
 
 import asyncio
-import time
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -9,17 +8,19 @@ from functools import partial
 from drivers.address import Address
 from drivers.bluetooth import gatt, pmd
 from drivers.bluetooth.connection import Connection, PairingError
+from drivers.bluetooth.fallback import Fallback
 from drivers.bluetooth.finder import find_strap
 from drivers.bluetooth.inbox import Inbox
 from drivers.bluetooth.pmd_control import PmdControl, RefusedError
 from drivers.bluetooth.radio import Backends
 from drivers.bluetooth.receiver import Receiver
+from drivers.clock import host_now
 from drivers.device_options import DeviceOptions
 from drivers.reconnect import DeviceSource, LinkError, Outbox, cancel_and_wait, finish
 from drivers.stream import Source
 
-# Some straps drop their first connections during service discovery.
-_FIRST_TRIES = 3
+# Some straps drop their first connections during service discovery. The last try pairs first.
+_FIRST_TRIES = 4
 _FIRST_FRAME_LIMIT_S = 60.0
 _ECG_STALL_S = 5.0
 _ECG_RETRY_S = 30.0
@@ -63,15 +64,22 @@ class _StrapLink:
         self._backends = backends
         self._use_ecg = use_ecg
         self._receiver = Receiver(outbox)
+        self._fallback = Fallback()
+        self._tries = 0
+        self._pairs_first = options.pair_first
+        self._asked_at: float | None = None
+        """When this connection was first asked for more than intervals."""
+        self._asked_for_motion = False
 
     async def run(self) -> None:
         strap = await find_strap(self._backends, self._wanted, self._options.search_s)
         # From now on only this very strap will do, whichever others come into range.
         self._wanted = strap.device.address
         inbox = Inbox()
-        connection = Connection(
-            strap, self._backends, inbox.close, pair_first=self._options.pair_first
-        )
+        self._tries += 1
+        self._pairs_first |= self._tries == _FIRST_TRIES and not self._outbox.ever_connected
+        self._asked_at, self._asked_for_motion = None, False
+        connection = Connection(strap, self._backends, inbox.close, pair_first=self._pairs_first)
         control = PmdControl(partial(connection.write, gatt.PMD_CONTROL))
         tasks: list[asyncio.Task[None]] = []
         try:
@@ -85,6 +93,14 @@ class _StrapLink:
             ]
             ended, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_EXCEPTION)
             await next(task for task in tasks if task in ended and task.exception())
+        except LinkError:
+            if self._asked_at is not None:
+                self._fallback.note_loss(
+                    0.0 if self._receiver.fell_behind else host_now() - self._asked_at,
+                    had_ecg=self._receiver.connection_had_ecg,
+                    had_motion=self._asked_for_motion,
+                )
+            raise
         finally:
             # A task of its own, so that a stop during the release cannot cut it short.
             await finish(asyncio.create_task(_release(connection, control, tasks)))
@@ -95,7 +111,12 @@ class _StrapLink:
         self._receiver.connected(await connection.describe(), await connection.battery_pct())
         location = await connection.pulse_location()
         await connection.subscribe(gatt.HEART_RATE, inbox.sink(self._receiver.take_heart_rate))
-        if self._offers_pmd(connection):
+        if self._offers_pmd(connection) and (rest_s := self._fallback.ecg_rest_s):
+            why = (
+                f", as its ECG keeps breaking the link; that is tried again in {rest_s / 60:g} min"
+            )
+            self._receiver.use_intervals(why, ecg_hoped_for=True, problem=True)
+        elif self._offers_pmd(connection):
             self._receiver.use_intervals(_AWAITING_ECG, ecg_hoped_for=True)
         elif location:
             self._receiver.use_intervals(f", from the pulse at the {location}, which is less exact")
@@ -133,6 +154,12 @@ class _StrapLink:
         receiver = self._receiver
         if not self._offers_pmd(connection):
             return
+        if self._fallback.ecg_rest_s:
+            await asyncio.sleep(self._fallback.ecg_rest_s)
+            self._fallback.try_ecg_again()
+            receiver.use_intervals(_AWAITING_ECG, ecg_hoped_for=True)
+        self._asked_at = host_now()
+        receiver.lacks_motion = self._fallback.without_motion and self._options.accelerometer
         try:
             offered = pmd.offered_types(await connection.read(gatt.PMD_CONTROL))
             await connection.subscribe(gatt.PMD_CONTROL, control.hear)
@@ -154,15 +181,15 @@ class _StrapLink:
         """Start the ECG, and return once it has stalled and been stopped."""
         receiver = self._receiver
         await control.start(pmd.ECG, _ECG_SETTINGS, receiver.expect_ecg)
-        started_at = time.monotonic()
+        started_at = host_now()
         await self._start_motion(control, offered)
         stalled_before = False
         while pmd.ECG in control.running:
             await asyncio.sleep(_ECG_WATCH_S)
             if receiver.last_ecg_at is None:
-                stalled = time.monotonic() - started_at > _FIRST_FRAME_LIMIT_S
+                stalled = host_now() - started_at > _FIRST_FRAME_LIMIT_S
             else:
-                stalled = time.monotonic() - receiver.last_ecg_at > _ECG_STALL_S
+                stalled = host_now() - receiver.last_ecg_at > _ECG_STALL_S
             # After a stall of this computer frames may be waiting, so one look is not enough.
             if stalled and stalled_before and inbox.empty:
                 break
@@ -171,7 +198,9 @@ class _StrapLink:
         await control.stop(pmd.ECG)
 
     async def _start_motion(self, control: PmdControl, offered: set[int]) -> None:
-        if self._options.accelerometer and pmd.ACC in offered - control.running:
+        is_wanted = self._options.accelerometer and not self._fallback.without_motion
+        if is_wanted and pmd.ACC in offered - control.running:
+            self._asked_for_motion = True
             with suppress(RefusedError):
                 self._receiver.motion_factor = await control.start(
                     pmd.ACC, _ACC_SETTINGS, self._receiver.expect_motion

@@ -1,6 +1,7 @@
 """Listening for straps, and what to tell the user when the radio cannot be used."""
 
 import asyncio
+import sys
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
@@ -16,7 +17,9 @@ from drivers.bluetooth import gatt
 from drivers.device_text import printable
 from drivers.stream import SourceError
 
-_START_LIMIT_S = 20.0
+_STOP_LIMIT_S = 20.0
+# The first time, macOS waits there while the user reads its question about permission.
+_START_LIMIT_S = 300.0 if sys.platform == "darwin" else 20.0
 _NO_ADAPTER = "No Bluetooth adapter was found: plug in one that supports Bluetooth Low Energy."
 _NO_SERVICE = (
     "Bluetooth is not running on this computer: plug in an adapter and start the Bluetooth "
@@ -84,7 +87,7 @@ class _SharedScan:
         scanner, self._scanner = self._scanner, None
         if scanner:
             with suppress(Exception):
-                async with asyncio.timeout(_START_LIMIT_S):
+                async with asyncio.timeout(_STOP_LIMIT_S):
                     await scanner.stop()
 
     def _hear(self, device: BLEDevice, advertisement: AdvertisementData) -> None:
@@ -128,7 +131,8 @@ def _explain(error: Exception) -> str:
     if isinstance(error, BleakBluetoothNotAvailableError) and error.reason in _ADVICE:
         return _ADVICE[error.reason]
     text = str(error)
-    if isinstance(error, PermissionError) or "AccessDenied" in text:
+    is_unanswered = sys.platform == "darwin" and isinstance(error, TimeoutError)
+    if is_unanswered or isinstance(error, PermissionError) or "AccessDenied" in text:
         return _DENIED
     no_bus = isinstance(error, FileNotFoundError | ConnectionError | TimeoutError)
     if no_bus or "org.freedesktop.DBus.Error" in text:

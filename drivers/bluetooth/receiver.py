@@ -30,6 +30,10 @@ class Receiver:
         """None while the intervals are in use."""
         self.motion_factor: float | None = None
         """None until the strap has said how its acceleration is scaled."""
+        self.lacks_motion = False
+        """The accelerometer is left off, as the link kept breaking."""
+        self.connection_had_ecg = self.fell_behind = False
+        self._intervals_are_a_problem = False
         self._outbox = outbox
         self._timeline = outbox.timeline
         self._intervals = IntervalTrack(self._timeline)
@@ -48,15 +52,19 @@ class Receiver:
     def connected(self, device: str, battery_pct: int | None) -> None:
         self._device, self._battery_pct = device, battery_pct
         self._contact = self._motion = None
+        self.connection_had_ecg = self.fell_behind = False
         self._intervals = IntervalTrack(self._timeline)
 
-    def use_intervals(self, why: str, *, ecg_hoped_for: bool = False) -> None:
+    def use_intervals(
+        self, why: str, *, ecg_hoped_for: bool = False, problem: bool = False
+    ) -> None:
         """`why` completes the sentence "Using the strap's intervals"."""
         if self.last_ecg_at is not None:
             self._timeline.interrupt("no ECG")
             self._intervals = IntervalTrack(self._timeline)
         self.last_ecg_at = self._lagging_since_at = None
         self._why_intervals, self._ecg_hoped_for, self._lagging = why, ecg_hoped_for, False
+        self._intervals_are_a_problem = problem
         self._timeline.patience_s = _INTERVAL_PATIENCE_S
         self._report()
 
@@ -95,7 +103,7 @@ class Receiver:
     def _take_ecg(self, track: EcgTrack, frame: pmd.Frame, arrived_at: float) -> None:
         first, self.last_ecg_at = self.last_ecg_at is None, arrived_at
         if first:
-            self._gave_beats = True
+            self._gave_beats = self.connection_had_ecg = True
             self._timeline.interrupt("change to ECG")
             self._timeline.patience_s = _ECG_PATIENCE_S
             self._report()
@@ -109,7 +117,7 @@ class Receiver:
         since_at = self._lagging_since_at
         lagging = since_at is not None and arrived_at - since_at > _LAG_PERSISTENCE_S
         if lagging and track.lag_s > _LAG_LIMIT_S:
-            self._ecg = None
+            self._ecg, self.fell_behind = None, True
             raise LinkError(f"The ECG fell {track.lag_s:.0f} s behind: bring the strap nearer.")
         if lagging != self._lagging:
             self._lagging = lagging
@@ -140,7 +148,10 @@ class Receiver:
             detail = f"Using the strap's intervals{self._why_intervals}."
         elif self._lagging:
             detail = "Using the strap's ECG, which arrives seconds late: bring the strap nearer."
+        elif self.lacks_motion:
+            detail = "Using the strap's ECG, without its accelerometer, as the link kept breaking."
         else:
             detail = "Using the strap's ECG."
-        problem = self._contact is False if self.last_ecg_at is None else self._lagging
+        lacks_ecg = self._contact is False or self._intervals_are_a_problem
+        problem = lacks_ecg if self.last_ecg_at is None else self._lagging
         self._outbox.report(Status("connected", detail, self._battery_pct, self._device, problem))

@@ -31,6 +31,7 @@ ANNOTATION_MAGIC = b"ANN  1.0"
 _FIXED_BYTES = 522
 _MAX_LEADS = 12
 _MAX_CHECKED_BYTES = 1 << 20
+_RAIL = -32768
 _FRAMES_PER_READ = 1 << 16
 _LEAD_NAMES = {
     **dict(enumerate(("X", "Y", "Z", "I", "II", "III", "aVR", "aVL", "aVF"), 2)),
@@ -97,7 +98,8 @@ def open_ecg(path: Path, address: Address) -> FileStream:
         for first in range(0, frames, _FRAMES_PER_READ):
             wanted = min(_FRAMES_PER_READ, frames - first)
             counts = np.fromfile(path, "<i2", wanted * count, offset=header.end + 2 * count * first)
-            yield from ecg_chunks(counts.reshape(-1, count)[:, leads] * steps, first, layout)
+            chosen = counts.reshape(-1, count)[:, leads]
+            yield from ecg_chunks(np.where(chosen == _RAIL, np.nan, chosen * steps), first, layout)
 
     notes = ""
     if header.long(14) not in (frames, frames * count):

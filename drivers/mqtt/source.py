@@ -5,11 +5,11 @@ import contextlib
 import dataclasses
 import math
 import secrets
-import time
 from collections.abc import AsyncGenerator
 from urllib.parse import unquote
 
 from drivers.address import Address
+from drivers.clock import host_now
 from drivers.device_options import DeviceOptions
 from drivers.mqtt.broker import Broker, broker_at
 from drivers.mqtt.connection import Connection, converse
@@ -128,7 +128,7 @@ class RemoteLink:
                 detail = f"No samples of {bed} reach the broker; check its gateway and its name."
                 self._outbox.report(Status("connected", detail, problem=True))
             else:
-                self.accept(packet, time.monotonic())
+                self.accept(packet, host_now())
                 await self._outbox.taken()
 
     def _turn_away(self, followed: Origin) -> None:

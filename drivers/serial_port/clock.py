@@ -12,6 +12,7 @@ from drivers.timeline import Timeline
 # Adapters and the host delay bytes by this much, so a shorter silence proves no loss.
 _JITTER_S = 0.25
 _LARGEST_LEAP_S = 10.0
+_TICK_S = 0.015
 
 
 class SampleClock:
@@ -29,8 +30,12 @@ class SampleClock:
         """`runs` came together, the last of them at `arrived_at`."""
         timeline, fs_hz = self._timeline, self._fs_hz
         silence_s = timeline.silence_s(arrived_at)
+        batch_s = sum(len(run.samples_mv) for run in runs) / fs_hz
+        if timeline.owed_s and silence_s > _TICK_S and batch_s < 2 * silence_s:
+            # The system's buffer has given all that it kept while this program stood still.
+            timeline.interrupt("lost frames")
         # A wide counter that starts afresh would otherwise pass for a loss of hours.
-        most_lost = (silence_s + _LARGEST_LEAP_S) * fs_hz
+        most_lost = (silence_s + timeline.owed_s + _LARGEST_LEAP_S) * fs_hz
         losses = [run.lost if run.lost <= most_lost else None for run in runs]
         accounted = sum(filter(None, losses)) + sum(len(run.samples_mv) for run in runs)
         expected = timeline.expected_t(arrived_at) * fs_hz - accounted

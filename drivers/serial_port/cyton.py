@@ -12,6 +12,7 @@ from drivers.serial_port.port import Port
 from drivers.serial_port.request import Request
 from drivers.stream import FloatArray, SourceError
 
+DONGLE_FS_HZ = 250.0
 _RAIL = 2**23 - 1
 _GAIN = 24
 _END_OF_REPLY = b"$$$"

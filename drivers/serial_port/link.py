@@ -2,17 +2,17 @@
 
 import asyncio
 import re
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from drivers.address import Address
+from drivers.clock import host_now
 from drivers.device_options import DeviceOptions
 from drivers.reconnect import DeviceSource, LinkError, Outbox, finish
 from drivers.serial_port.bitalino import Bitalino
 from drivers.serial_port.catalogue import protocol_defaults
 from drivers.serial_port.clock import SampleClock
-from drivers.serial_port.cyton import Cyton
+from drivers.serial_port.cyton import DONGLE_FS_HZ, Cyton
 from drivers.serial_port.decoder import Recorder
 from drivers.serial_port.described import DescribedRecorder
 from drivers.serial_port.olimex import Olimex
@@ -71,6 +71,9 @@ class _RecorderLink:
 
     def __post_init__(self) -> None:
         self.rate = RateMeter(self.recorder.fs_hz)
+        # Only altered firmware sends another rate, so the meter must first bear that out.
+        if isinstance(self.recorder, Cyton) and self.recorder.fs_hz != DONGLE_FS_HZ:
+            self.rate.wrong_hz = self.outbox.measured_fs_hz = DONGLE_FS_HZ
 
     async def run(self) -> None:
         port = Port(self.port_name, self.baud)
@@ -87,12 +90,12 @@ class _RecorderLink:
     async def _follow(self, port: Port) -> None:
         decoder, timeline = self.recorder.decoder(), self.outbox.timeline
         clock = SampleClock(timeline, self.recorder.fs_hz, decoder.modulus, self.rate)
-        decoded_at = time.monotonic()
+        decoded_at = host_now()
         garbage_bytes, garbage_since_at = 0, decoded_at
         troubled = False
         while True:
             data, arrived_at = await port.read()
-            now_at = time.monotonic()
+            now_at = host_now()
             runs = decoder.feed(data) if data else []
             if not data and (port.failed or now_at - arrived_at > _PAUSE_S):
                 runs = decoder.flush()

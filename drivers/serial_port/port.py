@@ -14,6 +14,7 @@ from pathlib import Path
 
 import serial
 
+from drivers.clock import host_now
 from drivers.device_text import printable
 from drivers.reconnect import LinkError
 from drivers.stream import SourceError
@@ -65,7 +66,7 @@ class Port:
     async def read(self) -> tuple[bytes, float]:
         """What has come by the next tick, perhaps nothing, and when the last of it came."""
         # Ports share their ticks, so that the loop wakes once for all of them.
-        await asyncio.sleep(0 if self._flooded else _TICK_S - time.monotonic() % _TICK_S)
+        await asyncio.sleep(0 if self._flooded else _TICK_S - host_now() % _TICK_S)
         self._poll()
         with self._lock:
             data, arrived_at = bytes(self._unread), self._arrived_at
@@ -108,8 +109,8 @@ class Port:
         Behind a one-way adapter a recorder may stream without ever hearing a command.
         """
         await self.write(command)
-        deadline_at = time.monotonic() + limit_s
-        while len(self._unread) < _LONGEST_REPLY and time.monotonic() < deadline_at:
+        deadline_at = host_now() + limit_s
+        while len(self._unread) < _LONGEST_REPLY and host_now() < deadline_at:
             await asyncio.sleep(_TICK_S)
             self._poll()
             with self._lock:
@@ -127,7 +128,7 @@ class Port:
 
     def _poll(self) -> None:
         with self._lock:
-            self._polled_at = time.monotonic()
+            self._polled_at = host_now()
             limit = min(len(self._unread) + _READ_BYTES, _BACKLOG_BYTES)
             try:
                 while self._serial and not self._failure and len(self._unread) < limit:
@@ -152,7 +153,7 @@ class Port:
         else:
             announce(self._opened)
             while not self._closing.wait(_STAND_IN_S):
-                if time.monotonic() - self._polled_at > _STAND_IN_S / 2:
+                if host_now() - self._polled_at > _STAND_IN_S / 2:
                     self._poll()
             with suppress(Exception):
                 if self.farewell and not self._failure:

@@ -84,6 +84,8 @@ class Strap:
         self.connection = None
         self.connections = 0
         self.drops_connections = 0
+        self.drops_at = set()
+        """The streams whose start breaks the link."""
         self.refusal = None
         self._device = device
         self._in_range = True
@@ -165,6 +167,9 @@ class Strap:
 
     def _on_command(self, connection, command):
         self.commands.append(bytes(command))
+        if command[0] == 2 and command[1] in self.drops_at:
+            self._spawn(connection.disconnect())
+            return
         answer = self._answer(*command[:2], command[2:], connection.att_mtu)
         self._spawn(self._device.indicate_subscribers(self._control, answer))
 

@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks.h10_ride import ride_packets
 from drivers.address import parse_address
-from drivers.bluetooth import connection, finder, link, open_strap, receiver
+from drivers.bluetooth import connection, fallback, finder, link, open_strap, receiver
 from drivers.device_options import DeviceOptions
 from drivers.stream import EcgChunk, Gap, IntervalChunk, Motion, SourceError, Status
 from tests.emulators.central import backends_for
@@ -211,10 +211,11 @@ async def test_a_link_dropped_during_discovery_is_tried_again_and_then_explained
 @in_loop
 async def test_a_connection_that_hangs_suggests_a_reset(monkeypatch):
     monkeypatch.setattr(connection, "_CONNECT_LIMIT_S", 0.05)
+    monkeypatch.setattr(connection, "_PAIR_LIMIT_S", 0.05)
     air = await Air.create()
     strap = await air.add_strap()
     await air.connecting.acquire()
-    with pytest.raises(SourceError, match="for a minute to reset it"):
+    with pytest.raises(SourceError, match="disconnect it in the system"):
         await follow_to_failure(source_on(air, f"ble:{strap.address}"))
 
 
@@ -267,3 +268,29 @@ async def test_with_several_straps_each_bed_must_name_its_own(monkeypatch):
         await stream(first, one, ecg_packets(1))
         await stream(second, two, ecg_packets(2))
     assert (one.count, two.count) == (73, 146)
+
+
+@in_loop
+async def test_an_ecg_that_breaks_the_link_gives_way_to_intervals_and_is_tried_again(monkeypatch):
+    monkeypatch.setattr(fallback, "_FIRST_REST_S", 1.5)
+    async with worn(prepare=lambda _, strap: strap.drops_at.add(ECG)) as (strap, heard):
+        await heard.until(lambda: "keeps breaking the link" in heard.details)
+        assert heard.of(Status)[-1].problem
+        assert strap.connections == 3
+        strap.drops_at.clear()
+        await strap.send_heart_rate(heart_rate_packet(1024))
+        await heard.until(lambda: heard.rr_ms and ECG in strap.streaming)
+        await strap.send_data(*ecg_packets(2))
+        await heard.until(lambda: heard.count)
+        assert strap.connections == 3
+
+
+@in_loop
+async def test_an_accelerometer_that_breaks_the_link_is_left_off():
+    async with worn(prepare=lambda _, strap: strap.drops_at.add(ACC)) as (strap, heard):
+        await heard.until(lambda: strap.connections == 3 and strap.streaming == {ECG})
+        while not heard.count:
+            await strap.send_data(*ecg_packets(2))
+            await asyncio.sleep(0.05)
+        assert "without its accelerometer" in heard.details
+        assert strap.connections == 3

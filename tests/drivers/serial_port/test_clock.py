@@ -113,3 +113,15 @@ def test_a_verdict_outlasts_a_break_until_the_rate_has_been_right_for_a_minute()
     meter = RateMeter(250)
     play([*wrong, *((at, 250, 0) for at in range(40, 110))], meter)
     assert meter.wrong_hz is None
+
+
+@pytest.mark.parametrize("kept", [200, 15_000], ids=["a small buffer", "all of it"])
+def test_a_freeze_loses_no_time_whatever_the_system_kept_meanwhile(kept):
+    """Nothing runs for a minute, so no silence is noticed; nor has a text line a counter."""
+    heard = Heard()
+    clock = SampleClock(Timeline(heard.append), 250, 1, RateMeter(250))
+    for arrived_at, count in (1, 250), (61, kept), (61.02, 5), (61.04, 5):
+        clock.place([Run(np.zeros((count, 1)), LAYOUT, 0, False)], arrived_at)
+    heard.check_rules()
+    assert heard.t[-1] == pytest.approx(61.04, abs=0.01)
+    assert sum(gap.end_t - gap.t for gap in heard.gaps) == pytest.approx(60 - kept / 250, abs=0.01)

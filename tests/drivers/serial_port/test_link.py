@@ -280,3 +280,9 @@ def test_failures_that_need_another_user_or_windows(error, said):
 def test_a_wrong_source_is_refused_before_any_port_is_opened(text, said):
     with pytest.raises(SourceError, match=said):
         open_source(text)
+
+
+@in_loop
+async def test_a_cyton_at_another_rate_than_its_own_is_doubted_from_the_start(cable):
+    async with recording(cable, "cyton", "&fs=500") as heard:
+        assert heard.of(Status)[-1].measured_fs_hz == 250
