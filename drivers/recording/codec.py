@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from drivers.chunks import Signal
+from drivers.chunks import Signal, span
 from drivers.packed import IntArray
 from drivers.stream import EcgChunk, EcgLayout, FloatArray, Gap, IntervalChunk
 
@@ -54,6 +54,11 @@ def unpack_signal(data: bytes) -> Iterator[Signal]:
             names = tuple(chunk["lead_names"])
             layout = EcgLayout(chunk["fs_hz"], names, chunk["calibrated"], steps)
             yield EcgChunk(t, np.column_stack([arrays.floats(x) for x in chunk["leads"]]), layout)
+
+
+def signal_span(data: bytes) -> tuple[float, float]:
+    chunks = list(unpack_signal(data))
+    return span(chunks[0])[0], span(chunks[-1])[1]
 
 
 def _inflate(data: bytes) -> bytes:

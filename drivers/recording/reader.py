@@ -3,36 +3,51 @@
 import contextlib
 import json
 import math
+import shutil
 import sqlite3
-import zlib
-from collections.abc import Iterator
+import tempfile
+import threading
+import weakref
+from collections.abc import Callable, Iterator
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from drivers.chunks import Signal, part
 from drivers.recording import codec
-from drivers.recording.schema import APPLICATION_ID, FORMAT_VERSION, SIGNAL
+from drivers.recording.salvage import DAMAGE, salvage
+from drivers.recording.schema import APPLICATION_ID, FORMAT_VERSION, SIGNAL, sqlite_uri
 from drivers.stream import Chunk, EcgChunk, Gap, Motion, SourceError, Status
 
 _ROWS_PER_QUERY = 64
 _ROWS_PER_SHORT_QUERY = 4
-_DAMAGE = (sqlite3.Error, zlib.error, ValueError, LookupError, TypeError)
+_FAULTS = (sqlite3.Error, *DAMAGE)
+_CORRUPT = sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR
+T = TypeVar("T")
 
 
 class Recording:
     """A stored stream. The file is open only during a query, so that no reader holds up a writer.
 
+    At the first sign of damage it goes on with a temporary copy of all that can be read.
+
     Raises
     ------
     SourceError
-        From any method, if the file is no recording, is damaged or has a newer format.
+        From any method, if the file is no recording, has a newer format, or has no signal left.
     """
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        with self._readable(), self._snapshot() as connection:
+        self._read_path = path
+        self._lost_s: float | None = None
+        """None until it is found damaged."""
+        self._mending = threading.Lock()
+        self._surely(self._read_head)
+
+    def _read_head(self) -> None:
+        with self._snapshot() as connection:
             self._check_format(connection)
             rows = connection.execute("SELECT key, value FROM meta")
             self.meta: dict[str, Any] = {key: json.loads(value) for key, value in rows}
@@ -52,22 +67,34 @@ class Recording:
     @property
     def warning(self) -> str | None:
         """What whoever reads numbers from it must be told."""
-        if self._measured_fs_hz is None:
-            return None
-        return (
-            f"Wrong sample rate: this was recorded at a measured {self._measured_fs_hz:.0f} Hz, "
-            "not the stated rate, so its heart rates, intervals and indices are wrong unless it "
-            "is of a capture sent at another pace."
-        )
+        sentences = []
+        if self._lost_s is not None:
+            lost = (
+                f"{math.ceil(self._lost_s)} s of signal are gaps, and more"
+                if self._lost_s
+                else "some"
+            )
+            sentences.append(
+                f"This recording is damaged: {lost} of its end or its events may be missing. "
+                "The file has not been changed."
+            )
+        if self._measured_fs_hz is not None:
+            sentences.append(
+                f"Wrong sample rate: this was recorded at a measured {self._measured_fs_hz:.0f} "
+                "Hz, not the stated rate, so its heart rates, intervals and indices are wrong "
+                "unless it is of a capture sent at another pace."
+            )
+        return " ".join(sentences) or None
 
     def blocks(self) -> Iterator[Chunk]:
         """The chunks that the bed received, each movement report at its place among them."""
-        warning, measured_hz = self.warning, self._measured_fs_hz
-        detail, device = warning or "An hrvmon recording.", self.meta.get("device")
-        yield Status("connected", detail, None, device, bool(warning), measured_hz)
+        self._surely(self._check_integrity)
+        yield (status := self._status())
         motions = self.events("motion")
         motion = next(motions, None)
         for chunk in self.signal():
+            if self._lost_s is not None and status != self._status():
+                yield (status := self._status())
             while motion is not None:
                 before, rest = _split(chunk, motion["t"])
                 if rest is None:
@@ -84,19 +111,18 @@ class Recording:
         self, kind: str, t: float = -math.inf, end_t: float = math.inf
     ) -> Iterator[dict[str, Any]]:
         """The stored events of one type, in their JSON form and their order."""
-        with self._readable():
-            for data in self._rows(kind, t, end_t):
-                yield from (e for e in codec.unpack_events(data) if t <= e["t"] <= end_t)
+        for events in self._unpacked(kind, t, end_t, codec.unpack_events):
+            yield from (e for e in events if t <= e["t"] <= end_t)
 
     def signal(self, t: float = -math.inf, end_t: float = math.inf) -> Iterator[Signal]:
         """Whole chunks that cover the stretch, and up to a minute or two around it."""
-        with self._readable():
-            for data in self._rows(SIGNAL, t, end_t):
-                yield from codec.unpack_signal(data)
+        for chunks in self._unpacked(SIGNAL, t, end_t, lambda data: [*codec.unpack_signal(data)]):
+            yield from chunks
 
     def sampled_events(self, kind: str, rows: int) -> Iterator[dict[str, Any]]:
         """The events of at most so many rows, spread evenly: a quick view of a long recording."""
-        with self._readable():
+
+        def read() -> list[dict[str, Any]]:
             with self._snapshot() as connection:
                 query = "SELECT id FROM blocks WHERE stream = ? ORDER BY end_t, id"
                 ids = connection.execute(query, (kind,)).fetchall()
@@ -104,14 +130,43 @@ class Recording:
                     connection.execute("SELECT data FROM blocks WHERE id = ?", id_).fetchone()[0]
                     for id_ in ids[:: math.ceil(len(ids) / rows) or 1]
                 ]
-            for data in sample:
-                yield from codec.unpack_events(data)
+            return [event for data in sample for event in codec.unpack_events(data)]
 
-    def _rows(self, stream: str, t: float, end_t: float) -> Iterator[bytes]:
-        after = (t, 0)
+        return iter(self._surely(read))
+
+    def _status(self) -> Status:
+        warning, device = self.warning, self.meta.get("device")
+        detail = warning or "An hrvmon recording."
+        return Status("connected", detail, None, device, bool(warning), self._measured_fs_hz)
+
+    def _check_integrity(self) -> None:
+        """A hurt index can leave rows out with no error."""
+        with self._snapshot() as connection:
+            if (verdict := connection.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
+                raise ValueError(verdict)
+
+    def _unpacked(
+        self, stream: str, t: float, end_t: float, unpack: Callable[[bytes], T]
+    ) -> Iterator[T]:
+        given_t = -math.inf
+        while True:
+            path, skipped_t = self._read_path, given_t
+            try:
+                for reached_t, data in self._rows(stream, max(t, given_t), end_t):
+                    if reached_t > skipped_t:
+                        unpacked, given_t = unpack(data), reached_t
+                        yield unpacked
+                return
+            except _FAULTS as error:
+                self._mend(path, error)
+
+    def _rows(self, stream: str, t: float, end_t: float) -> Iterator[tuple[float, bytes]]:
+        path, after = self._read_path, (t, 0)
         limit = _ROWS_PER_QUERY if end_t == math.inf else _ROWS_PER_SHORT_QUERY
         while True:
             with self._snapshot() as connection:
+                if path != self._read_path:
+                    raise ValueError("the rows are those of the copy now")
                 rows = connection.execute(
                     "SELECT end_t, id, t, data FROM blocks"
                     " WHERE stream = ? AND (end_t, id) > (?, ?) ORDER BY end_t, id LIMIT ?",
@@ -124,7 +179,7 @@ class Recording:
                         "SELECT end_t, id, t, data FROM tail WHERE stream = ? ORDER BY id",
                         (stream,),
                     )
-            yield from (data for _, _, first_t, data in rows if first_t <= end_t)
+            yield from ((last_t, data) for last_t, _, first_t, data in rows if first_t <= end_t)
             if is_last or rows[-1][2] > end_t:
                 return
             after = rows[-1][:2]
@@ -144,7 +199,7 @@ class Recording:
             yield connection
 
     def _connect(self, query: str) -> sqlite3.Connection:
-        connection = sqlite3.connect(f"{self.path.absolute().as_uri()}?{query}", uri=True)
+        connection = sqlite3.connect(sqlite_uri(self._read_path.absolute(), query), uri=True)
         try:
             connection.execute("PRAGMA query_only = ON")
             connection.execute("BEGIN")
@@ -164,14 +219,31 @@ class Recording:
                 f"reads up to format {FORMAT_VERSION}; install a newer hrvmon."
             )
 
-    @contextlib.contextmanager
-    def _readable(self) -> Iterator[None]:
-        try:
-            yield
-        except _DAMAGE as error:
-            raise SourceError(
-                f"Cannot read {self.path}: the recording is damaged or out of reach ({error})."
-            ) from error
+    def _surely(self, read: Callable[[], T]) -> T:
+        while True:
+            path = self._read_path
+            try:
+                return read()
+            except _FAULTS as error:
+                self._mend(path, error)
+
+    def _mend(self, failed: Path, error: Exception) -> None:
+        """Return once there is another file to read than the one that `failed`."""
+        code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF
+        with self._mending, contextlib.suppress(OSError, *_FAULTS):
+            if failed != self._read_path:
+                return
+            if failed == self.path and code in _CORRUPT:
+                folder = tempfile.mkdtemp(prefix="hrvmon-")
+                weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+                self._lost_s = salvage(self.path, copy := Path(folder, self.path.name))
+                if self._lost_s is not None:
+                    self._read_path = copy
+                    self._read_head()
+                    return
+        raise SourceError(
+            f"Cannot read {self.path}: the recording is damaged or out of reach ({error})."
+        ) from error
 
 
 def _start_time(meta: dict[str, Any]) -> datetime | None:

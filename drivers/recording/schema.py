@@ -1,5 +1,7 @@
 """The tables of a recording, and the marks by which a file is known as one."""
 
+from pathlib import PurePath
+
 SUFFIX = ".hrvmon"
 APPLICATION_ID = int.from_bytes(b"HRVM")
 FORMAT_VERSION = 1
@@ -21,3 +23,9 @@ CREATE TABLE blocks ({_ROW});
 CREATE TABLE tail ({_ROW});
 CREATE INDEX blocks_by_time ON blocks (stream, end_t);
 """
+
+
+def sqlite_uri(path: PurePath, query: str) -> str:
+    """For an absolute path. SQLite takes no server in the place where `as_uri` puts one."""
+    rest = path.as_uri().removeprefix("file://")
+    return f"file://{'' if rest.startswith('/') else '//'}{rest}?{query}"

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from drivers.chunks import Signal, joined, span
 from drivers.recording import codec
-from drivers.recording.schema import SIGNAL, SUFFIX, TABLES
+from drivers.recording.schema import SIGNAL, SUFFIX, TABLES, sqlite_uri
 
 BLOCK_S = 60.0
 # Bounds the tail of a stream whose time stands still.
@@ -82,7 +82,7 @@ class RecordingWriter:
 
     def _connect(self) -> sqlite3.Connection:
         if self._connection is None:
-            connection = sqlite3.connect(f"{self.path.as_uri()}?mode=rw", timeout=1.0, uri=True)
+            connection = sqlite3.connect(sqlite_uri(self.path, "mode=rw"), timeout=1.0, uri=True)
             try:
                 connection.execute("PRAGMA journal_mode = WAL")
                 connection.execute("PRAGMA synchronous = FULL")

@@ -47,8 +47,11 @@ def read_beats(
     found_t = np.array([beat.t for beat in found])
     detected = np.ones(len(found), np.bool_)
     as_read: list[Beat] = []
+    end = 0
     for run in runs:
-        first, end = np.searchsorted(found_t, (_start_t(run) - _SAME_S, run.t[-1] + _SAME_S))
+        # After a gap of no length, a run starts at the last beat of the one before.
+        bounds_t = _start_t(run) - _SAME_S, run.t[-1] + _SAME_S
+        first, end = np.maximum(np.searchsorted(found_t, bounds_t), end)
         detected[first:end] = False
         if run.labels is not None:
             as_read += RhythmTracker().feed(_labelled(run, run.labels))
@@ -78,7 +81,7 @@ def _follow(
 
     for chunk in chunks:
         if isinstance(chunk, Status):
-            detail = detail or chunk.detail
+            detail = chunk.detail if chunk.problem else detail or chunk.detail
         elif isinstance(chunk, IntervalChunk) and len(chunk.t):
             runs[-1].append(chunk)
             if chunk.labels is None:

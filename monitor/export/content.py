@@ -4,6 +4,7 @@ import functools
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -47,6 +48,16 @@ class Content:
     @property
     def patient_code(self) -> str | None:
         return self.stored.meta.get("patient_code") if isinstance(self.stored, Recording) else None
+
+    @property
+    def warning(self) -> str | None:
+        return self.stored.warning if isinstance(self.stored, Recording) else None
+
+    def time_at(self, t: float) -> datetime | None:
+        start = self.stored.start_time
+        if start is None or start.tzinfo is None:
+            return start and start + timedelta(seconds=t)
+        return (start.astimezone(UTC) + timedelta(seconds=t)).astimezone(start.tzinfo)
 
     @functools.cached_property
     def edits(self) -> list[Edit]:

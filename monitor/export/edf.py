@@ -2,10 +2,12 @@
 
 import math
 import re
+import string
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import BinaryIO, NamedTuple
+from urllib.parse import quote
 
 import numpy as np
 
@@ -13,7 +15,7 @@ from drivers.files.common import UNKNOWN_DATE
 from drivers.stream import FloatArray
 from monitor.errors import InputError
 from monitor.export.content import Content, ExportedBeat
-from monitor.export.grid import Grid, survey
+from monitor.export.grid import Grid
 from monitor.review.entries import Entry
 
 _LOWEST, _HIGHEST = -32768, 32767
@@ -21,6 +23,7 @@ _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT",
 _TIME_KEEPING_BYTES = 24
 # Every data record has room for the annotations of the fullest.
 _LONGEST_REMARK = 80
+_LONGEST_CODE = 70
 
 
 class _Scale(NamedTuple):
@@ -29,15 +32,16 @@ class _Scale(NamedTuple):
     is_exact: bool
 
 
-def write_edf(content: Content, file: BinaryIO) -> str:
-    grid = survey(content.chunks("Reading"))
-    if grid is None:
-        raise InputError("There is no ECG to put in an EDF file; export to .csv, .txt or .hea.")
+def write_edf(content: Content, grid: Grid, file: BinaryIO) -> str:
     per_record = round(grid.fs_hz)
     record_text = _eight_characters(per_record / grid.fs_hz)
     record_s = float(record_text)
-    beats = list(content.beats())
-    notes = _annotations(grid, beats, content.remarks(), per_record, record_s)
+    beats = [beat for beat in content.beats() if grid.covers(beat.t)]
+    remarks = [remark for remark in content.remarks() if grid.covers(remark.t)]
+    notes = _annotations(grid, beats, remarks, per_record, record_s)
+    code = "".join(sign if sign.isprintable() else " " for sign in content.patient_code or "")
+    if not code.isascii():
+        notes[0] = f"+0\x14patient: {code}\x14\0".encode() + notes.get(0, b"")
     note_bytes = _TIME_KEEPING_BYTES + 2 * math.ceil(max(map(len, notes.values()), default=0) / 2)
     steps = grid.layout.step_mv or (None,) * len(grid.low_mv)
     scales = list(map(_scale, grid.low_mv, grid.high_mv, steps))
@@ -52,10 +56,20 @@ def write_edf(content: Content, file: BinaryIO) -> str:
         file.write((clock + notes.get(index, b"")).ljust(note_bytes, b"\0"))
 
     summary = f"{grid.size / grid.fs_hz:.0f} s of ECG and {len(beats)} beats"
-    if all(scale.is_exact for scale in scales):
-        return summary
-    step = float(np.max((high - low) / (last - first)))
-    return f"{summary}, rounded to the 16 bits of EDF (steps of {step:.2g})"
+    if not all(scale.is_exact for scale in scales):
+        step = float(np.max((high - low) / (last - first)))
+        summary += f", rounded to the 16 bits of EDF (steps of {step:.2g})"
+    if not code.isascii():
+        summary += (
+            f", with the patient code in the first annotation and as {_header_code(code)} in the "
+            "header, which takes only ASCII,"
+        )
+    return summary
+
+
+def _header_code(code: str) -> str:
+    """Other letters are percent-encoded, so that two patients' codes stay apart."""
+    return quote(code.replace(" ", "_"), safe=string.punctuation)[:_LONGEST_CODE]
 
 
 def _eight_characters(value: float) -> str:
@@ -127,11 +141,11 @@ def _header(
     record_text: str,
     note_bytes: int,
 ) -> bytes:
-    start = content.stored.start_time or datetime.combine(UNKNOWN_DATE, datetime.min.time())
+    start = content.time_at(grid.start_t) or datetime.combine(UNKNOWN_DATE, datetime.min.time())
     is_dated = start.date() > UNKNOWN_DATE and start.year < 2085
     day = start.date() if is_dated else UNKNOWN_DATE
     long_date = f"{day.day:02}-{_MONTHS[day.month - 1]}-{day.year}" if is_dated else "X"
-    code = re.sub(r"[^!-~]", "_", content.patient_code or "X")[:70]
+    code = _header_code(content.patient_code or "X")
     count = len(scales) + 1
     fixed = [
         *[("0", 8), (f"{code} X X X", 80), (f"Startdate {long_date} X X hrvmon", 80)],

@@ -1,7 +1,9 @@
 """Chooses the format by the extension, and sees that nothing is overwritten or left half done."""
 
 import contextlib
+import functools
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO
 
@@ -9,10 +11,11 @@ from drivers.recording.writer import open_private
 from monitor.errors import InputError, RunError
 from monitor.export.content import Content
 from monitor.export.edf import write_edf
+from monitor.export.grid import survey
 from monitor.export.tables import write_beats, write_intervals, write_trends
 from monitor.export.wfdb_record import write_wfdb
 
-_SINGLE_FILE = {".edf": write_edf, ".csv": write_beats, ".txt": write_intervals}
+_TABLES = {".csv": write_beats, ".txt": write_intervals}
 
 
 def export_to(content: Content, out: Path, *, trends: bool = False) -> str:
@@ -26,7 +29,7 @@ def export_to(content: Content, out: Path, *, trends: bool = False) -> str:
         If writing fails.
     """
     extension = out.suffix.lower()
-    if extension not in (*_SINGLE_FILE, ".hea"):
+    if extension not in (*_TABLES, ".edf", ".hea"):
         raise InputError(f"The extension of {out} names no format; use .edf, .hea, .csv or .txt.")
     if trends and extension != ".csv":
         raise InputError(f"The trends are a table, so {out} must end in .csv.")
@@ -38,16 +41,16 @@ def export_to(content: Content, out: Path, *, trends: bool = False) -> str:
     try:
         with contextlib.ExitStack() as open_files:
 
-            def create(suffix: str) -> BinaryIO:
-                file = open_files.enter_context(_new_file(out.with_suffix(suffix)))
-                created.append(out.with_suffix(suffix))
+            def create(stem: str, suffix: str) -> BinaryIO:
+                file = open_files.enter_context(_new_file(path := out.with_name(stem + suffix)))
+                created.append(path)
                 return file
 
-            if extension == ".hea":
-                summary = write_wfdb(content, out.stem, create)
+            if extension in _TABLES:
+                write = write_trends if trends else _TABLES[extension]
+                summary = write(content, create(out.stem, out.suffix))
             else:
-                write = write_trends if trends else _SINGLE_FILE[extension]
-                summary = write(content, create(out.suffix))
+                summary = _write_signal(content, out, create)
     except BaseException as error:
         for path in created:
             path.unlink(missing_ok=True)
@@ -55,7 +58,25 @@ def export_to(content: Content, out: Path, *, trends: bool = False) -> str:
             raise RunError(f"Cannot write {out}: {error.strerror or error}.") from error
         raise
     edited = ", with the edits made in review" if content.corrections else ""
-    return f"Wrote {summary} to {', '.join(map(str, created))}{edited}."
+    warning = f" {content.warning}" if content.warning else ""
+    return f"Wrote {summary} to {', '.join(map(str, created))}{edited}.{warning}"
+
+
+def _write_signal(content: Content, out: Path, create: Callable[[str, str], BinaryIO]) -> str:
+    """One file cannot hold a change of leads, rate or gain, so each begins a numbered one."""
+    grids, summaries = survey(content.chunks("Reading")), []
+    if not grids and out.suffix.lower() == ".edf":
+        raise InputError("There is no ECG to put in an EDF file; export to .csv, .txt or .hea.")
+    for number, grid in enumerate(grids or [None], 1):
+        stem = out.stem if number == 1 else f"{out.stem}-{number}"
+        if grid and out.suffix.lower() == ".edf":
+            summary = write_edf(content, grid, create(stem, out.suffix))
+        else:
+            summary = write_wfdb(content, grid, stem, functools.partial(create, stem))
+        if grid and number > 1:
+            summary = f"from {grid.start_t:.0f} s, where the leads, rate or gain change, {summary}"
+        summaries.append(summary)
+    return ", and ".join(summaries)
 
 
 def _new_file(path: Path) -> BinaryIO:

@@ -9,7 +9,7 @@ import numpy as np
 
 from drivers.files.common import UNKNOWN_DATE
 from monitor.export.content import Content
-from monitor.export.grid import Grid, survey
+from monitor.export.grid import Grid
 
 _BEAT_CODES = {"N": 1, "V": 5, "F": 6, "S": 9, "Q": 13}
 _SKIP = 59
@@ -17,12 +17,13 @@ _MOST_IN_WORD = 1023
 _INTERVALS_FS_HZ = 1000.0
 
 
-def write_wfdb(content: Content, name: str, create: Callable[[str], BinaryIO]) -> str:
+def write_wfdb(
+    content: Content, grid: Grid | None, name: str, create: Callable[[str], BinaryIO]
+) -> str:
     """`create` makes the record's file with a given extension."""
     header, annotations = create(".hea"), create(".atr")
-    grid = survey(content.chunks("Reading"))
     signal_lines = _write_signal(content, grid, name, create(".dat")) if grid else []
-    beats = list(content.beats())
+    beats = [beat for beat in content.beats() if grid is None or grid.covers(beat.t)]
     t = np.array([beat.t for beat in beats])
     rows = grid.rows_at(t) if grid else t * _INTERVALS_FS_HZ
     last = 0
@@ -35,9 +36,8 @@ def write_wfdb(content: Content, name: str, create: Callable[[str], BinaryIO]) -
     annotations.write(b"\0\0")
 
     fs_hz, size = (grid.fs_hz, grid.size) if grid else (_INTERVALS_FS_HZ, 0)
-    record_line = (
-        f"{name} {len(signal_lines)} {fs_hz:.12g} {size}{_start(content.stored.start_time)}"
-    )
+    start = _start(content.time_at(grid.start_t if grid else 0.0))
+    record_line = f"{name} {len(signal_lines)} {fs_hz:.12g} {size}{start}"
     header.write(
         "".join(f"{line}\n" for line in [record_line, *signal_lines]).encode("ascii", "replace")
     )

@@ -24,6 +24,7 @@ class Origin:
     bed: str | None
     device: str | None
     is_simulated: bool
+    warning: str | None = None
 
     @classmethod
     def of(
@@ -44,6 +45,7 @@ class Origin:
             meta.get("bed"),
             device,
             source.startswith("sim:") or is_simulated(stored),
+            stored.warning if isinstance(stored, Recording) else None,
         )
 
     @property
@@ -54,7 +56,9 @@ class Origin:
 
     @property
     def warnings(self) -> list[Text]:
-        return [SIMULATED] * self.is_simulated
+        return [SIMULATED] * self.is_simulated + (
+            [Text(self.warning, "warning")] if self.warning else []
+        )
 
     @property
     def facts(self) -> list[tuple[str, str]]:

@@ -86,6 +86,8 @@ class Header(QWidget):
         else:
             self.progress.show_text(f"Analysing: {review.progress:.0%}")
         problem = self._problem or (review.has_ended and review.survey.failure)
+        if not problem and isinstance(review.stored, Recording):
+            problem = review.stored.warning
         notice = _ELSEWHERE.format(review.journal.path) if review.journal.is_elsewhere else None
         self.banner.show_text(f"⚠ {problem}" if problem else notice)
         theme.set_role(self.banner, "warning" if problem else "muted")

@@ -82,7 +82,6 @@ def test_the_clock_follows_daylight_saving(tmp_path):
         ("PRAGMA user_version = 2", "format 2.*install a newer hrvmon"),
         ("PRAGMA application_id = 0", "not an hrvmon recording"),
         ("UPDATE blocks SET data = substr(data, 1, 40)", "damaged"),
-        ("DROP TABLE tail", "damaged"),
     ],
 )
 def test_what_cannot_be_read_is_refused_in_words(tmp_path, statement, words):

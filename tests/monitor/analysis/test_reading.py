@@ -81,3 +81,10 @@ def test_the_labels_of_a_file_decide_which_intervals_count():
     labelled = intervals(0, [800, 810, 790, 805, 815, 1600, 820, 825])
     labelled = IntervalChunk(labelled.t, labelled.rr_ms, np.array(list("NNVNNNNN")))
     assert read_beats([labelled], "auto").beats.series().nn_ms.tolist() == [800, 810, 815, 820, 825]
+
+
+def test_a_gap_of_no_length_repeats_no_beat():
+    rr_ms = 800 + 20 * np.sin(np.arange(60))
+    t = np.cumsum(rr_ms) / 1000
+    chunks = IntervalChunk(t, rr_ms), Gap(t[-1], t[-1], ""), IntervalChunk(t[-1] + t, rr_ms)
+    assert (np.diff(read_beats(chunks, "auto").beats.t) > 0).all()

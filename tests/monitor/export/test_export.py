@@ -1,6 +1,8 @@
 import csv
 import subprocess
+from datetime import datetime
 from types import SimpleNamespace
+from urllib.parse import unquote
 
 import numpy as np
 import pyedflib
@@ -8,6 +10,7 @@ import pytest
 
 from drivers.files.wfdb_record import wfdb_package
 from drivers.recording.reader import Recording
+from drivers.recording.writer import Batch, RecordingWriter
 from drivers.simulator import Simulation
 from drivers.sources import open_stored
 from drivers.stream import EcgChunk, EcgLayout, Gap, SourceError
@@ -19,7 +22,7 @@ from monitor.review.journal import Journal
 from monitor.settings.model import Settings
 from tests.drivers.stored import Whole
 from tests.emulators.command import HRVMON
-from tests.monitor.recording.eventful import Eventful, run
+from tests.monitor.recording.eventful import run
 from tests.monitor.review.samples import MARKER, interval_file, night_recording
 
 pytestmark = pytest.mark.filterwarnings("ignore:The inplace keyword")  # wfdb's use of pandas
@@ -155,7 +158,6 @@ def test_an_annotators_labels_are_kept(tmp_path):
         (SIGNAL.stored, "nowhere/a.csv", "Cannot write"),
         (SIGNAL.stored, "taken.hea", r"taken\.dat exists"),
         (Simulation(duration_s=9, intervals_only=True), "a.edf", "no ECG"),
-        (Eventful(), "a.edf", "change at 40 s"),
     ],
 )
 def test_a_refusal_leaves_everything_as_it_was(tmp_path, stored, name, words):
@@ -220,3 +222,42 @@ def test_edits_reach_the_intervals_and_trends_of_a_plain_list(tmp_path):
     text = export(stored, tmp_path / "a.csv", trends=True).read_text()
     row = next(r for r in csv.DictReader(text.splitlines()) if r["t"] == "150.0")
     assert float(row["sdnn_ms"]) == pytest.approx(rr_ms[kept & (t <= 150)].std(ddof=1))
+
+
+def changing(folder, code="P-1"):
+    """Electrodes off for 5 s at a guessed gain, 20 s of millivolts, and 10 s of two leads."""
+    t, mv = np.arange(35 * 250) / 250, SIGNAL.mv[: 35 * 250]
+    off, one, two = t < 5, (t >= 5) & (t < 25), t >= 25
+    signal = [
+        EcgChunk(t[off], np.nan * mv[off], EcgLayout(250, ("I",), False, (0.003,))),
+        Gap(5, 5, "change of format"),
+        EcgChunk(t[one], mv[one], EcgLayout(250, ("I",), False)),
+        Gap(25, 25, "change of format"),
+        EcgChunk(t[two], np.c_[mv[two], -mv[two]], EcgLayout(250, ("I", "II"))),
+    ]
+    writer = RecordingWriter(
+        folder, "r", {"start_time": "2024-05-01T23:59:50", "patient_code": code}
+    )
+    writer.write(Batch(signal))
+    writer.close()
+    return Recording(writer.path)
+
+
+def test_a_change_of_leads_begins_another_file_and_electrodes_off_do_not(tmp_path):
+    assert "from 25 s" in export_to(Content(changing(tmp_path), Settings()), tmp_path / "a.hea")
+    assert sorted(path.stem for path in tmp_path.glob("*.hea")) == ["a", "a-2"]
+    first, second = (wfdb.rdrecord(str(tmp_path / name)) for name in ("a", "a-2"))
+    assert np.isnan(first.p_signal[:1250]).all()
+    assert first.p_signal[1250:] == pytest.approx(SIGNAL.mv[1250:6250], abs=1e-6)
+    assert second.p_signal[:, :1] == pytest.approx(SIGNAL.mv[6250:8750], abs=1e-6)
+    assert second.base_datetime == datetime(2024, 5, 2, 0, 0, 15)
+
+
+def test_a_cyrillic_patient_code_is_kept_in_every_edf_file(tmp_path):
+    assert "patient code" in export_to(
+        Content(changing(tmp_path, "Иван-7"), Settings()), tmp_path / "a.edf"
+    )
+    for name, leads in ("a.edf", 1), ("a-2.edf", 2):
+        with pyedflib.EdfReader(str(tmp_path / name)) as edf:
+            assert (unquote(edf.getPatientCode()), edf.signals_in_file) == ("Иван-7", leads)
+            assert edf.readAnnotations()[2][0] == "patient: Иван-7"
