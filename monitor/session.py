@@ -3,19 +3,16 @@
 import asyncio
 import contextlib
 import logging
-import math
 import threading
-from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from drivers.loop import run_in_selector_loop
 from drivers.recording.reader import Recording
-from drivers.stream import Chunk, Source, SourceError, Status
+from drivers.stream import Source, SourceError
 from monitor.alarms.catalogue import ALARMS
-from monitor.bed.leads import keep_lead
-from monitor.bed.limit import until
+from monitor.bed.follower import Follower
 from monitor.bed.long_window import timing_of
 from monitor.bed.pipeline import Pipeline
 from monitor.bed.warm_up import Preparation
@@ -24,6 +21,7 @@ from monitor.events import AlarmEvent, Event, MarkerEvent, StatusEvent, Update
 from monitor.outputs.mailbox import Mailbox
 from monitor.protocols.guide import Guide
 from monitor.settings.model import Settings
+from monitor.vigil import MAY_SLEEP, Vigil, kept_awake
 
 logger = logging.getLogger(__name__)
 
@@ -31,6 +29,7 @@ logger = logging.getLogger(__name__)
 _UPDATES_PER_BED = 3000
 # A file waits while an output is this far behind, as its blocks can be megabytes each.
 _REPLAY_BACKLOG_PER_BED = 8
+_LOOK_S = 0.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,23 +59,35 @@ class Session:
         self._ends_t = dict.fromkeys(self.beds, options.duration_s)
         self._replay_backlog = _REPLAY_BACKLOG_PER_BED * (options.beds_at_once or len(self.beds))
         self._mailboxes: list[Mailbox] = []
+        self._recorders: list[Mailbox] = []
         self._screens: list[Mailbox] = []
         self._overflowed: set[Mailbox] = set()
         self._workers: list[threading.Thread] = []
         self._pipelines: dict[str, Pipeline] = {}
-        self._running: set[str] = set()
+        self._followers: dict[str, Follower] = {}
+        """Of the beds that are running."""
+        self._ended: set[str] = set()
+        self._devices = [bed for bed, source in self.sources.items() if source.is_device]
+        self._may_sleep = threading.Event()
         self._tasks: list[asyncio.Task[None]] = []
         self._loop: asyncio.AbstractEventLoop | None = None
         self._preparation = Preparation(settings, self._explain_compiling)
         self._stopping = threading.Event()
         self._done = threading.Event()
 
-    def subscribe(self, *, curves: bool = False, capacity: int | None = None) -> Mailbox:
-        """A mailbox for every update. It is closed when the session ends."""
+    def subscribe(
+        self, *, curves: bool = False, records: bool = False, capacity: int | None = None
+    ) -> Mailbox:
+        """A mailbox for every update. It is closed when the session ends.
+
+        One that `records` gets a device's samples at once, even while they wait for the compiler.
+        """
         mailbox = Mailbox(capacity or _UPDATES_PER_BED * len(self.beds), self._replay_backlog)
         self._mailboxes.append(mailbox)
         if curves:
             self._screens.append(mailbox)
+        if records:
+            self._recorders.append(mailbox)
         return mailbox
 
     def add_worker(self, name: str, mailbox: Mailbox, consume: Callable[[], None]) -> None:
@@ -146,7 +157,7 @@ class Session:
         """Make a change between two of the bed's chunks, if it is running. Safe from any thread."""
 
         def make() -> None:
-            if bed in self._running:
+            if bed in self._followers:
                 self._publish(change(self._pipelines[bed]))
 
         if self._loop:
@@ -169,15 +180,20 @@ class Session:
 
     def _run(self) -> None:
         try:
-            self._preparation.start()
-            run_in_selector_loop(self._follow_all())
+            with contextlib.ExitStack() as stack:
+                if self._devices:
+                    screen_too = bool(self._screens)
+                    stack.enter_context(kept_awake(self._may_sleep.set, screen_too=screen_too))
+                self._preparation.start()
+                run_in_selector_loop(self._follow_all())
         except Exception as error:
             logger.debug("acquisition failed", exc_info=True)
             self.failures.append(RunError(f"Monitoring failed: {error!r}"))
         finally:
             for mailbox in self._mailboxes:
                 mailbox.close()
-            self._preparation.join()
+            if not self._stopping.is_set():
+                self._preparation.join()
             for worker in self._workers:
                 worker.join()
             self._done.set()
@@ -190,18 +206,35 @@ class Session:
 
     async def _follow_all(self) -> None:
         turn = asyncio.Semaphore(self.options.beds_at_once or len(self.beds))
+        vigil = Vigil(self._tell_of_stall)
 
         async def follow_in_turn(bed: str) -> None:
             async with contextlib.nullcontext() if self.sources[bed].is_device else turn:
-                await self._follow(bed)
+                await self._follow(bed, vigil)
 
         self._tasks = [asyncio.create_task(follow_in_turn(bed)) for bed in self.beds]
         self._loop = asyncio.get_running_loop()
         if self._stopping.is_set():
             self._cancel()
-        for outcome in await asyncio.gather(*self._tasks, return_exceptions=True):
+        ended = asyncio.gather(*self._tasks, return_exceptions=True)
+        while self._devices and not (await asyncio.wait([ended], timeout=_LOOK_S))[0]:
+            vigil.look()
+            self._tell_of_sleep()
+        for outcome in await ended:
             if isinstance(outcome, Exception):
                 raise outcome
+
+    def _tell_of_stall(self, sentence: str) -> None:
+        for bed in self._devices:
+            if bed in self._followers:
+                self.report(bed, sentence, problem=True)
+
+    def _tell_of_sleep(self) -> None:
+        """Once there is a patient to miss."""
+        beds = [bed for bed, each in self._followers.items() if each.has_signal]
+        if beds and self._may_sleep.is_set():
+            self._may_sleep.clear()
+            self.report(beds[0], MAY_SLEEP)
 
     def _cancel(self) -> None:
         for task in self._tasks:
@@ -209,64 +242,59 @@ class Session:
             if not task.cancelling():
                 task.cancel()
 
-    async def _follow(self, bed: str) -> None:
-        pipeline = Pipeline(
+    async def _follow(self, bed: str, vigil: Vigil) -> None:
+        source = self.sources[bed]
+        pipeline = self._pipelines[bed] = Pipeline(
             bed,
             self._settings,
             self.options.every_s,
             curves=bool(self._screens),
             exercise=self.options.exercise,
-            timing=timing_of(self.sources[bed]),
+            timing=timing_of(source),
             guide=self._guides.get(bed),
         )
-        self._pipelines[bed] = pipeline
-        self._running.add(bed)
+        follower = self._followers[bed] = Follower(
+            bed,
+            source,
+            pipeline,
+            self.options.lead,
+            self._preparation,
+            vigil,
+            self._publish,
+            self._outputs_caught_up,
+        )
         failure: Exception | None = None
         end_t = None
         try:
-            end_t = await self._pump(bed, pipeline)
+            end_t = await follower.run(self._ends_t[bed], lambda: self._may_wait_for(bed))
         except (SourceError, InputError) as error:
             failure = error
         except Exception as error:
             logger.debug("%s failed", bed, exc_info=True)
             failure = RunError(f"Monitoring of {bed} failed: {error!r}")
         finally:
-            self._running.remove(bed)
+            del self._followers[bed]
+            self._ended.add(bed)
+            if follower.is_missing:
+                failure = failure or SourceError(follower.problem)
             if failure:
                 self.failures.append(failure)
             self._publish(pipeline.finish(end_t, str(failure) if failure else None))
 
-    async def _pump(self, bed: str, pipeline: Pipeline) -> float | None:
-        """Return the duration if that is what ended the stream."""
-        source, duration_s, lead = self.sources[bed], self._ends_t[bed], self.options.lead
-        while not (source.is_device or self._preparation.is_done):
-            await asyncio.sleep(0.02)
-        # A device cannot wait for the compiler, so its samples do.
-        held: deque[Chunk] = deque()
-        try:
-            async with contextlib.aclosing(source.chunks()) as chunks:
-                async for whole in chunks:
-                    chunk, reached = until(whole, duration_s or math.inf)
-                    if chunk is not None:
-                        held.append(chunk if lead is None else keep_lead(chunk, lead))
-                    while held and (self._preparation.is_done or isinstance(held[0], Status)):
-                        self._publish(pipeline.feed(held.popleft()))
-                    if reached:
-                        return duration_s
-                    if not source.is_device:
-                        await self._outputs_caught_up()
-        finally:
-            for chunk in held:
-                self._publish(pipeline.feed(chunk))
-        return None
+    def _may_wait_for(self, bed: str) -> bool:
+        """While another bed keeps the monitor running. An unnamed strap could be anyone's later."""
+        missing = {name for name, follower in self._followers.items() if follower.is_missing}
+        is_named = self.source_texts.get(bed, "").partition("?")[0].strip() != "ble:"
+        return is_named and bool(set(self.beds) - self._ended - missing - {bed})
 
     async def _outputs_caught_up(self) -> None:
         while any(mailbox.backlog > self._replay_backlog for mailbox in self._mailboxes):
             await asyncio.sleep(0.002)
 
-    def _publish(self, update: Update) -> None:
+    def _publish(self, update: Update, *, recorders: bool = True, others: bool = True) -> None:
         for mailbox in self._mailboxes:
-            if mailbox.put(update):
+            is_wanted = recorders if mailbox in self._recorders else others
+            if not is_wanted or mailbox.put(update):
                 continue
             if mailbox not in self._overflowed:
                 self._overflowed.add(mailbox)

@@ -7,6 +7,8 @@ from dsp.beat import Label
 Quality = Literal["good", "noisy", "flat", "missing"]
 """`flat` is a quiet signal with no beats; `missing` is no signal, or one stuck at a value."""
 QUALITIES: tuple[Quality, ...] = get_args(Quality)
+STUCK: Quality = "flat"
+"""With intervals alone, it means that one is repeated without end."""
 
 
 class LeadBeat(NamedTuple):

@@ -28,6 +28,7 @@ _REPLACES = {
     "asystole": ("pause", *_SLOW),
     "vf": ("vt", *_FAST, *_SLOW, *_RUNS, *_ECTOPY, "pause", "af", "noise"),
     "signal_lost": ("af", *_ECTOPY, "noise"),
+    "stuck": ("af", *_SLOW, *_FAST),
     "lead_off": ("af", *_ECTOPY, "noise"),
     "vt": (*_FAST, *_RUNS, "noise"),
     "no_heart_rate": ("noise",),
@@ -35,7 +36,7 @@ _REPLACES = {
 # Each stands until an organised rhythm is seen, or another of them takes its place.
 _ARRESTS = frozenset({"asystole", "vf", "vt"})
 _NO_RATE_S = 10
-_EXPLAIN_NO_RATE = _ARRESTS | {*_SLOW, "pause", "signal_lost", "lead_off"}
+_EXPLAIN_NO_RATE = _ARRESTS | {*_SLOW, "pause", "signal_lost", "lead_off", "stuck"}
 _BATTERY_HYSTERESIS_PCT = 5
 _AF_STALE_S = 15
 
@@ -81,6 +82,10 @@ class BedAlarms:
         """Asystole or ventricular fibrillation, in which no rate or index means anything."""
         return "asystole" in self._present_t or "vf" in self._present_t
 
+    @property
+    def is_stuck(self) -> bool:
+        return "stuck" in self._present_t
+
     def add(self, beats: Iterable[Beat]) -> None:
         """They count once their second is seen."""
         self._waiting += beats
@@ -101,7 +106,7 @@ class BedAlarms:
         last = self._last_beat
         if last and last.rhythm == "af" and second.end_t - last.t < _AF_STALE_S:
             causes["af"] = None
-        bpm = bpm if rhythm.believes_rate else None
+        bpm = bpm if rhythm.believes_rate and "stuck" not in causes else None
         self._rateless_s = 0 if bpm else self._rateless_s + 1
         events = self._change(second, causes) if causes or self._present_t or not bpm else []
         self.hr_bpm = None if self.arrest else bpm

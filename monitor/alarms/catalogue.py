@@ -32,6 +32,8 @@ ALARMS: dict[str, Alarm] = {
     "no_heart_rate": Alarm("No heart rate", "medium", technical=True),
     "af": Alarm("Atrial fibrillation", "medium"),
     "signal_lost": Alarm("Signal lost", "medium", technical=True),
+    "no_device": Alarm("Device not found", "medium", technical=True),
+    "stuck": Alarm("Signal stuck", "medium", technical=True),
     "lead_off": Alarm("Lead off", "medium", technical=True),
     "recording_failed": Alarm("Recording failed", "medium", technical=True),
     "frequent_ectopy": Alarm("Frequent ventricular beats", "low"),

@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from dsp.beats.quality import Second
+from dsp.beats.quality import STUCK, Second
 
 _ABSENT_S = 3
 _BREAKS, _BREAKS_IN_S = 3, 25
@@ -18,6 +18,8 @@ class SignalWatch:
 
     def see(self, second: Second) -> dict[str, str | None]:
         """What is wrong with the signal in a second."""
+        if second.quality == STUCK and not second.leads:
+            return {"stuck": "one interval repeats: check the sensor, or mark the patient as paced"}
         absent = second.quality == "missing" and all(
             lead.quality == "missing" for lead in second.leads
         )

@@ -7,10 +7,11 @@ import numpy as np
 from drivers.stream import Chunk, EcgChunk, EcgLayout, Gap, IntervalChunk, SourceError
 from dsp.beat import REVISABLE_BEATS, Beat, Revision, apply_revisions
 from dsp.beats.detector import BeatDetector
-from dsp.beats.quality import Second
+from dsp.beats.quality import STUCK, Quality, Second
 from dsp.intervals.cleaner import IntervalCleaner
 from dsp.rhythm.tracker import RhythmTracker
 from monitor.bed.pacing import Pacing
+from monitor.bed.stuck import Repeats
 
 # Further than this from where the last chunk leads one to expect it, a chunk follows a gap.
 _CONTINUITY_S = 0.05
@@ -38,7 +39,9 @@ class BeatFinder:
     """Sends ECG to the detector and intervals to the cleaner, and ends their runs at gaps."""
 
     def __init__(self, pacing: Pacing | None = None) -> None:
-        self.pacing = pacing or Pacing()
+        """Only a bed has `pacing`, and can so tell a stuck source from a pacemaker."""
+        self._pacing = pacing
+        self._intervals, self._beats = Repeats(), Repeats()
         self.now_t = 0.0
         """The stream time that the data has reached."""
         self.qrs_t: list[float] = []
@@ -50,6 +53,8 @@ class BeatFinder:
         self.layout: EcgLayout | None = None
         """Of the latest ECG."""
         self._detector: BeatDetector | None = None
+        self._quality: Quality = "good"
+        """Of the latest interval."""
         self._sample_t = 0.0
         self._bridged = 0
         """Missing samples passed on since the last real one, which was at `_sample_t`."""
@@ -131,17 +136,31 @@ class BeatFinder:
         return self._tracked(beats, detector.take_revisions())
 
     def _cleaned(self, beats: list[Beat]) -> list[Beat]:
+        if self._pacing:
+            beats = [self._doubted(beat) for beat in beats]
         return self._tracked(beats, self._cleaner.take_revisions())
 
+    def _doubted(self, beat: Beat) -> Beat:
+        self._beats.add(beat.rr_ms or 0.0)
+        if self._beats.is_suspect and self._may_stick(beat.t):
+            return beat._replace(is_nn=False, trusted=not self._beats.is_stuck)
+        return beat
+
+    def _may_stick(self, t: float) -> bool:
+        return self._pacing is not None and not self._pacing.holds_at(t)
+
     def _tracked(self, beats: list[Beat], revisions: list[Revision]) -> list[Beat]:
+        pacing, beats = self._pacing, self._rhythm.feed(beats)
         if revisions:
-            self.revisions += (r for r in revisions if not self.pacing.holds_at(r.t))
-        return self.pacing.marked(self._rhythm.feed(beats))
+            self.revisions += (r for r in revisions if not (pacing and pacing.holds_at(r.t)))
+        return pacing.marked(beats) if pacing else beats
 
     def _feed_intervals(self, chunk: IntervalChunk) -> list[Beat]:
         beats = self._end_run() if self._running is not self._cleaner else []
         self._running = self._cleaner
         for t, rr_ms in zip(chunk.t.tolist(), chunk.rr_ms.tolist(), strict=True):
+            self._intervals.add(rr_ms)
+            self._quality = STUCK if self._intervals.is_stuck and self._may_stick(t) else "good"
             self._cover(max(self.now_t, t - rr_ms / 1000), t)
             self.now_t = t
         return beats + self._cleaned(self._cleaner.feed(chunk.t, chunk.rr_ms))
@@ -150,4 +169,4 @@ class BeatFinder:
         """The seconds that end within an interval have a signal, unless it is a dropout."""
         if end_t - start_t < _LONGEST_INTERVAL_S:
             ends_t = range(math.floor(start_t) + 1, math.floor(end_t) + 1)
-            self.seconds += (Second(t, t, "good") for t in ends_t)
+            self.seconds += (Second(t, t, self._quality) for t in ends_t)

@@ -21,9 +21,12 @@ class Pacing:
         self._rr_ms: deque[float] = deque(maxlen=_INTERVALS)
 
     @classmethod
-    def recorded_in(cls, stored: StoredStream) -> Self:
+    def recorded_in(cls, stored: StoredStream) -> Self | None:
+        """None for a file that no bed made."""
+        if not isinstance(stored, Recording):
+            return None
         pacing = cls()
-        for event in stored.events("setup") if isinstance(stored, Recording) else ():
+        for event in stored.events("setup"):
             pacing.set(event["t"], paced=event["paced"])
         return pacing
 

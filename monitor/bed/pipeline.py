@@ -12,6 +12,7 @@ from monitor.alarms.bed_alarms import BedAlarms
 from monitor.alarms.setup import Values, change_text
 from monitor.bed.beats import BeatFinder
 from monitor.bed.long_window import LongWindow, Timing
+from monitor.bed.pacing import Pacing
 from monitor.bed.standby import Standby
 from monitor.bed.windows import Windows
 from monitor.events import (
@@ -27,6 +28,10 @@ from monitor.events import (
 )
 from monitor.protocols.guide import Guide
 from monitor.settings.model import Settings
+
+NOT_WATCHED = "not watched"
+"""The reason of a gap in which the monitor itself stood still. Its middle has no events."""
+_TOLD_OF_GAP_S = 10
 
 
 class Pipeline:
@@ -51,11 +56,12 @@ class Pipeline:
         self._every_s = every_s
         self._guide = guide
         self._exercise = exercise
-        self._finder = BeatFinder()
+        self._pacing = Pacing()
+        self._finder = BeatFinder(self._pacing)
         self._windows = Windows(bed, parameters, guide, curves=curves)
         self._long = LongWindow(bed, parameters, timing or Timing())
         self._alarms = BedAlarms(bed, settings.alarms, exercise=exercise)
-        self._finder.pacing.set(0.0, paced=self._alarms.limits.paced)
+        self._pacing.set(0.0, paced=self._alarms.limits.paced)
         self._standby: Standby | None = None
         self._setup_is_told = False
         self._advisories = Advisories(bed, settings.advisories)
@@ -90,7 +96,7 @@ class Pipeline:
         """`changes` has settings of `AlarmLimits`. Raises `ValueError` for one out of range."""
         old = self._alarms.limits
         new = self._alarms.limits = old.model_validate(old.model_dump() | dict(changes))
-        self._finder.pacing.set(self.now_t, paced=new.paced)
+        self._pacing.set(self.now_t, paced=new.paced)
         return Update(self._bed, None, [self._setup(change_text(old, new))] if new != old else [])
 
     def set_standby(self, wanted: bool) -> Update:
@@ -126,7 +132,13 @@ class Pipeline:
 
     def _feed(self, chunk: Chunk) -> Update:
         first_setup = None if self._setup_is_told else self._setup(None)
-        events = self._advance(self._finder.feed(chunk), self._finder.settled_t)
+        beats = self._finder.feed(chunk)
+        if isinstance(chunk, Gap) and chunk.reason == NOT_WATCHED:
+            events = self._advance(beats, min(chunk.t + _TOLD_OF_GAP_S, chunk.end_t))
+            self._leap_to(chunk.end_t - _TOLD_OF_GAP_S)
+            events += self._advance([], self._finder.settled_t)
+        else:
+            events = self._advance(beats, self._finder.settled_t)
         bed, now_t = self._bed, self.now_t
         match chunk:
             case Status(state=state, battery_pct=battery_pct):
@@ -195,6 +207,11 @@ class Pipeline:
             self._tick(events)
         return events
 
+    def _leap_to(self, t: float) -> None:
+        self._next_second = max(self._next_second, math.ceil(t))
+        self._reports = max(self._reports, math.floor(t / self._every_s))
+        self._next_report_t = round((self._reports + 1) * self._every_s, 6)
+
     def _revise(self, t: float, events: list[Event]) -> None:
         """Apply the revisions that were made before `t`, a second that every lead has passed."""
         due = sorted((r for r in self._revisions if r.known_t < t), key=lambda r: (r.known_t, r.t))
@@ -219,10 +236,13 @@ class Pipeline:
         self._next_second += 1
         self._revise(t, events)
         second, layout = self._seconds.pop(t, (Second(t, t, "missing"), None))
-        alarms = self._alarms
+        alarms, was_stuck = self._alarms, self._alarms.is_stuck
         if self._standby is None:
             events += alarms.see(second, calibrated=bool(layout and layout.calibrated))
             events += alarms.patterns
+        if was_stuck and not alarms.is_stuck:
+            # The windows hold the repeats from before it was known.
+            self._windows.restart(t)
         bpm = alarms.hr_bpm and round(alarms.hr_bpm, 1)
         lead = layout.lead_names[second.lead] if layout and second.lead is not None else None
         events.append(
@@ -231,7 +251,8 @@ class Pipeline:
 
     def _report(self, events: list[Event]) -> None:
         t = self._next_report_t
-        withheld = "the patient is paced" if self._finder.pacing.holds_at(t) else None
+        withheld = "the patient is paced" if self._pacing.holds_at(t) else None
+        withheld = "the signal is stuck" if self._alarms.is_stuck else withheld
         withheld = "no organised rhythm" if self._alarms.arrest else withheld
         events += self._windows.report(t, withheld)
         if self._baseline_wanted:

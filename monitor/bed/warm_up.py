@@ -13,6 +13,7 @@ from monitor.settings.model import Settings
 
 logger = logging.getLogger(__name__)
 
+_THREAD = "compiler"
 _USUAL_S, _NOTICE_S = 1.0, 3.0
 # A slow or busy machine shows this too, though it only loads the cache.
 _COMPILING = "No alarms yet: preparing the signal processing, which takes a minute the first time."
@@ -26,7 +27,7 @@ class Preparation:
         self.is_done = False
         self._settings = settings
         self._explain = explain
-        self._thread = threading.Thread(target=self._work, name="compiler", daemon=True)
+        self._thread = threading.Thread(target=self._work, name=_THREAD, daemon=True)
 
     def start(self) -> None:
         """Return when it is done, or has taken longer than loading from the cache does."""
@@ -50,6 +51,10 @@ class Preparation:
         if notice.finished.is_set():
             self._explain(_READY)
         notice.cancel()
+
+
+def is_compiling() -> bool:
+    return any(thread.name == _THREAD for thread in threading.enumerate())
 
 
 def warm_up(settings: Settings) -> None:

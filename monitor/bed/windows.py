@@ -25,7 +25,7 @@ class Windows:
         self._guide = guide
         self._curves = curves
         self._latest: IndicesEvent | None = None
-        self._restart(0.0)
+        self.restart(0.0)
 
     def add(self, beat: Beat) -> list[Event]:
         """Return the baseline, if the beat is the first after a test's rest."""
@@ -61,7 +61,7 @@ class Windows:
         if reason := latest.missing.get("sdnn_ms"):
             raise NotMeasurableError(reason)
         start_t = max(self._start_t, latest.t - WINDOW_SPANS_S["short"])
-        self._restart(latest.t)
+        self.restart(latest.t)
         return [
             PhaseEvent(self._bed, start_t, BASELINE, "rest", latest.t),
             dataclasses.replace(latest, window=BASELINE),
@@ -72,13 +72,13 @@ class Windows:
         events: list[Event] = []
         while guide.boundary_t < t:
             phase = guide.pass_boundary()
-            self._restart(phase.t)
+            self.restart(phase.t)
             if phase.name == "walk":
                 report = guide.rest_report(phase.t, self._parameters)
                 events.append(self._event(phase.t, BASELINE, report))
         return events
 
-    def _restart(self, t: float) -> None:
+    def restart(self, t: float) -> None:
         self._start_t = t
         self._windows = {
             name: SlidingWindow(span_s, self._parameters, t)

@@ -1,7 +1,7 @@
 """The `hrvmon` command: its subcommands, and how failures become exit statuses."""
 
+import contextlib
 import io
-import logging
 import os
 import sys
 from typing import Annotated
@@ -21,6 +21,7 @@ from monitor.cli.options import ConfigOption
 from monitor.cli.review import review
 from monitor.cli.scan import scan
 from monitor.errors import InputError, RunError
+from monitor.outputs.log import drain_log, start_log
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 _LIVE = demo, monitor, walk, rest, central, forward, scan
@@ -60,18 +61,36 @@ def start(
 
 def main() -> None:
     debug = bool(os.environ.get("HRVMON_DEBUG"))
-    logging.basicConfig(format="%(message)s")
-    logging.getLogger("monitor").setLevel(logging.DEBUG if debug else logging.WARNING)
+    start_log(debug=debug)
     if isinstance(sys.stdout, io.TextIOWrapper):
-        # A label such as α1 must not end the program on a console that lacks the letter.
-        sys.stdout.reconfigure(errors="replace")
+        # A file or a pipe gets every letter. A console may lack one, such as the α of α1.
+        chosen = sys.stdout.isatty() or os.environ.get("PYTHONIOENCODING")
+        sys.stdout.reconfigure(encoding=None if chosen else "utf-8", errors="replace")
+    status = 0
     try:
         app()
+    except SystemExit as end:
+        status = end.code if isinstance(end.code, int) else int(end.code is not None)
     except Exception as error:
+        if not drain_log():
+            os._exit(1)
         if debug:
             raise
         failures = error.exceptions if isinstance(error, ExceptionGroup) else [error]
-        sys.exit(min(_explain(failure) for failure in failures))
+        status = min(_explain(failure) for failure in failures)
+    _leave(status)
+
+
+def _leave(status: int) -> None:
+    warm_up = sys.modules.get("monitor.bed.warm_up")
+    if not drain_log():
+        os._exit(status)
+    # The compiler cannot be interrupted, and would crash an interpreter that ends beneath it.
+    if warm_up and warm_up.is_compiling():
+        with contextlib.suppress(OSError):
+            sys.stdout.flush()
+        os._exit(status)
+    sys.exit(status)
 
 
 def _explain(error: Exception) -> int:

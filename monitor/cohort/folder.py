@@ -1,13 +1,12 @@
 """The folder of results. A run replaces the files of an earlier run there, and no others."""
 
 import json
-import tempfile
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from monitor.errors import InputError, RunError
-from monitor.whole_file import write_whole
+from monitor.whole_file import try_writing_in, write_whole
 
 RECORD = "run.json"
 REPORT = "report.html"
@@ -19,7 +18,7 @@ def check_folder(folder: Path, names: Iterable[str]) -> None:
     """Make the folder. Raises `InputError` unless these files can be written to it."""
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        try_writing_in(folder)
     except FileExistsError:
         raise InputError(f"--out must be a folder, and {folder} is a file.") from None
     except OSError as error:

@@ -13,6 +13,7 @@ from monitor.display import theme
 from monitor.display.live_window import LiveWindow
 from monitor.display.window import MonitorWindow
 from monitor.errors import RunError
+from monitor.outputs.endings import ending_signals, stop_when_console_closes
 from monitor.session import Session
 from monitor.settings.model import Settings
 
@@ -41,6 +42,7 @@ def show_window(window: LiveWindow, screenshot: Path | None = None) -> None:
     window.show_large()
     try:
         with _closing_on_signals():
+            stop_when_console_closes(window.feed)
             window.feed.start()
             QApplication.exec()
         if screenshot and not window.never_began:
@@ -85,7 +87,7 @@ def _closing_on_signals() -> Iterator[None]:
     asked = threading.Event()
     waker.timeout.connect(lambda: asked.is_set() and QApplication.exit())
     waker.start(_SIGNAL_POLL_MS)
-    numbers = (signal.SIGINT, signal.SIGTERM)
+    numbers = ending_signals()
     previous = [signal.signal(number, lambda *_: asked.set()) for number in numbers]
     try:
         yield

@@ -19,7 +19,7 @@ _OFF, _LIMITS_EM = "OFF", 2.6
 _IN_PLACE_OF_RATE = {"asystole": "ASY", "vf": "VF"}
 _ABOUT_RATE = (
     *("asystole", "vf", "vt", "extreme_bradycardia", "extreme_tachycardia"),
-    *(WRONG_RATE, "bradycardia", "tachycardia", "no_heart_rate"),
+    *(WRONG_RATE, "stuck", "bradycardia", "tachycardia", "no_heart_rate"),
 )
 
 

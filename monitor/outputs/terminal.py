@@ -1,5 +1,6 @@
 """Connects a session to standard output and to the signals that end it."""
 
+import logging
 import math
 import os
 import signal
@@ -8,12 +9,16 @@ import time
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
+from monitor.outputs.endings import ending_signals, stop_when_console_closes
 from monitor.outputs.json_lines import write_json_lines
+from monitor.outputs.log import leave_at_once
 from monitor.outputs.mailbox import Mailbox
 
 if TYPE_CHECKING:
     from monitor.session import Session
     from monitor.ward.service import Service
+
+logger = logging.getLogger(__name__)
 
 _GRACE_S = 15.0
 
@@ -43,18 +48,15 @@ def run_headless(session: "Session | Service") -> None:
         deadline = min(deadline, time.monotonic() + _GRACE_S)
         session.stop()
 
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-        number = getattr(signal, name, None)
-        # nohup ignores SIGHUP, and that choice stands.
-        if number and not (name == "SIGHUP" and signal.getsignal(number) is signal.SIG_IGN):
-            signal.signal(number, stop)
+    for number in ending_signals():
+        signal.signal(number, stop)
+    stop_when_console_closes(session)
     session.start()
     # Windows delivers Ctrl-C only between waits.
     while not session.wait(0.2):
         if time.monotonic() > deadline:
-            # An ordinary exit would wait for standard output again. Recordings survive this.
-            os.write(2, b"Stopped without waiting for an output that does not respond.\n")
-            os._exit(1)
+            logger.warning("Stopped without waiting for an output that does not respond.")
+            leave_at_once(1)
 
 
 def _attach(session: "Session", write: Callable[[Mailbox], None], stop_with_reader: bool) -> None:

@@ -1,7 +1,6 @@
 """Decides which beds of a session are recorded, and where."""
 
 import errno
-import os
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -15,6 +14,7 @@ from monitor.recording.bed_recording import ALARM, BedRecording, Origin
 from monitor.recording.recorder import Recorder
 from monitor.session import Session
 from monitor.settings.model import Settings
+from monitor.whole_file import try_writing_in
 
 
 def start_recording(
@@ -42,7 +42,7 @@ def start_recording(
         BedRecording(bed, folder, meta, partial(_origin, session.sources[bed]), every_s, session)
         for bed in recorded
     ]
-    mailbox = session.subscribe()
+    mailbox = session.subscribe(records=True)
 
     def record() -> None:
         try:
@@ -70,7 +70,10 @@ def _origin(source: Source) -> Origin:
 def _check_folder(folder: Path) -> None:
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        reason = None if os.access(folder, os.W_OK | os.X_OK) else "it is not writable"
+        try_writing_in(folder)
+        reason = None
+    except PermissionError:
+        reason = "it is not writable"
     except (FileExistsError, NotADirectoryError):
         reason = "it is not a folder"
     except OSError as error:

@@ -1,11 +1,10 @@
 """Chooses a report's format by its extension, and never leaves half a file."""
 
-import tempfile
 from pathlib import Path
 
 from monitor.errors import InputError, RunError
 from monitor.report.document import Document
-from monitor.whole_file import write_whole
+from monitor.whole_file import try_writing_in, write_whole
 
 EXTENSIONS = (".pdf", ".html", ".htm")
 
@@ -19,7 +18,7 @@ def check_report_path(path: Path) -> None:
             raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")
         if path.exists() and not path.is_file():
             raise InputError(f"Cannot write {path}: it is not a file.")
-        tempfile.TemporaryFile(dir=path.parent).close()
+        try_writing_in(path.parent)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error
 

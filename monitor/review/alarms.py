@@ -10,6 +10,9 @@ from monitor.bed.beats import BeatFinder
 from monitor.events import AlarmEvent
 from monitor.settings.model import Settings
 
+# After so long without data, further seconds change no alarm.
+_SETTLED_S = 90
+
 
 class FileAlarms:
     """The pipeline gives the same, but keeps its beats to itself and takes far longer."""
@@ -19,6 +22,7 @@ class FileAlarms:
         self._finder = finder
         self._seconds: dict[int, tuple[Second, bool]] = {}
         self._next_t = 1
+        self._missing_s = 0
 
     def see(self, beats: Sequence[Beat]) -> list[AlarmEvent]:
         """Call with whatever the finder returns, each time."""
@@ -29,9 +33,13 @@ class FileAlarms:
         }
         self._alarms.add(beats)
         events: list[AlarmEvent] = []
-        for t in range(self._next_t, math.floor(finder.settled_t) + 1):
+        last_t = math.floor(finder.settled_t)
+        while (t := self._next_t) <= last_t:
             known = self._seconds.pop(t, None)
             second, calibrated = known or (Second(t, t, "missing"), False)
             events += self._alarms.see(second, calibrated=calibrated)
+            self._missing_s = 0 if known else self._missing_s + 1
             self._next_t += 1
+            if self._missing_s > _SETTLED_S:
+                self._next_t = max(self._next_t, min([last_t + 1, *self._seconds]) - 1)
         return events

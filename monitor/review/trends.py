@@ -42,6 +42,9 @@ def index_trend(beats: BeatTable, key: str, parameters: IndexParameters, end_t: 
     t = np.minimum(step_s * np.arange(1, math.ceil(end_t / step_s) + 1), end_t)
     values = np.full(len(t), np.nan)
     for i, at in enumerate(t.tolist()):
+        if not np.diff(beats.t.searchsorted((at - WINDOW_S, at), "right"))[0]:
+            values[i] = math.nan
+            continue
         # With the whole window for its span, a gap at either end counts against it.
         window = Span(max(at - WINDOW_S, beats.span.start_t), at)
         value = report_stretch(History(beats), window, parameters, [key], Treatment()).values[key]

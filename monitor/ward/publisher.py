@@ -3,6 +3,7 @@
 import asyncio
 import functools
 import logging
+import time
 
 from drivers.loop import run_in_selector_loop
 from drivers.mqtt.broker import Broker
@@ -15,6 +16,7 @@ from monitor.ward.uplink import Uplink
 logger = logging.getLogger(__name__)
 
 _POLL_S = 0.02
+_RESTART_S = 1.0
 
 
 def start_publishing(session: Session, broker: Broker, *, lossless: bool) -> None:
@@ -23,9 +25,7 @@ def start_publishing(session: Session, broker: Broker, *, lossless: bool) -> Non
     With `lossless`, files wait for a slow broker, though not for an absent one.
     """
     publisher = _Publisher(session, broker, lossless)
-    session.add_worker(
-        "publishing", publisher.mailbox, lambda: run_in_selector_loop(publisher.run())
-    )
+    session.add_worker("publishing", publisher.mailbox, publisher.keep_running)
 
 
 class _Publisher:
@@ -38,8 +38,22 @@ class _Publisher:
         self._running: set[Uplink] = set()
         self._logged: str | None = None
 
-    async def run(self) -> None:
+    def keep_running(self) -> None:
+        """A fault in the network's libraries must not take the beds off the station for good."""
+        while True:
+            try:
+                return run_in_selector_loop(self._run())
+            except* OSError:
+                logger.debug("publishing failed, and starts again", exc_info=True)
+                if self.mailbox.finished:
+                    raise
+            time.sleep(_RESTART_S)
+
+    async def _run(self) -> None:
         async with asyncio.TaskGroup() as tasks:
+            interrupted, self._running = self._running, set()
+            for uplink in interrupted:
+                tasks.create_task(self._serve(self._connect(uplink.outgoing)))
             while self._running or not self.mailbox.finished:
                 if not (self._lossless and any(map(_is_busy, self._running))):
                     self._take_updates(tasks)
@@ -61,9 +75,11 @@ class _Publisher:
 
     def _open(self, bed: str) -> Uplink:
         """Only now, as a session may have hundreds of files that wait their turn."""
-        outgoing = Outgoing(bed, self._session.sources[bed], gateway=False)
+        return self._connect(Outgoing(bed, self._session.sources[bed], gateway=False))
+
+    def _connect(self, outgoing: Outgoing) -> Uplink:
         uplink = Uplink(self._broker, outgoing, functools.partial(self._tell, outgoing))
-        self._uplinks[bed] = uplink
+        self._uplinks[outgoing.bed] = uplink
         self._running.add(uplink)
         return uplink
 

@@ -8,6 +8,7 @@ import threading
 from drivers.loop import run_in_selector_loop
 from drivers.stream import SourceError
 from monitor.errors import RunError
+from monitor.vigil import kept_awake
 
 logger = logging.getLogger(__name__)
 
@@ -15,9 +16,10 @@ _STOP_POLL_S = 0.1
 
 
 class Service(abc.ABC):
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, *, has_screen: bool = False) -> None:
         self.failures: list[Exception] = []
         self._name = name
+        self._has_screen = has_screen
         self._stopping = threading.Event()
         self._done = threading.Event()
 
@@ -38,7 +40,8 @@ class Service(abc.ABC):
 
     def _run(self) -> None:
         try:
-            run_in_selector_loop(self._work_until_stopped())
+            with kept_awake(lambda: None, screen_too=self._has_screen):
+                run_in_selector_loop(self._work_until_stopped())
         except SourceError as error:
             self.failures.append(error)
         except Exception as error:

@@ -44,7 +44,7 @@ class Station(Service):
     """Subscribe, then `start`. It runs until `stop`, or until the broker refuses it at first."""
 
     def __init__(self, url: str, settings: Settings) -> None:
-        super().__init__("station")
+        super().__init__("station", has_screen=True)
         self._broker = broker_at(url, settings.mqtt.options())
         self.link = BrokerLink(self._broker.address, False, None, 0)
         self._settings = settings

@@ -1,7 +1,7 @@
 """A stay over time: as plots, and as a table by the hour."""
 
 import math
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -88,6 +88,9 @@ def period_table(stay: Stay) -> list[Block]:
     # A last row of a few seconds would say nothing.
     if edges[-1] - edges[-2] < step_s / 10:
         del edges[-2]
+    # Hours on end without a beat share one row.
+    filled = np.diff(rhythm.beats.t.searchsorted(edges, "right")) > 0
+    edges = list(compress(edges, np.r_[True, filled[:-1] | filled[1:], True]))
     rows = [_period(stay, Span(*edge)) for edge in pairwise(edges)]
     caption = "Minutes are those with beats. Rates are in bpm, and SDNN and RMSSD in ms."
     caption += " V ventricular, S supraventricular." * rhythm.has_labels

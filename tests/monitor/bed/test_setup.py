@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from drivers.stream import Gap
+from drivers.stream import Gap, IntervalChunk
 from monitor.bed.pipeline import Pipeline
 from monitor.settings.model import Settings
 from tests.signals import drawn, ecg_chunk, fibrillation
@@ -148,3 +148,21 @@ def test_learning_afresh_forgets_the_beats_that_were_usual():
     assert [(round(b.t - 40, 3), b.label, b.nn) for b in relearnt] == [
         (round(b.t, 3), b.label, b.nn) for b in new
     ]
+
+
+@pytest.mark.parametrize("paced", [False, True])
+def test_an_interval_that_repeats_without_end_is_stuck_unless_the_patient_is_paced(paced):
+    varied = 800 + 25 * np.sin(np.arange(120))
+    rr_ms = np.r_[np.full(150, 800.0), varied]
+    bed = Bed().do(Bed.set_limits, {"paced": paced})
+    bed.do(Bed.feed, IntervalChunk(np.cumsum(rr_ms) / 1000, rr_ms))
+    alarms = [(alarm.name, alarm.t // 10) for alarm in bed.events("alarm")]
+    assert alarms == ([] if paced else [("stuck", 4), ("stuck", 12)])
+    vitals = bed.events("vitals", 100)[0]
+    assert (vitals.hr_bpm, vitals.quality) == ((75, "good") if paced else (None, "flat"))
+    shown = {
+        report.values["rmssd_ms"] for report in bed.events("indices") if report.window == "fast"
+    }
+    true_ms = np.sqrt(np.mean(np.diff(varied) ** 2))
+    assert all(value == pytest.approx(true_ms, rel=0.05) for value in shown - {None})
+    assert len(shown) > 1 or paced

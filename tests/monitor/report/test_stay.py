@@ -8,7 +8,9 @@ import pytest
 import wfdb
 
 from drivers.recording.reader import Recording
+from drivers.recording.writer import Batch, RecordingWriter
 from drivers.simulator import Simulation
+from drivers.stream import Gap, IntervalChunk
 from monitor.errors import InputError
 from monitor.report.recording import recording_document
 from monitor.review.changes import Noise, Note, Relabel
@@ -104,3 +106,15 @@ def test_a_real_day_has_its_hours_and_the_groups_of_its_study(data, tmp_path):
     beats = re.search(r"Day 2 03:00:00 60 ([\d,]+)", text)[1]
     assert read.number(beats) == pytest.approx(np.sum((hours > 27) & (hours <= 28)), abs=1)
     assert "189 healthy" in text and "0.54 ± 0.13" in text
+
+
+def test_a_month_with_few_beats_makes_a_short_report(tmp_path):
+    rr_ms, month_s = 800 + 20 * np.sin(np.arange(100)), 30 * 86400
+    t = np.cumsum(rr_ms) / 1000
+    writer = RecordingWriter(tmp_path, "month", {})
+    writer.write(
+        Batch([IntervalChunk(t, rr_ms), Gap(t[-1], month_s, ""), IntervalChunk(month_s + t, rr_ms)])
+    )
+    writer.close()
+    rows = read.table_under(recording_document(str(writer.path), Settings()), "Hour by hour")
+    assert [row["Beats"] for row in rows] == ["100", "0", "101"]

@@ -12,6 +12,7 @@ from monitor.events import AlarmEvent, BeatEvent, EntryEvent, IndicesEvent, Vita
 from monitor.launch import SessionOptions, open_session
 from monitor.settings.model import Settings
 from monitor.ward.roster import Restart
+from monitor.ward.uplink import Uplink
 from tests.emulators.broker import Listener, running, wait_until
 from tests.emulators.command import HRVMON
 from tests.emulators.ward import Watcher, desk, device, monitoring
@@ -194,3 +195,21 @@ def test_the_watched_bed_gets_the_curves_that_it_has_at_the_bed(broker):
     for ours, theirs in zip(spectra(station)[1:], spectra(bed)[1:], strict=True):
         for our_part, their_part in zip(ours, theirs, strict=True):
             assert our_part == pytest.approx(their_part)
+
+
+def test_publishing_starts_again_after_a_fault_of_its_loop(broker, monkeypatch):
+    faults, tick = [], Uplink.tick
+
+    def faulty(uplink, **options):
+        if faults:
+            raise faults.pop()
+        tick(uplink, **options)
+
+    monkeypatch.setattr(Uplink, "tick", faulty)
+    with desk(broker.url) as station, monitoring(device("ccu-1"), broker.url) as bed:
+        wait_until(lambda: station.events(BeatEvent))
+        faults.append(OSError(10038, "not a socket"))
+        wait_until(lambda: not faults)
+        bed.feed.set_alarm("ccu-1", "vt", True)
+        assert wait_until(lambda: station.alarms("vt")) == bed.alarms("vt")
+    assert not bed.feed.failures
