@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from dsp.hrv.coverage import SILENCE_S, Coverage
 from dsp.hrv.parameters import IndexParameters
+from dsp.hrv.series import SECONDS_UNDER_MS
 
 RHYTHM_REASONS = {"af": "atrial fibrillation", "paced": "paced rhythm"}
 
@@ -29,6 +30,9 @@ def shortfall(
     needs: Needs, coverage: Coverage, parameters: IndexParameters, span_s: float | None
 ) -> str | None:
     """Why the data will not do, if so. `span_s` is that of a live window, or None for a record."""
+    # The first interval may lie mostly before the window.
+    if coverage.n_nn > 2 and 1000 * coverage.nn_s < SECONDS_UNDER_MS * coverage.n_nn:
+        return "the intervals look like seconds, not ms"
     if span_s is not None:
         if needs.seconds > span_s:
             return f"needs a window of {clock(needs.seconds)}"

@@ -14,7 +14,7 @@ from dsp.hrv.doubt import is_doubtful, other_choices
 from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.report import Report, make_report
 from dsp.hrv.running import RunningMeasures, RunningSums
-from dsp.hrv.series import IN_SECONDS, SECONDS_UNDER_MS, NnSeries, nn_series
+from dsp.hrv.series import NnSeries, nn_series
 
 
 class _Tally:
@@ -60,8 +60,6 @@ class SlidingWindow:
 
     def add(self, beat: Beat) -> None:
         """Take the next beat, at a cost that does not depend on the span."""
-        if beat.rr_ms and beat.is_nn and 0 < beat.rr_ms < SECONDS_UNDER_MS:
-            raise ValueError(IN_SECONDS)
         if self._first_t == math.inf:
             self._first_t = float(beat.t) - (beat.rr_ms or 0.0) / 1000
         beats = self._beats

@@ -14,10 +14,10 @@ from monitor.events import AlarmEvent, PatternEvent
 from monitor.settings.alarms import AlarmLimits, AlarmSettings
 
 # An alarm outlasts its cause by this long, so that a rate near a limit does not make it flicker.
-_HOLD_S = {"asystole": 2, "no_heart_rate": 2, "frequent_ectopy": 30}
+_HOLD_S = {"asystole": 2, "no_heart_rate": 2, "stuck": 12, "frequent_ectopy": 30}
 # What is over in a moment must stay long enough to be read.
 _HOLD_S |= dict.fromkeys(("nsvt", "svt", "r_on_t", "couplet"), 15)
-_HOLD_WITH_RATE_S = {"signal_lost": 1, "lead_off": 1}
+_HOLD_WITH_RATE_S = {"signal_lost": 1, "lead_off": 1, "stuck": 1}
 _USUAL_HOLD_S = 5
 _SLOW = "bradycardia", "extreme_bradycardia"
 _FAST = "tachycardia", "extreme_tachycardia"

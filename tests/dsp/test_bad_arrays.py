@@ -41,11 +41,15 @@ def test_the_detector_refuses_a_wrong_shape_and_goes_on(t, mv, words):
         dsp.non_gaussianity,
         lambda rr: dsp.capacity(rr, dsp.DECELERATION),
         lambda rr: dsp.turbulence(rr, ["N"] * len(rr)),
-        lambda rr: dsp.SlidingWindow(300, dsp.IndexParameters()).add(
-            dsp.Beat(1, 1, "N", rr[0], True)
-        ),
     ],
 )
 def test_seconds_are_not_taken_for_milliseconds(measure):
     with pytest.raises(ValueError, match="look like seconds"):
         measure(0.8 + 0.02 * np.sin(np.arange(400)))
+
+
+def test_a_window_of_seconds_gives_the_reason_and_no_number():
+    window, rr_s = dsp.SlidingWindow(300, dsp.IndexParameters()), 0.8 + 0.02 * np.sin(T[:300] * 250)
+    for t, each_s in zip(np.cumsum(rr_s), rr_s, strict=True):
+        window.add(dsp.Beat(t, t, "N", each_s, True))
+    assert "look like seconds" in window.report(t).missing["rmssd_ms"]

@@ -33,3 +33,16 @@ def test_there_is_no_rate_from_few_stale_or_doubtful_beats():
     assert rate.bpm(t + 4.1) is None
     assert after([750] * 2)[0].bpm(1.5) is None
     assert after([750] * 20, trusted=False)[0].bpm(t) is None
+
+
+def test_a_few_likely_beats_among_doubtful_ones_begin_no_rate_but_keep_one():
+    fresh, running = HeartRate(), HeartRate()
+    for t in range(5):
+        running.add(Beat(t, t, "N", 1000.0, True))
+    for t in range(5, 20):
+        for rate in fresh, running:
+            rate.add(Beat(t, t, "N", 1000.0, False, trusted=t % 2 == 0))
+        assert (fresh.bpm(t), running.bpm(t)) == (None, 60)
+    for t in range(20, 26):
+        fresh.add(Beat(t, t, "N", 1000.0, True))
+    assert fresh.bpm(t) == 60

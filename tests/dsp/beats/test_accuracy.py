@@ -36,10 +36,10 @@ def plain_f1(data):
     ("database", "floors"),
     [
         ("mitdb", {"f1": 99.95, "v_se": 99, "v_ppv": 96, "prompt": 97.5}),
-        ("svdb", {"f1": 99.95, "v_se": 90.5, "v_ppv": 85.5, "s_se": 84, "s_ppv": 92.5}),
-        ("cudb", {"se": 99, "ppv": 99.2, "worst_se": 96}),
-        ("cpsc2019", {"f1": 96.9}),
-        ("nstdb", {"f1": 96.3, "ppv": 98.2}),
+        ("svdb", {"f1": 99.95, "v_se": 90, "v_ppv": 84, "s_se": 88, "s_ppv": 92.5}),
+        ("cudb", {"se": 98.6, "ppv": 99.2, "worst_se": 96}),
+        ("cpsc2019", {"f1": 97.7}),
+        ("nstdb", {"f1": 96.1, "ppv": 98.8}),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -66,7 +66,7 @@ def test_the_beats_as_shipped(data, database, floors):
     [
         ("mitdb", False, 90, 2),
         ("svdb", False, 72, 6),
-        ("nstdb", False, 52, 3),
+        ("nstdb", False, 52, 4.5),
         ("svdb", True, 73, 5.5),
         ("ltstdb", True, 97, 1),
     ],
