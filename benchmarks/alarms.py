@@ -26,9 +26,9 @@ from benchmarks.patients import (
 )
 from drivers.sources import open_stored
 from drivers.stream import Chunk
-from monitor.alarms.catalogue import ALARMS
 from monitor.bed.pipeline import Pipeline
-from monitor.events import AlarmEvent
+from monitor.common.alarm_catalogue import ALARMS
+from monitor.common.events import AlarmEvent
 from monitor.settings.model import Settings
 
 _FROM_S = 74

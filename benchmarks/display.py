@@ -30,9 +30,9 @@ from benchmarks.screen import (
 from benchmarks.timing import HRVMON
 from drivers.sources import open_stored
 from drivers.stream import StoredStream
-from monitor.display import theme
 from monitor.display.app import themed_application
-from monitor.session import RunOptions, Session
+from monitor.display.widgets import theme
+from monitor.live.session import RunOptions, Session
 from monitor.settings.model import Settings
 
 SETTLE_S = 8

@@ -26,16 +26,16 @@ from drivers.stream import EcgChunk, EcgLayout
 from dsp.beat import Beat
 from dsp.beats.lead import LeadDetector
 from dsp.beats.networks import trained_networks
-from dsp.hrv.entropy import sample_entropy
-from dsp.hrv.multiscale import multiscale_entropy
+from dsp.hrv.methods.entropy import sample_entropy
+from dsp.hrv.methods.multiscale import multiscale_entropy
 from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.series import FloatArray
 from dsp.hrv.window import SlidingWindow
 from dsp.intervals.percent20 import percent20
 from monitor.bed.beats import BeatFinder
 from monitor.bed.pipeline import Pipeline
-from monitor.review.alarms import FileAlarms
 from monitor.settings.model import Settings
+from monitor.stored.review.alarms import FileAlarms
 
 _FS_HZ = 360
 _BLOCK_SAMPLES = 60 * _FS_HZ

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from drivers.recording.reader import Recording
 from drivers.stream import EcgChunk
-from monitor.launch import SessionOptions, open_session
+from monitor.live.launch import SessionOptions, open_session
 from monitor.settings.model import Settings
 
 DAY_S = 86_400

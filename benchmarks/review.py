@@ -25,7 +25,7 @@ HOURS = 7 * 24
 
 
 def record_hour(path: Path) -> None:
-    from monitor.launch import SessionOptions, open_session
+    from monitor.live.launch import SessionOptions, open_session
     from monitor.settings.model import Settings
 
     options = SessionOptions(math.inf, HOUR_S, every_s=10, record_dir=path.parent / "live")
@@ -66,7 +66,7 @@ def review(path: str, launched: str, until: str) -> None:
     from monitor.cli.review import open_review
 
     opened = open_review(path, None, None)
-    from monitor.display.review.app import ReviewWindow, themed_application
+    from monitor.display.app import ReviewWindow, themed_application
 
     application = themed_application()
     window = ReviewWindow(opened)

@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 from PySide6.QtCore import QEvent, QEventLoop, QObject, QTimer
 
 from drivers.stream import Chunk, EcgChunk, StoredStream
-from monitor.display.window import MonitorWindow
-from monitor.session import Session
+from monitor.display.bedside.window import MonitorWindow
+from monitor.live.session import Session
 from monitor.settings.model import Settings
 
 FILL_S = 310

@@ -26,9 +26,9 @@ from dsp.beat import Beat
 from dsp.hrv.beat_table import BeatTable, Span
 from dsp.hrv.catalogue import INDICES
 from dsp.hrv.record import report_record
-from monitor.events import BeatEvent, IndicesEvent
-from monitor.recording.start import start_recording
-from monitor.session import RunOptions, Session
+from monitor.common.events import BeatEvent, IndicesEvent
+from monitor.live.recording.start import start_recording
+from monitor.live.session import RunOptions, Session
 from monitor.settings.model import Settings
 
 _DAY_S, _HOUR_S = 86_400, 3600

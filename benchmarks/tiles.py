@@ -24,7 +24,7 @@ from benchmarks.patients import annotator
 from benchmarks.scoring import print_scores, scoring_parser
 from drivers.stream import Chunk, EcgChunk, EcgLayout, IntervalChunk
 from monitor.bed.pipeline import Pipeline
-from monitor.events import IndicesEvent
+from monitor.common.events import IndicesEvent
 from monitor.settings.model import Settings
 
 _SPAN_S, _EVERY_S, _PLAYED_S = 300, 150, 4 * 3600

@@ -23,13 +23,13 @@ import trustme
 from benchmarks.screen import FILL_S, OnPaint, PacedSource, packets, run_for
 from drivers.mqtt.broker import broker_at
 from drivers.sources import open_stored
-from monitor.alarms.catalogue import ALARMS
+from monitor.common.alarm_catalogue import ALARMS
 from monitor.display.app import themed_application
 from monitor.display.ward.central import CentralWindow
-from monitor.session import RunOptions, Session
+from monitor.live.session import RunOptions, Session
+from monitor.live.ward.publisher import start_publishing
+from monitor.live.ward.station import Station
 from monitor.settings.model import Settings
-from monitor.ward.publisher import start_publishing
-from monitor.ward.station import Station
 from tests.emulators.broker import HOST, OPEN, Mosquitto
 
 ALARM = "tachycardia"

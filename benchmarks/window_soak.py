@@ -17,8 +17,8 @@ import numpy as np
 from benchmarks.screen import pixels, run_for, shown
 from benchmarks.timing import resident_mb
 from monitor.display.app import themed_application
-from monitor.display.window import MonitorWindow
-from monitor.launch import SessionOptions, open_session
+from monitor.display.bedside.window import MonitorWindow
+from monitor.live.launch import SessionOptions, open_session
 from monitor.settings.model import Settings
 
 READINGS = 12

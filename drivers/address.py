@@ -19,6 +19,8 @@ _PASSWORD = re.compile(r"\s*mqtts?://[^/]*:[^/]*@", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Address:
+    """A source string, taken apart: `SCHEME:TARGET?OPTIONS`."""
+
     scheme: str
     """In lower case; `file` for a path."""
     target: str

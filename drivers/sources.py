@@ -27,10 +27,15 @@ _STORED = {
 def open_stored(text: str) -> StoredStream:
     """A file or the simulator, to be read at the caller's pace. No file stays open.
 
+    Its `blocks()` are the chunks of `drivers.stream`, in seconds, mV and ms.
+
     Raises
     ------
     SourceError
         If the name, an option or the file is wrong.
+
+    >>> open_stored("sim:rest?duration=60").duration_s
+    60.0
     """
     address = parse_address(text)
     if address.scheme in _DEVICES or _is_installed(address):

@@ -1,20 +1,8 @@
 """The application behind the `hrvmon` command.
 
-The names in `__all__` are public. Each loads on first use, which keeps the command quick to start.
+`__init__.pyi` declares the public names. Each loads on first use, so the command starts quickly.
 """
 
-import importlib
-from typing import TYPE_CHECKING, Any
+import lazy_loader
 
-if TYPE_CHECKING:
-    from monitor.analysis.arrays import analyze_intervals
-
-__all__ = ["analyze_intervals"]
-
-_MODULES = {"analyze_intervals": "monitor.analysis.arrays"}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(_MODULES[name]), name)
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

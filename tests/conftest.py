@@ -23,7 +23,7 @@ DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 def pytest_sessionstart(session):
     """Compile the kernels once, before the workers and the commands that tests run need them."""
     if not hasattr(session.config, "workerinput"):
-        from monitor.bed.warm_up import warm_up
+        from monitor.live.warm_up import warm_up
         from monitor.settings.model import Settings
 
         warm_up(Settings())

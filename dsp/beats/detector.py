@@ -45,7 +45,7 @@ class BeatDetector:
         self._leads = [LeadDetector(fs_hz, networks) for _ in range(leads)]
         self._choice = LeadChoice(leads) if leads > 1 else None
         self._seconds: list[Second] = []
-        self._sightings: list[float] = []
+        self._detections: list[float] = []
         self._revisions: deque[Revision] = deque(maxlen=_MOST_REVISIONS)
         self._readers = [RowReader() for _ in range(leads)]
 
@@ -81,8 +81,8 @@ class BeatDetector:
 
     def take_sightings(self) -> list[float]:
         """The times of the QRS complexes first seen in the latest call."""
-        sightings, self._sightings = self._sightings, []
-        return sightings
+        detections, self._detections = self._detections, []
+        return detections
 
     def take_revisions(self) -> list[Revision]:
         """Second verdicts made since the last call, for `SlidingWindow.revise`."""
@@ -114,7 +114,7 @@ class BeatDetector:
     def _read(self, rows_by_lead: list[Records], *, ending: bool) -> list[Beat]:
         choice = self._choice
         if choice is None:
-            beats, seconds, self._sightings = self._readers[0].read(rows_by_lead[0])
+            beats, seconds, self._detections = self._readers[0].read(rows_by_lead[0])
             self._revisions += self._readers[0].revisions
             self._seconds += [
                 Second(end_t, seen_t, second.quality, 0, (second,))
@@ -122,10 +122,10 @@ class BeatDetector:
             ]
             return beats
         for lead, rows in enumerate(rows_by_lead):
-            beats, seconds, sightings = self._readers[lead].read(rows)
+            beats, seconds, detections = self._readers[lead].read(rows)
             choice.add(lead, beats, seconds, self._readers[lead].revisions)
             if lead == choice.lead:
-                self._sightings = sightings
+                self._detections = detections
         beats, chosen_seconds, revisions = choice.take(ending=ending)
         self._revisions += revisions
         self._seconds += chosen_seconds

@@ -5,7 +5,7 @@ from typing import get_args
 
 from dsp.beat import Beat, Label, Revision, open_beat
 from dsp.beats.quality import QUALITIES, LeadBeat, LeadSecond
-from kernels.beats.state import BEAT_ROW, REVISION, SIGHTING, Records
+from kernels.beats.state import BEAT_ROW, DETECTION, REVISION, Records
 
 TimedSecond = tuple[int, float, LeadSecond]
 """When it ends, and when all of it was known."""
@@ -22,14 +22,14 @@ class RowReader:
         """Those of the latest rows."""
 
     def read(self, rows: Records) -> tuple[list[Beat], list[TimedSecond], list[float]]:
-        """The beats, the seconds, and the times of the QRS complexes at first sight."""
-        beats, seconds, sightings_t, unfiled = [], [], [], self._unfiled
+        """The beats, the seconds, and the times of the QRS complexes as first detected."""
+        beats, seconds, detections_t, unfiled = [], [], [], self._unfiled
         self.revisions = []
         for row in rows.tolist() if len(rows) else ():
             kind, t, seen_t, rr_ms, code, chance, trusted, sure, atrial, ventricular = row[:10]
             fibrillation, noise, size_mv, slope_mv = row[10:]
-            if kind == SIGHTING:
-                sightings_t.append(t)
+            if kind == DETECTION:
+                detections_t.append(t)
             elif kind == BEAT_ROW:
                 label, rr_ms = _LABELS[code], rr_ms if rr_ms == rr_ms else None
                 is_nn, chance = chance > 0.5, chance if chance == chance else None
@@ -46,4 +46,4 @@ class RowReader:
                     own.append(unfiled.popleft())
                 second = QUALITIES[code], noise, size_mv, ventricular, fibrillation, own
                 seconds.append((int(t), seen_t, _new(LeadSecond, second)))
-        return beats, seconds, sightings_t
+        return beats, seconds, detections_t

@@ -4,14 +4,13 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from dsp.hrv.capacity import ACCELERATION, DECELERATION
 from dsp.hrv.coverage import SILENCE_S
-from dsp.hrv.doubt import Margin
-from dsp.hrv.measures import Measures
+from dsp.hrv.measures import Margin, Measures
+from dsp.hrv.methods.capacity import ACCELERATION, DECELERATION
+from dsp.hrv.methods.spectrum import NO_LONG_STRETCH
+from dsp.hrv.methods.time_domain import Successive, require_pairs
 from dsp.hrv.needs import Needs
 from dsp.hrv.series import NO_VARIATION, NotMeasurableError
-from dsp.hrv.spectrum import NO_LONG_STRETCH
-from dsp.hrv.time_domain import Successive, require_pairs
 
 
 @dataclass(frozen=True, slots=True)

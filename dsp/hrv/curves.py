@@ -6,12 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsp.hrv.capacity import ACCELERATION, DECELERATION, AveragedCurve, Direction, averaged_curve
-from dsp.hrv.dfa import MIN_BOXES, DfaFit
 from dsp.hrv.measures import Measures
+from dsp.hrv.methods.capacity import (
+    ACCELERATION,
+    DECELERATION,
+    AveragedCurve,
+    Direction,
+    averaged_curve,
+)
+from dsp.hrv.methods.dfa import MIN_BOXES, DfaFit
+from dsp.hrv.methods.spectrum import Spectrum
+from dsp.hrv.methods.time_domain import adjacent_pairs
 from dsp.hrv.series import FloatArray
-from dsp.hrv.spectrum import Spectrum
-from dsp.hrv.time_domain import adjacent_pairs
 
 
 class PoincarePairs(NamedTuple):

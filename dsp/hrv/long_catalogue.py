@@ -2,12 +2,12 @@
 
 from dsp.hrv.catalogue import INDICES, Index
 from dsp.hrv.measures import Measures
-from dsp.hrv.multifractal import MIN_VALUES
-from dsp.hrv.multiscale import area, slope
+from dsp.hrv.methods.multifractal import MIN_VALUES
+from dsp.hrv.methods.multiscale import area, slope
+from dsp.hrv.methods.non_gaussianity import non_gaussianity
+from dsp.hrv.methods.task_force import triangular_index
 from dsp.hrv.needs import Needs
-from dsp.hrv.non_gaussianity import non_gaussianity
 from dsp.hrv.series import NotMeasurableError
-from dsp.hrv.task_force import triangular_index
 
 _MEANS_AT_LAST_SCALE = 200
 _HALF_HOUR = Needs(seconds=1800, intervals=1000)

@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from dsp.hrv.beat_table import BeatTable, Span
-from dsp.hrv.detrending import detrend_emd
-from dsp.hrv.multifractal import MultifractalSpectrum, multifractal_spectrum
-from dsp.hrv.multiscale import entropy_at_scales, require_variation, time_irreversibility
-from dsp.hrv.non_gaussianity import non_gaussianity
+from dsp.hrv.methods.detrending import detrend_emd
+from dsp.hrv.methods.multifractal import MultifractalSpectrum, multifractal_spectrum
+from dsp.hrv.methods.multiscale import entropy_at_scales, require_variation, time_irreversibility
+from dsp.hrv.methods.non_gaussianity import non_gaussianity
+from dsp.hrv.methods.task_force import SegmentSpread, segment_spread
+from dsp.hrv.methods.turbulence import Turbulence, turbulence
 from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.selection import resting
 from dsp.hrv.series import FloatArray, NnSeries, NotMeasurableError
-from dsp.hrv.task_force import SegmentSpread, segment_spread
-from dsp.hrv.turbulence import Turbulence, turbulence
 
 
 class History(NamedTuple):

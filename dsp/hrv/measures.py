@@ -1,20 +1,42 @@
 """The computations that indices share, each done at most once and only if asked for."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from dsp.hrv.capacity import Direction, capacity
 from dsp.hrv.coverage import Coverage
-from dsp.hrv.dfa import DfaFit, fit_exponent, fluctuations
-from dsp.hrv.doubt import Margin
-from dsp.hrv.entropy import Matches, match_templates
 from dsp.hrv.long_measures import LongMeasures
+from dsp.hrv.methods.capacity import Direction, capacity
+from dsp.hrv.methods.dfa import DfaFit, fit_exponent, fluctuations
+from dsp.hrv.methods.entropy import Matches, match_templates
+from dsp.hrv.methods.spectrum import Spectrum, spectrum
+from dsp.hrv.methods.time_domain import Spread, Successive, spread, successive
 from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.series import FloatArray, NnSeries, NotMeasurableError
-from dsp.hrv.spectrum import Spectrum, spectrum
-from dsp.hrv.time_domain import Spread, Successive, spread, successive
+
+
+class Margin(NamedTuple):
+    """How far a measure may be off: the larger of a share of itself and an absolute amount."""
+
+    measure: Callable[["Measures"], float]
+    share: float
+    amount: float
+
+    def is_exceeded(self, measures: "Measures", alternatives: Sequence["Measures"]) -> bool:
+        try:
+            value = self.measure(measures)
+        except NotMeasurableError:
+            return False
+        for alternative in alternatives:
+            try:
+                other = self.measure(alternative)
+            except NotMeasurableError:
+                return True
+            if abs(value - other) > max(self.amount, self.share * abs(other)):
+                return True
+        return False
 
 
 class Measures:

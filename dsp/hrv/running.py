@@ -4,12 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
-from dsp.hrv.capacity import DECELERATION, Direction, require_anchors
 from dsp.hrv.coverage import Coverage
 from dsp.hrv.measures import Measures
+from dsp.hrv.methods.capacity import DECELERATION, Direction, require_anchors
+from dsp.hrv.methods.time_domain import Spread, Successive, require_pairs, root_ms
 from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.series import FloatArray, NnSeries
-from dsp.hrv.time_domain import Spread, Successive, require_pairs, root_ms
 from kernels.hrv import sliding
 
 _SPARE_ROWS = 128

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from dsp.hrv.beat_table import BeatTable
-from dsp.hrv.detrending import detrend_smoothness_priors
+from dsp.hrv.methods.detrending import detrend_smoothness_priors
 from dsp.hrv.series import NnSeries
 
 Ectopic = Literal["remove", "interpolate"]

@@ -5,6 +5,7 @@ from kernels.beats.front import blind_between, time_at
 from kernels.beats.sizes import is_spike
 from kernels.beats.state import (
     CANDIDATES,
+    DETECTION,
     FILTER_LAG,
     FRAME,
     FRAMES_MASK,
@@ -15,7 +16,6 @@ from kernels.beats.state import (
     QRS,
     QRS_HALF,
     REFRACTORY,
-    SIGHTING,
     WAVEFORM,
     Floats,
     Record,
@@ -65,7 +65,7 @@ def find_candidate(lead: Record, networks: Record, frame: int, rows: Records) ->
     this.frame = frame
     _take_answer(front, this, logits)
     if this.p > 0.5 and this.seen_t < 0:
-        _report_sighting(lead, this, rows)
+        _report_detection(lead, this, rows)
 
 
 @inlined
@@ -103,7 +103,7 @@ def _take_answer(front: Record, this: Record, logits: Floats) -> None:
 
 
 @lean_kernel
-def _report_sighting(lead: Record, this: Record, rows: Records) -> None:
+def _report_detection(lead: Record, this: Record, rows: Records) -> None:
     for number in range(max(lead.found - 3, 0), lead.found - 1):
         earlier = candidate(lead, number)
         if earlier.seen_t >= 0 and this.centre - earlier.centre < REFRACTORY:
@@ -113,7 +113,7 @@ def _report_sighting(lead: Record, this: Record, rows: Records) -> None:
     this.seen_t = lead.now_t
     row = rows[lead.rows]
     lead.rows += 1
-    row.kind, row.t = SIGHTING, time_at(lead.front, this.centre)
+    row.kind, row.t = DETECTION, time_at(lead.front, this.centre)
 
 
 @inlined

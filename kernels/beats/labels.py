@@ -7,10 +7,16 @@ from numpy.typing import NDArray
 
 from kernels.beats.arrays import microseconds, put
 from kernels.beats.candidates import candidate
+from kernels.beats.features import (
+    describe_detection,
+    describe_fit,
+    describe_p_waves,
+    describe_template,
+)
 from kernels.beats.front import blind_between, time_at
-from kernels.beats.habits import learn_beat, learn_habits, learn_trust
-from kernels.beats.hindsight import nn_chance, revise, take_step
+from kernels.beats.learning import learn_beat, learn_template, learn_trust
 from kernels.beats.quality import doubt_between
+from kernels.beats.revision import nn_chance, revise, take_step
 from kernels.beats.sizes import deflection_mv
 from kernels.beats.state import (
     BEAT_ROW,
@@ -37,7 +43,6 @@ from kernels.beats.templates import (
     time_conducted_beat,
 )
 from kernels.beats.timing import describe_timing
-from kernels.beats.traits import describe_family, describe_finding, describe_fit, describe_p_waves
 from kernels.compiled import lean_kernel
 from kernels.network import answer_at_once, chance, share_out
 
@@ -54,7 +59,7 @@ _NO_P_WAVE = 0.997
 _NORMAL_WEIGHT = 1.5
 # A lone beat needs more proof.
 _OUT_OF_SILENCE, _LIKELY, _BEATING = 0.9, 0.7, 4 * TICK_HZ
-_TRUSTED, _SPOTLESS = 0.75, 0.03
+_TRUSTED, _CLEAN_DOUBT = 0.75, 0.03
 # Twice the usual interval is a blocked or missed beat, not the sinus node slowing.
 _DROPPED_BEAT = 1.97
 
@@ -82,7 +87,7 @@ def report_beat(
     own = memory.templates[slot]
     share = learn_shape(lead, own, position, this.centre)
     measure_widths(own.wave, own.widths)
-    learn_habits(memory, own, this, share, before, after)
+    learn_template(memory, own, this, share, before, after)
     looks_conducted = this.p > 0.5 and this.chances[N] + this.chances[S] + this.chances[A] > 0.5
     choose_normal(memory, slot, looks_conducted)
     conducted = looks_conducted or (this.p > 0.5 and slot == memory.normal)
@@ -98,8 +103,8 @@ def report_beat(
     doubt = doubt_between(lead, this.tick - int(before) + 2, this.tick - 1)
     used = put(lead.features, 0, (1.0, 1.0 * timed, 1.0 * may_be_nn, math.sqrt(doubt) * 2))
     used = describe_timing(lead, before, after, used)
-    used = describe_finding(lead, number, following, used)
-    used = describe_family(lead, slot, nearest, used)
+    used = describe_detection(lead, number, following, used)
+    used = describe_template(lead, slot, nearest, used)
     used = describe_fit(lead, number, following, used)
     describe_p_waves(lead, following, used)
     verdict = take_step(lead, networks, t, examples)
@@ -120,8 +125,8 @@ def report_beat(
     if this.accepted:
         share_out(logits, lead.chances)
         label = _likeliest_label(lead.chances)
-        # However unlikely the labeller finds a pause, a spotless signal is believed.
-        spotless = sure and memory.sure_run > 0 and doubt < _SPOTLESS
+        # However unlikely the labeller finds a pause, a clean signal is believed.
+        is_clean = sure and memory.sure_run > 0 and doubt < _CLEAN_DOUBT
         verdict.is_beat, verdict.label = True, label
         verdict.nn_chance = nn_chance(logits, label, memory.last_label) if may_be_nn else math.nan
         row = rows[lead.rows]
@@ -132,7 +137,7 @@ def report_beat(
         row.size_mv = deflection_mv(front, this.tick - QRS_HALF, QRS + 1 + _CAPTURE * this.spike)
         row.slope_mv, row.sure = this.height, plain
         row.atrial, row.ventricular = lead.chances[A], lead.chances[V]
-        row.trusted = joined and (spotless or chance(logits[IS_WHOLE]) > _TRUSTED)
+        row.trusted = joined and (is_clean or chance(logits[IS_WHOLE]) > _TRUSTED)
         learn_beat(lead, this, own, before, conducted)
         learn_trust(memory, row.trusted)
         memory.last_t, memory.last_blind = t, blind

@@ -9,8 +9,8 @@ from kernels.beats.candidates import FURTHEST_OFFSET, candidate, find_candidate,
 from kernels.beats.decide import settle_candidate
 from kernels.beats.frames import run_frames
 from kernels.beats.front import make_ticks, pass_tick, take_samples
-from kernels.beats.hindsight import end_sequence
 from kernels.beats.quality import report_second
+from kernels.beats.revision import end_sequence
 from kernels.beats.state import (
     BATCH_S,
     FRAME,

@@ -216,7 +216,7 @@ LEAD = np.dtype(
     align=True,
 )
 
-SIGHTING, BEAT_ROW, SECOND, REVISION = range(4)
+DETECTION, BEAT_ROW, SECOND, REVISION = range(4)
 ROW = np.dtype(
     [
         ("kind", "i8"),

@@ -4,7 +4,7 @@ import dataclasses
 import functools
 
 from drivers.stream import Chunk, EcgChunk, EcgLayout
-from monitor.errors import InputError
+from monitor.common.errors import InputError
 
 
 def keep_lead(chunk: Chunk, lead: str) -> Chunk:

@@ -14,8 +14,8 @@ from dsp.hrv.beat_table import BeatTable
 from dsp.hrv.long_term import KEYS, MEMORY_S, report_long
 from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.report import Report
-from monitor.analysis.times import zoned
-from monitor.events import IndicesEvent
+from monitor.common.events import IndicesEvent
+from monitor.common.times import zoned
 
 logger = logging.getLogger(__name__)
 

@@ -7,15 +7,16 @@ from drivers.stream import Chunk, EcgLayout, Gap, LinkState, Motion, Status
 from dsp.beat import REVISABLE_BEATS, Beat, Revision, apply_revisions
 from dsp.beats.quality import Second
 from dsp.hrv.series import NotMeasurableError
-from monitor.alarms.advisories import Advisories
-from monitor.alarms.bed_alarms import BedAlarms
-from monitor.alarms.setup import Values, change_text
+from monitor.bed.alarms.advisories import Advisories
+from monitor.bed.alarms.bed_alarms import BedAlarms
+from monitor.bed.alarms.setup import Values, change_text
 from monitor.bed.beats import BeatFinder
 from monitor.bed.long_window import LongWindow, Timing
 from monitor.bed.pacing import Pacing
+from monitor.bed.phases.guide import Guide
 from monitor.bed.standby import Standby
 from monitor.bed.windows import Windows
-from monitor.events import (
+from monitor.common.events import (
     BeatEvent,
     Event,
     GapEvent,
@@ -26,7 +27,6 @@ from monitor.events import (
     Update,
     VitalsEvent,
 )
-from monitor.protocols.guide import Guide
 from monitor.settings.model import Settings
 
 NOT_WATCHED = "not watched"

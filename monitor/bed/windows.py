@@ -8,8 +8,8 @@ from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.report import Report
 from dsp.hrv.series import NotMeasurableError
 from dsp.hrv.window import SlidingWindow
-from monitor.events import BASELINE, Event, IndicesEvent, PhaseEvent
-from monitor.protocols.guide import Guide
+from monitor.bed.phases.guide import Guide
+from monitor.common.events import BASELINE, Event, IndicesEvent, PhaseEvent
 
 WINDOW_SPANS_S = {"short": 300.0, "fast": 120.0}
 

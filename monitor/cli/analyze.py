@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from monitor.cli.options import ConfigOption, LeadOption, ReportOption, check_jobs, check_one_format
-from monitor.errors import InputError
+from monitor.common.errors import InputError
 
 if TYPE_CHECKING:
-    from monitor.analysis.plan import Options, Plan
-    from monitor.analysis.result import Result
     from monitor.settings.model import Settings
+    from monitor.stored.analysis.plan import Options, Plan
+    from monitor.stored.analysis.result import Result
 
 
 def _option(name: str, metavar: str, text: str) -> Any:
@@ -77,11 +77,11 @@ def analyze(
 
     from rich.console import Console
 
-    from monitor.analysis.batch import analyze_all
-    from monitor.analysis.plan import Options, make_plan
-    from monitor.analysis.sheet import Sheet
-    from monitor.analysis.table import print_table
     from monitor.settings.load import load_settings
+    from monitor.stored.analysis.batch import analyze_all
+    from monitor.stored.analysis.plan import Options, make_plan
+    from monitor.stored.analysis.sheet import Sheet
+    from monitor.stored.analysis.table import print_table
 
     keys = None if indices is None else indices.split(",")
     times = start, time_zone, from_times or (), to_times or ()
@@ -111,12 +111,12 @@ def _with_report(
     source: str, options: "Options", plan: "Plan", settings: "Settings", path: Path
 ) -> "Iterator[Result | Exception]":
     """The report is written before the result is printed, which a closed pipe would end."""
-    from monitor.analysis.result import open_finite
-    from monitor.progress import with_progress
+    from monitor.common.progress import with_progress
     from monitor.report.recording import held_test_document
-    from monitor.report.save import check_report_path, save_report
+    from monitor.report.render.save import check_report_path, save_report
     from monitor.report.stay.pages import stay_document
     from monitor.report.stay.reading import read_stay
+    from monitor.stored.analysis.result import open_finite
 
     check_report_path(path)
     stored = open_finite(source)

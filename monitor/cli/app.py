@@ -20,8 +20,8 @@ from monitor.cli.monitor import demo, monitor
 from monitor.cli.options import ConfigOption
 from monitor.cli.review import review
 from monitor.cli.scan import scan
-from monitor.errors import InputError, RunError
-from monitor.outputs.log import drain_log, start_log
+from monitor.common.errors import InputError, RunError
+from monitor.live.terminal.log import drain_log, start_log
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 _LIVE = demo, monitor, walk, rest, central, forward, scan
@@ -82,7 +82,7 @@ def main() -> None:
 
 
 def _leave(status: int) -> None:
-    warm_up = sys.modules.get("monitor.bed.warm_up")
+    warm_up = sys.modules.get("monitor.live.warm_up")
     if not drain_log():
         os._exit(status)
     # The compiler cannot be interrupted, and would crash an interpreter that ends beneath it.

@@ -6,7 +6,7 @@ import typer
 
 from monitor.cli import live
 from monitor.cli.options import ConfigOption
-from monitor.errors import InputError
+from monitor.common.errors import InputError
 
 _LONGEST_S = 7 * 86400
 
@@ -26,13 +26,13 @@ def central(
         )
     live.check_screenshot(screenshot)
     from monitor.display.startup import require_display
+    from monitor.live.ward.station import Station
     from monitor.settings.load import load_settings
-    from monitor.ward.station import Station
 
     settings = load_settings(config)
     station = Station(url, settings)
     require_display()
-    from monitor.display.ward.app import show_station
+    from monitor.display.app import show_station
 
     show_station(station, settings, screenshot, duration)
     if station.failures:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from monitor.cli.options import ConfigOption, check_jobs
-from monitor.errors import InputError, RunError
+from monitor.common.errors import InputError, RunError
 
 _MANIFEST = typer.Argument(
     metavar="MANIFEST", help="CSV or xlsx with the columns file, subject, group and perhaps visit."
@@ -61,14 +61,14 @@ def cohort(
         raise InputError("Choose one of --jobs and --scheduler.")
     if seed < 0:
         raise InputError(f"--seed must be at least 0, not {seed}.")
-    from monitor.analysis.plan import Options, make_plan
     from monitor.cohort.choice import Choice
     from monitor.cohort.folder import REPORT
     from monitor.cohort.gather import Workers
     from monitor.cohort.manifest import read_manifest
     from monitor.cohort.run import run_cohort
+    from monitor.common.words import count_text
     from monitor.settings.load import load_settings
-    from monitor.words import count_text
+    from monitor.stored.analysis.plan import Options, make_plan
 
     settings = load_settings(config)
     keys = None if indices is None else indices.split(",")

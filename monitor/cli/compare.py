@@ -43,10 +43,10 @@ def compare(
 
     from rich.console import Console
 
-    from monitor.analysis.plan import Options
-    from monitor.progress import with_progress
-    from monitor.report.save import check_report_path, save_report
+    from monitor.common.progress import with_progress
+    from monitor.report.render.save import check_report_path, save_report
     from monitor.settings.load import load_settings
+    from monitor.stored.analysis.plan import Options
     from monitor.visits.comparison import Comparison
     from monitor.visits.tables import print_comparison, write_csv
     from monitor.visits.visit import Request, read_visits

@@ -11,7 +11,7 @@ def config(
     ] = False,
 ) -> None:
     """Print every setting at its default, with comments."""
-    from monitor.folders import config_folder
+    from monitor.common.folders import config_folder
     from monitor.settings.template import default_config
 
     typer.echo(f"{config_folder() / 'config.yaml'}\n" if path else default_config(), nl=False)

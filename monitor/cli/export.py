@@ -27,10 +27,10 @@ def export(
     config: ConfigOption = None,
 ) -> None:
     """Save a recording in a format that other tools read."""
-    from monitor.analysis.result import open_finite
-    from monitor.export.content import Content
-    from monitor.export.files import export_to
     from monitor.settings.load import load_settings
+    from monitor.stored.analysis.result import open_finite
+    from monitor.stored.export.content import Content
+    from monitor.stored.export.files import export_to
 
     settings = load_settings(config)
     typer.echo(export_to(Content(open_finite(source), settings, lead), out, trends=trends))

@@ -7,7 +7,7 @@ import typer
 
 from monitor.cli import live
 from monitor.cli.options import ConfigOption
-from monitor.errors import InputError
+from monitor.common.errors import InputError
 
 
 def forward(
@@ -24,10 +24,10 @@ def forward(
     options = live.LiveOptions(headless=True, speed=speed, duration=duration)
     from drivers.mqtt.broker import broker_at
     from drivers.sources import open_source
-    from monitor.outputs.terminal import run_headless
+    from monitor.live.terminal.run import run_headless
+    from monitor.live.ward.gateway import Gateway
+    from monitor.live.ward.naming import check_public_names
     from monitor.settings.load import load_settings
-    from monitor.ward.gateway import Gateway
-    from monitor.ward.naming import check_public_names
 
     settings = load_settings(config)
     broker, texts = broker_at(mqtt, settings.mqtt.options()), sources or settings.listed_sources()

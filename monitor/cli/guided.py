@@ -9,13 +9,13 @@ import typer
 
 from monitor.cli import live
 from monitor.cli.options import ConfigOption, JsonOption, ReportOption
-from monitor.errors import InputError
+from monitor.common.errors import InputError
 
 if TYPE_CHECKING:
-    from monitor.events import EntryValue
+    from monitor.bed.phases.timetable import Timetable
+    from monitor.common.events import EntryValue
     from monitor.protocols.guided import GuidedTest
     from monitor.protocols.rest import RestResult
-    from monitor.protocols.timetable import Timetable
     from monitor.protocols.walk import WalkResult
     from monitor.settings.model import Settings
 
@@ -48,8 +48,8 @@ def walk(
     config: ConfigOption = None,
 ) -> None:
     """Conduct a six-minute walk test, or analyse a file as one."""
-    from monitor.protocols.fields import checked
-    from monitor.protocols.timetable import Timetable
+    from monitor.bed.phases.fields import checked
+    from monitor.bed.phases.timetable import Timetable
     from monitor.settings.load import load_settings
 
     options = dataclasses.replace(options, exercise=True)
@@ -88,7 +88,7 @@ def rest(
     config: ConfigOption = None,
 ) -> None:
     """Conduct a supine rest test, or analyse a file as one."""
-    from monitor.protocols.timetable import Timetable
+    from monitor.bed.phases.timetable import Timetable
     from monitor.settings.load import load_settings
 
     _check_report(report)
@@ -137,7 +137,7 @@ def _conclude(
     test: "GuidedTest", options: live.LiveOptions, as_json: bool, report: Path | None
 ) -> None:
     """Run the test to its end, and give out its result."""
-    from monitor.outputs.terminal import attach_summary, run_headless
+    from monitor.live.terminal.run import attach_summary, run_headless
 
     session = test.session
     prints = options.headless and not (as_json or options.jsonl)
@@ -147,7 +147,7 @@ def _conclude(
         run_headless(session)
     else:
         options.require_display()
-        from monitor.display.guided.app import show_test
+        from monitor.display.app import show_test
 
         show_test(test, options.screenshot, report)
     failures = list(session.failures)
@@ -171,14 +171,14 @@ def _conclude(
 
 def _check_report(report: Path | None) -> None:
     if report:
-        from monitor.report.save import check_report_path
+        from monitor.report.render.save import check_report_path
 
         check_report_path(report)
 
 
 def _save(result: "WalkResult | RestResult", report: Path) -> None:
     from monitor.report.guided import guided_document
-    from monitor.report.save import save_report
+    from monitor.report.render.save import save_report
 
     save_report(guided_document(result), report)
 

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from monitor.cli.options import LeadOption
-from monitor.errors import InputError
+from monitor.common.errors import InputError
 
 if TYPE_CHECKING:
-    from monitor.session import Session
+    from monitor.live.session import Session
     from monitor.settings.model import Settings
 
 Speed = Annotated[
@@ -91,8 +91,8 @@ class LiveOptions:
 
     def open(self, sources: Sequence[str], settings: "Settings") -> "Session":
         """A session that is ready to start, with its recorder, broker and JSON lines."""
-        from monitor.launch import SessionOptions, open_session
-        from monitor.outputs.terminal import attach_json_lines
+        from monitor.live.launch import SessionOptions, open_session
+        from monitor.live.terminal.run import attach_json_lines
 
         if self.patient and len(sources) > 1:
             raise InputError("--patient names one patient, so it takes one source.")
@@ -139,7 +139,7 @@ def check_screenshot(path: Path | None) -> None:
 
 
 def _event_types(text: str | None) -> Sequence[str]:
-    from monitor.events import EVENT_TYPES
+    from monitor.common.events import EVENT_TYPES
 
     types = EVENT_TYPES if text is None else [name.strip() for name in text.split(",")]
     for name in types:

@@ -40,7 +40,7 @@ def demo(
 
 
 def _follow(sources: list[str] | None, options: live.LiveOptions, config: Path | None) -> None:
-    from monitor.outputs.terminal import attach_summary, run_headless
+    from monitor.live.terminal.run import attach_summary, run_headless
     from monitor.settings.load import load_settings
 
     settings = load_settings(config)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from monitor.errors import InputError
+from monitor.common.errors import InputError
 
 ConfigOption = Annotated[
     Path | None, typer.Option("--config", metavar="FILE", help="Read the settings from this file.")

@@ -9,7 +9,7 @@ from monitor.cli.live import check_screenshot
 from monitor.cli.options import ConfigOption, LeadOption
 
 if TYPE_CHECKING:
-    from monitor.review.review import Review
+    from monitor.stored.review.review import Review
 
 
 def review(
@@ -28,7 +28,7 @@ def review(
     """Go over a recording or a file, and correct its beats."""
     check_screenshot(screenshot)
     opened = open_review(file, lead, config)
-    from monitor.display.review.app import show_review
+    from monitor.display.app import show_review
 
     show_review(opened, screenshot)
     if opened.has_ended and opened.survey.failure:
@@ -43,8 +43,8 @@ def open_review(file: str, lead: str | None, config: Path | None) -> "Review":
 
     with ThreadPoolExecutor(1) as beside:
         display = beside.submit(require_display, "make a report with `hrvmon analyze --report`")
-        from monitor.review.review import Review
         from monitor.settings.load import load_settings
+        from monitor.stored.review.review import Review
 
         opened = Review(file, load_settings(config), lead)
     if refusal := display.exception():

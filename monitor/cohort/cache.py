@@ -5,8 +5,8 @@ import logging
 from pydantic import TypeAdapter, ValidationError
 
 from monitor.cohort.measure import Measurement
-from monitor.folders import data_folder
-from monitor.whole_file import write_whole
+from monitor.common.folders import data_folder
+from monitor.common.whole_file import write_whole
 
 _MEASUREMENT: TypeAdapter[Measurement] = TypeAdapter(Measurement)
 _log = logging.getLogger(__name__)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from dsp.hrv.catalogue import INDICES, LINEAR_KEYS
 from dsp.hrv.long_catalogue import ALL_INDICES
-from monitor.analysis.plan import Plan
-from monitor.analysis.presets import one_of
+from monitor.stored.analysis.plan import Plan
+from monitor.stored.analysis.presets import one_of
 
 _LINEAR = LINEAR_KEYS | {"sdann_ms", "sdnn_index_ms", "triangular_index"}
 

@@ -6,9 +6,9 @@ from collections.abc import Generator, Iterator, Mapping
 from concurrent.futures import CancelledError, as_completed
 from typing import Any, TypeVar
 
-from monitor.analysis.tasks import Task
 from monitor.cohort.fingerprint import version
-from monitor.errors import InputError, RunError
+from monitor.common.errors import InputError, RunError
+from monitor.stored.analysis.tasks import Task
 
 _Done = TypeVar("_Done")
 _CONNECT_S = 10

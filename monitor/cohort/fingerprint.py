@@ -12,9 +12,9 @@ from drivers.files.common import FileStream, UnreadableError
 from drivers.files.wfdb_record import read_header
 from drivers.recording.reader import Recording
 from drivers.sources import open_stored
-from monitor.analysis.plan import Plan
-from monitor.analysis.times import local_zone
-from monitor.review.edits import stored_edits
+from monitor.common.times import local_zone
+from monitor.stored.analysis.plan import Plan
+from monitor.stored.edits.apply import stored_edits
 
 _PACKAGES = ("kernels", "dsp", "drivers", "monitor")
 _PROGRAM_FILES = (".py", ".npy", ".yaml")

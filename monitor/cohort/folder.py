@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from monitor.errors import InputError, RunError
-from monitor.whole_file import try_writing_in, write_whole
+from monitor.common.errors import InputError, RunError
+from monitor.common.whole_file import try_writing_in, write_whole
 
 RECORD = "run.json"
 REPORT = "report.html"

@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 from rich.progress import Progress
 
-from monitor.analysis.plan import Plan
-from monitor.analysis.tasks import Task, run_here, worthwhile_jobs
 from monitor.cohort import cluster
 from monitor.cohort.cache import Cache
 from monitor.cohort.choice import without_accounts
 from monitor.cohort.fingerprint import content_digest, result_key
 from monitor.cohort.manifest import Entry, Manifest
 from monitor.cohort.measure import Measurement, measure
-from monitor.errors import InputError
+from monitor.common.errors import InputError
 from monitor.settings.model import Settings
+from monitor.stored.analysis.plan import Plan
+from monitor.stored.analysis.tasks import Task, run_here, worthwhile_jobs
 
 
 class Workers(NamedTuple):

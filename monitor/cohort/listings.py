@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 
 from dsp.statistics.summary import Summary, summarise
-from monitor.analysis.plan import Plan
 from monitor.cohort.gather import Exclusion, Recording
 from monitor.cohort.manifest import Entry
 from monitor.cohort.measure import Phase
 from monitor.cohort.samples import Cohort, Sample, as_array
 from monitor.cohort.tidy import Row, Tidy, columns_of
+from monitor.stored.analysis.plan import Plan
 
 _ENTRY = ("line", "file", "subject", "group", "visit")
 _SPAN = ("from_s", "to_s")

@@ -12,9 +12,9 @@ from drivers.address import suggestion
 from drivers.files.common import UNKNOWN_DATE, UnreadableError
 from drivers.files.table import cells as written
 from drivers.files.table.rows import SPREADSHEET_ERRORS, Row
-from monitor.analysis.times import parse_clock
 from monitor.cohort.manifest_rows import REQUIRED, encoding_notes, folded, read_rows
-from monitor.errors import InputError
+from monitor.common.errors import InputError
+from monitor.common.times import parse_clock
 
 _NAMES = ("subject", "group", "visit")
 _OWN_COLUMNS = (*REQUIRED, "visit", "start")

@@ -7,16 +7,16 @@ from pydantic import BaseModel
 
 from drivers.sources import open_stored
 from drivers.stream import SourceError
-from monitor.analysis.plan import Plan
-from monitor.analysis.reading import read_beats
-from monitor.analysis.result import Result, analyze_source
 from monitor.bed.pacing import Pacing
+from monitor.bed.phases.journal import Journal
 from monitor.cohort.fingerprint import content_digest
-from monitor.errors import InputError, RunError
-from monitor.protocols.journal import Journal
+from monitor.common.errors import InputError, RunError
 from monitor.protocols.stored import stored_result
-from monitor.review.edits import edited_beats
 from monitor.settings.model import Settings
+from monitor.stored.analysis.plan import Plan
+from monitor.stored.analysis.reading import read_beats
+from monitor.stored.analysis.result import Result, analyze_source
+from monitor.stored.edits.apply import edited_beats
 
 _PROTOCOL_OF_SELECTION = {"walk": "walk", "stable": "rest"}
 

@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from monitor.analysis.plan import Plan
 from monitor.cohort.choice import Choice
 from monitor.cohort.fingerprint import version
 from monitor.cohort.folder import FIGURES, REPORT, check_folder, write_folder
@@ -11,11 +10,12 @@ from monitor.cohort.gather import Exclusion, Workers, gather
 from monitor.cohort.manifest import Manifest
 from monitor.cohort.report.document import make_report
 from monitor.cohort.study import SHEETS, Study, make_study
-from monitor.errors import InputError, RunError
-from monitor.progress import progress_bar, shown
-from monitor.report.figures import svg_text
-from monitor.report.html import render_html
+from monitor.common.errors import InputError, RunError
+from monitor.common.progress import progress_bar, shown
+from monitor.report.render.figures import svg_text
+from monitor.report.render.html import render_html
 from monitor.settings.model import Settings
+from monitor.stored.analysis.plan import Plan
 
 
 class Run(NamedTuple):

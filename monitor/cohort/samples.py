@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dsp.hrv.series import FloatArray
-from monitor.analysis.plan import Plan
 from monitor.cohort.choice import without_accounts
 from monitor.cohort.gather import Recording
 from monitor.cohort.manifest import Entry, Manifest
 from monitor.cohort.measure import Phase, main_phase
+from monitor.stored.analysis.plan import Plan
 
 FIRST_DAY = "day 1"
 CONTRAST_COLUMNS = ("group_a", "visit_a", "phase_a", "group_b", "visit_b", "phase_b")

@@ -5,15 +5,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from monitor.analysis.plan import Plan
 from monitor.cohort import comparisons, listings, models
-from monitor.cohort.baseline import Baseline, baseline
+from monitor.cohort.characteristics import Baseline, baseline
 from monitor.cohort.choice import Choice
 from monitor.cohort.curves import Curves
 from monitor.cohort.gather import Gathered, Recording
 from monitor.cohort.manifest import Manifest
 from monitor.cohort.samples import Cohort, Contrast, Sample
 from monitor.cohort.tidy import Tidy
+from monitor.stored.analysis.plan import Plan
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 
 from dsp.hrv.series import NotMeasurableError
 from dsp.statistics.holm import holm
-from monitor.analysis.sheet import as_text
+from monitor.stored.analysis.sheet import as_text
 
 Row = dict[str, Any]
 """By column. What has no value is absent or None, and `note` may say why."""

@@ -1,21 +1,30 @@
-"""Runs the windows. Call `startup.require_display` before importing this."""
+"""Runs the windows. Call `startup.require_display` before importing this.
+
+Each screen is imported when it is shown, so that the first trace of `monitor` waits for no other.
+"""
 
 import contextlib
 import signal
 import threading
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
-from monitor.display import theme
+from monitor.common.errors import RunError
+from monitor.display.bedside.window import MonitorWindow
 from monitor.display.live_window import LiveWindow
-from monitor.display.window import MonitorWindow
-from monitor.errors import RunError
-from monitor.outputs.endings import ending_signals, stop_when_console_closes
-from monitor.session import Session
+from monitor.display.widgets import theme
+from monitor.live.session import Session
+from monitor.live.terminal.endings import ending_signals, stop_when_console_closes
 from monitor.settings.model import Settings
+
+if TYPE_CHECKING:
+    from monitor.live.ward.station import Station
+    from monitor.protocols.guided import GuidedTest
+    from monitor.stored.review.review import Review
 
 _SIGNAL_POLL_MS = 200
 
@@ -27,10 +36,57 @@ def show_session(
     patient_code: str | None = None,
 ) -> None:
     themed_application()
-    show_window(MonitorWindow(session, settings, patient_code), screenshot)
+    _show_window(MonitorWindow(session, settings, patient_code), screenshot)
 
 
-def show_window(window: LiveWindow, screenshot: Path | None = None) -> None:
+def show_test(test: "GuidedTest", screenshot: Path | None, report: Path | None) -> None:
+    """Start the test's session, and return when the window has closed and the session ended."""
+    from monitor.display.guided.window import GuidedWindow
+
+    themed_application()
+    _show_window(GuidedWindow(test, report), screenshot)
+
+
+def show_station(
+    station: "Station", settings: Settings, screenshot: Path | None, duration_s: float | None
+) -> None:
+    """Start the station and show it until the window closes, or for `duration_s`.
+
+    With `screenshot`, save the window's last moment. Whatever went wrong is in `station.failures`.
+    """
+    from monitor.display.ward.central import CentralWindow
+
+    themed_application()
+    window = CentralWindow(station, settings)
+    if duration_s is not None:
+        timer = QTimer(window, timerType=Qt.TimerType.PreciseTimer)
+        timer.timeout.connect(QApplication.exit)
+        timer.start(round(1000 * duration_s))
+    _show_window(window, screenshot)
+
+
+def show_review(review: "Review", screenshot: Path | None = None) -> None:
+    """Show the window until it closes. With `screenshot`, save it once analysed, and close."""
+    from monitor.display.review.window import ReviewWindow
+
+    application = themed_application()
+    window = ReviewWindow(review)
+    window.closed.connect(application.exit)
+    if screenshot:
+        window.settled.connect(application.exit)
+    window.show_large()
+    # Each edit is on the disk already, so Ctrl-C need wait for nothing.
+    handler = signal.signal(signal.SIGINT, signal.SIG_DFL)
+    try:
+        application.exec()
+        if screenshot:
+            window.save_picture(screenshot)
+    finally:
+        window.close()
+        signal.signal(signal.SIGINT, handler)
+
+
+def _show_window(window: LiveWindow, screenshot: Path | None = None) -> None:
     """Start the window's feed and show it until the window closes, then wait for it to end.
 
     Call `themed_application` before making the window. With `screenshot`, save the last moment
@@ -57,7 +113,6 @@ def show_window(window: LiveWindow, screenshot: Path | None = None) -> None:
 
 def show_start(settings: Settings) -> None:
     """Show the start window, and the sessions begun from it, until it closes."""
-    # Imported here so that the first trace of `monitor` does not wait for it.
     from monitor.display.start.window import StartWindow
 
     application = themed_application()

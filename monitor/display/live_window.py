@@ -12,16 +12,16 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QGuiApplication
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
+from monitor.common.errors import RunError
+from monitor.common.events import Update
+from monitor.common.words import DISCLAIMER
 from monitor.display.alarms.bar import AlarmBar
-from monitor.display.alarms.log import Entry
-from monitor.display.scaled_window import ScaledWindow
-from monitor.display.state import BedState
-from monitor.display.text import CENTRE, ElidedLabel, PlainLabel
-from monitor.errors import RunError
-from monitor.events import Update
-from monitor.outputs.mailbox import Mailbox
+from monitor.display.state.alarm_log import Entry
+from monitor.display.state.bed import BedState
+from monitor.display.widgets.scaled_window import ScaledWindow
+from monitor.display.widgets.text import CENTRE, ElidedLabel, PlainLabel
+from monitor.live.mailbox import Mailbox
 from monitor.settings.model import Settings
-from monitor.words import DISCLAIMER
 
 logger = logging.getLogger(__name__)
 

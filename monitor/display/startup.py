@@ -5,7 +5,7 @@ import re
 import subprocess
 import sys
 
-from monitor.errors import InputError
+from monitor.common.errors import InputError
 
 _TIMEOUT_S = 60
 

@@ -1,1 +1,1 @@
-"""The guided walk and rest tests: their phases, what is entered, and their results."""
+"""The guided walk and rest tests: conducting one, and its result."""

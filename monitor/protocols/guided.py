@@ -5,17 +5,17 @@ from collections.abc import Container, Mapping
 
 from drivers.replay import Replay
 from dsp.hrv.beat_table import BeatTable
-from monitor.events import EntryEvent, EntryValue, MarkerEvent
-from monitor.protocols.fields import checked
-from monitor.protocols.guide import Guide, Happening
-from monitor.protocols.journal import Journal
+from monitor.bed.phases.fields import checked
+from monitor.bed.phases.guide import Guide, Happening
+from monitor.bed.phases.journal import Journal
+from monitor.bed.phases.timetable import Timetable
+from monitor.common.events import EntryEvent, EntryValue, MarkerEvent
+from monitor.live.session import Session
 from monitor.protocols.rest import RestResult, Stability, rest_result, stability
 from monitor.protocols.result import Course
-from monitor.protocols.timetable import Timetable
 from monitor.protocols.walk import WalkResult, walk_result
-from monitor.review.edits import edited_beats
-from monitor.session import Session
 from monitor.settings.model import Settings
+from monitor.stored.edits.apply import edited_beats
 
 
 class GuidedTest:

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 from dsp.hrv import selection
 from dsp.hrv.beat_table import Span
-from monitor.analysis.plan import Options, Plan, make_plan
-from monitor.analysis.stretches import STABLE_RULE, Stretch
 from monitor.protocols.result import Course, GuidedResult
 from monitor.settings.model import Settings
+from monitor.stored.analysis.plan import Options, Plan, make_plan
+from monitor.stored.analysis.stretches import STABLE_RULE, Stretch
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,16 +5,16 @@ from typing import Any
 
 from drivers.stream import StoredStream
 from dsp.hrv.beat_table import BeatTable, Span
-from monitor.analysis.plan import Plan
-from monitor.analysis.published import Comparison
-from monitor.analysis.reading import Reading
-from monitor.analysis.result import Result, analyze_stretches
-from monitor.analysis.stretches import Stretch
-from monitor.analysis.times import clock_text
-from monitor.protocols.journal import DONE, Journal
+from monitor.bed.phases.journal import DONE, Journal
+from monitor.common.times import clock_text
+from monitor.common.words import length_text
 from monitor.settings.alarms import AlarmLimits
 from monitor.settings.model import Settings
-from monitor.words import length_text
+from monitor.stored.analysis.plan import Plan
+from monitor.stored.analysis.published import PublishedRow
+from monitor.stored.analysis.reading import Reading
+from monitor.stored.analysis.result import Result, analyze_stretches
+from monitor.stored.analysis.stretches import Stretch
 
 _PHASE_WORDS = {"settle": "settling", "record": "recording"}
 
@@ -62,7 +62,7 @@ class GuidedResult:
     """Those of the test's bed."""
 
     @property
-    def published(self) -> list[Comparison]:
+    def published(self) -> list[PublishedRow]:
         return self.analysis.published
 
     def common_fields(self) -> dict[str, Any]:

@@ -2,12 +2,12 @@
 
 from drivers.stream import StoredStream
 from dsp.hrv.beat_table import BeatTable
-from monitor.analysis.result import read_stored
-from monitor.protocols.journal import Journal
+from monitor.bed.phases.journal import Journal
 from monitor.protocols.rest import RestResult, rest_result
 from monitor.protocols.result import Course
 from monitor.protocols.walk import WalkResult, walk_result
 from monitor.settings.model import Settings
+from monitor.stored.analysis.result import read_stored
 
 
 def stored_result(

@@ -5,10 +5,10 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from monitor.analysis.table import print_table
+from monitor.common.words import NO_VALUE
 from monitor.protocols.rest import RestResult
 from monitor.protocols.walk import FIGURES, WalkResult
-from monitor.words import NO_VALUE
+from monitor.stored.analysis.table import print_table
 
 
 def print_result(console: Console, result: WalkResult | RestResult) -> None:

@@ -10,14 +10,14 @@ from dsp.hrv.catalogue import INDICES
 from dsp.hrv.change import Change, changes
 from dsp.hrv.needs import clock
 from dsp.hrv.series import NotMeasurableError
-from monitor.analysis.plan import Options, make_plan
-from monitor.analysis.published import Comparison
-from monitor.analysis.stretches import Stretch
-from monitor.protocols.fields import FIELDS
-from monitor.protocols.journal import Journal
+from monitor.bed.phases.fields import FIELDS
+from monitor.bed.phases.journal import Journal
+from monitor.bed.phases.timetable import WALK_S
 from monitor.protocols.result import Course, GuidedResult
-from monitor.protocols.timetable import WALK_S
 from monitor.settings.model import Settings
+from monitor.stored.analysis.plan import Options, make_plan
+from monitor.stored.analysis.published import PublishedRow
+from monitor.stored.analysis.stretches import Stretch
 
 PHASES = ("rest", "walk", "recovery")
 
@@ -74,7 +74,7 @@ class WalkResult(GuidedResult):
         return changes(parts["rest"].report.values, parts["walk"].report.values)
 
     @property
-    def published(self) -> list[Comparison]:
+    def published(self) -> list[PublishedRow]:
         return self.analysis.published if self.walked_s > WALK_S - 1e-3 else []
 
     def as_dict(self) -> dict[str, Any]:

@@ -2,14 +2,14 @@
 
 from drivers.stream import StoredStream
 from dsp.hrv.beat_table import BeatTable
-from monitor.analysis.plan import Options, make_plan
-from monitor.analysis.result import open_finite
 from monitor.protocols.stored import stored_result
-from monitor.report.document import Document
 from monitor.report.guided import guided_document
+from monitor.report.render.document import Document
 from monitor.report.stay.pages import stay_document
 from monitor.report.stay.reading import read_stay
 from monitor.settings.model import Settings
+from monitor.stored.analysis.plan import Options, make_plan
+from monitor.stored.analysis.result import open_finite
 
 
 def recording_document(source: str, settings: Settings, lead: str | None = None) -> Document:

@@ -14,8 +14,8 @@ import yaml
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from monitor.errors import InputError
-from monitor.folders import config_folder
+from monitor.common.errors import InputError
+from monitor.common.folders import config_folder
 from monitor.settings.model import Settings
 
 _MOST_VALUES = 100_000

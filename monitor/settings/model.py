@@ -7,7 +7,7 @@ from pydantic import Field, field_validator
 from drivers.address import refuse_password, with_bed
 from drivers.device_options import DeviceOptions
 from drivers.stream import SourceError
-from monitor.errors import InputError
+from monitor.common.errors import InputError
 from monitor.settings.advisories import AdvisorySettings
 from monitor.settings.alarms import AlarmSettings
 from monitor.settings.devices import DeviceSettings

@@ -7,12 +7,12 @@ from itertools import combinations
 import numpy as np
 
 from dsp.hrv.needs import clock
-from monitor.protocols.fields import FIELDS
-from monitor.protocols.journal import DONE
+from monitor.bed.phases.fields import FIELDS
+from monitor.bed.phases.journal import DONE
+from monitor.common.words import length_text
 from monitor.protocols.walk import WalkResult
-from monitor.report.rhythm import length_s
+from monitor.report.parts.rhythm import length_s
 from monitor.visits.visit import Visit
-from monitor.words import length_text
 
 # SDNN, the slow bands and the entropies move with the length beyond about this.
 _MOST_LENGTH_RATIO = 1.25

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 from dsp.hrv.change import changes
 from dsp.hrv.long_catalogue import ALL_INDICES
-from monitor.analysis import published
-from monitor.analysis.plan import ACCOUNT_KEYS, Plan
-from monitor.analysis.result import Part
+from monitor.common.words import NO_VALUE
 from monitor.protocols.walk import FIGURES, WalkResult
-from monitor.report.wording import BY_RATE, change_text
+from monitor.report.parts.wording import BY_RATE, change_text
+from monitor.stored.analysis import published
+from monitor.stored.analysis.plan import ACCOUNT_KEYS, Plan
+from monitor.stored.analysis.result import Part
 from monitor.visits.cautions import cautions
 from monitor.visits.visit import Visit
-from monitor.words import NO_VALUE
 
 TEST = "test"
 """The part of the rows that hold a walk test's own figures."""
@@ -106,7 +106,7 @@ class Comparison:
                 labels = (FIGURES[key].label for key in missing if missing[key] == reason)
                 yield f"{', '.join(labels)} ({visit.name}): {reason}"
 
-    def published(self) -> dict[str, list[published.Comparison]]:
+    def published(self) -> dict[str, list[published.PublishedRow]]:
         """By visit. A walk that was cut short is not the study's."""
         return {
             visit.name: [] if _is_cut_short(visit) else visit.result.published
@@ -160,7 +160,7 @@ def _is_cut_short(visit: Visit) -> bool:
     return visit.is_timed_by_test and visit.test is not None and not visit.test.published
 
 
-def _visit_dict(visit: Visit, groups: Sequence[published.Comparison]) -> dict[str, Any]:
+def _visit_dict(visit: Visit, groups: Sequence[published.PublishedRow]) -> dict[str, Any]:
     analysed = visit.result.as_dict() | {"published": [row.as_dict() for row in groups]}
     walk = visit.test if isinstance(visit.test, WalkResult) else None
     return {

@@ -5,13 +5,22 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from monitor.report import indices, method
-from monitor.report.curves import curves_picture, plotted
-from monitor.report.document import Block, Document, Heading, Picture, Table, Text, Tile, Tiles
-from monitor.report.figures import INK, colour, new_figure
-from monitor.report.wording import BY_RATE, shortened
+from monitor.common.words import length_text, plural
+from monitor.report.parts import indices, method
+from monitor.report.parts.curves import curves_picture, plotted
+from monitor.report.parts.wording import BY_RATE, shortened
+from monitor.report.render.document import (
+    Block,
+    Document,
+    Heading,
+    Picture,
+    Table,
+    Text,
+    Tile,
+    Tiles,
+)
+from monitor.report.render.figures import INK, colour, new_figure
 from monitor.visits.comparison import TEST, Comparison, Row, part_title
-from monitor.words import length_text, plural
 
 _WALK_LEADS = ("distance_m", "peak_hr_bpm", "hr_recovery_1min_bpm")
 _THE_RATE = ("mean_hr_bpm", "mean_nn_ms")

@@ -6,10 +6,10 @@ from typing import TextIO
 from rich.console import Console
 from rich.text import Text
 
-from monitor.analysis.result import reasons
-from monitor.analysis.sheet import as_text
-from monitor.analysis.table import PUBLISHED_KEY, number_table, published_table
-from monitor.report import document
+from monitor.report.render import document
+from monitor.stored.analysis.result import reasons
+from monitor.stored.analysis.sheet import as_text
+from monitor.stored.analysis.table import PUBLISHED_KEY, number_table, published_table
 from monitor.visits.comparison import Comparison, part_title
 
 _TITLE_WIDTH, _COLUMN_WIDTH = 26, 9

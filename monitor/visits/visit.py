@@ -9,8 +9,17 @@ from pathlib import Path
 from drivers.files.common import UNKNOWN_DATE
 from drivers.stream import SourceError, StoredStream
 from dsp.hrv.beat_table import BeatTable
-from monitor.analysis.plan import Options, Plan, make_plan
-from monitor.analysis.result import (
+from monitor.bed.phases.journal import Journal
+from monitor.common.errors import InputError, naming_source
+from monitor.common.times import parse_start, start_of
+from monitor.protocols.rest import RestResult
+from monitor.protocols.stored import stored_result
+from monitor.protocols.walk import WalkResult
+from monitor.report.parts.origin import Origin
+from monitor.report.parts.wording import shortened
+from monitor.settings.model import Settings
+from monitor.stored.analysis.plan import Options, Plan, make_plan
+from monitor.stored.analysis.result import (
     Part,
     Result,
     Watch,
@@ -19,18 +28,9 @@ from monitor.analysis.result import (
     open_finite,
     read_stored,
 )
-from monitor.analysis.times import parse_start, start_of
-from monitor.errors import InputError, naming_source
-from monitor.protocols.journal import Journal
-from monitor.protocols.rest import RestResult
-from monitor.protocols.stored import stored_result
-from monitor.protocols.walk import WalkResult
-from monitor.report.origin import Origin
-from monitor.report.wording import shortened
-from monitor.review.changes import Edit
-from monitor.review.clock import Clock
-from monitor.review.edits import stored_edits
-from monitor.settings.model import Settings
+from monitor.stored.edits.apply import stored_edits
+from monitor.stored.edits.changes import Edit
+from monitor.stored.review.clock import Clock
 
 _PRESET_OF_TEST = {"walk": "walk", "rest": "supine"}
 _LONGEST_NAME = 40

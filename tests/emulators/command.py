@@ -10,8 +10,8 @@ from pathlib import Path
 
 from typer.testing import CliRunner
 
-from monitor.bed.warm_up import _COMPILING, _READY
 from monitor.cli.app import app
+from monitor.live.warm_up import _COMPILING, _READY
 from tests.emulators.following import eventually
 
 HRVMON = Path(sysconfig.get_path("scripts"), "hrvmon")

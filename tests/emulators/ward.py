@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from drivers.mqtt.broker import broker_at
 from drivers.sources import open_source
 from drivers.stream import Source
-from monitor.events import AlarmEvent, StatusEvent
-from monitor.session import RunOptions, Session
+from monitor.common.events import AlarmEvent, StatusEvent
+from monitor.live.session import RunOptions, Session
+from monitor.live.ward.publisher import start_publishing
+from monitor.live.ward.station import Station
 from monitor.settings.model import Settings
-from monitor.ward.publisher import start_publishing
-from monitor.ward.station import Station
 from tests.emulators.broker import running, wait_until
 
 DEFAULTS = Settings()

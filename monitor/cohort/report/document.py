@@ -12,8 +12,17 @@ from monitor.cohort.report.words import label
 from monitor.cohort.samples import Contrast, Sample, group_name
 from monitor.cohort.study import Study
 from monitor.cohort.tidy import Row
-from monitor.report.document import Block, Document, Heading, Picture, Table, Text, Tile, Tiles
-from monitor.words import count_text, plural
+from monitor.common.words import count_text, plural
+from monitor.report.render.document import (
+    Block,
+    Document,
+    Heading,
+    Picture,
+    Table,
+    Text,
+    Tile,
+    Tiles,
+)
 
 _About = TypeVar("_About", Sample, Contrast)
 _BOX_PANELS, _SCATTER_PANELS = 18, 12

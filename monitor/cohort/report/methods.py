@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dsp.statistics.bands import RESAMPLES
 from dsp.statistics.logistic import FOLDS, REPEATS
 from monitor.cohort.study import Study
-from monitor.report.document import Block, Facts, Text
+from monitor.report.render.document import Block, Facts, Text
 
 REPEATED = (
     "Each subject counts once. Where a subject has several recordings, their mean is used; where "

@@ -17,8 +17,8 @@ from monitor.cohort.curves import band_columns
 from monitor.cohort.report.words import label, number, with_unit
 from monitor.cohort.samples import Cohort, Sample, as_array
 from monitor.cohort.tidy import Row
-from monitor.report.figures import INK, MUTED, colour, new_figure
-from monitor.report.glyphs import printable
+from monitor.report.render.figures import INK, MUTED, colour, new_figure
+from monitor.report.render.glyphs import printable
 
 _Item = TypeVar("_Item")
 _COLUMNS = 3

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
-from monitor.cohort.baseline import Baseline
+from monitor.cohort.characteristics import Baseline
 from monitor.cohort.gather import Exclusion
 from monitor.cohort.report import words
 from monitor.cohort.report.words import (
@@ -17,8 +17,8 @@ from monitor.cohort.report.words import (
 )
 from monitor.cohort.samples import Contrast, Sample, group_name
 from monitor.cohort.tidy import Row
-from monitor.report.document import Table
-from monitor.words import NO_VALUE
+from monitor.common.words import NO_VALUE
+from monitor.report.render.document import Table
 
 _P = "p", "Holm p"
 _HOLM_BELOW = "Holm's p stands in brackets."

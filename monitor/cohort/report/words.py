@@ -4,7 +4,7 @@ import math
 
 from dsp.hrv.long_catalogue import ALL_INDICES
 from monitor.cohort.tidy import HOLM, Row
-from monitor.words import NO_VALUE
+from monitor.common.words import NO_VALUE
 
 _LEAST_P = 0.001
 

@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping
 from typing import Protocol
 
-from monitor.alarms.catalogue import RANKS, Priority
-from monitor.display.alarms.log import Entry
+from monitor.common.alarm_catalogue import RANKS, Priority
 from monitor.display.alarms.tones import REPEAT_S, burst_s
+from monitor.display.state.alarm_log import Entry
 
 PAUSE_S = 120.0
 

@@ -7,11 +7,11 @@ from PySide6.QtCore import QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QFontMetricsF, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from monitor.display import theme
-from monitor.display.alarms.log import Entry
-from monitor.display.alarms.looks import LOOKS, Look
-from monitor.display.lines import round_pen
-from monitor.display.text import CENTRE, LEFT, clock_text, draw_line, set_plain_tooltip
+from monitor.display.state.alarm_log import Entry
+from monitor.display.widgets import theme
+from monitor.display.widgets.alarm_looks import LOOKS, Look
+from monitor.display.widgets.lines import round_pen
+from monitor.display.widgets.text import CENTRE, LEFT, clock_text, draw_line, set_plain_tooltip
 
 _HEIGHT_EM, _FIRST_EM, _OTHERS_EM, _MORE_EM = 2.7, 1.6, 1.1, 6.5
 _BED_NAME_CHARS = 18

@@ -6,14 +6,19 @@ from collections.abc import Callable, Mapping
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSizePolicy, QWidget
 
-from monitor.display import theme
 from monitor.display.alarms.annunciator import Annunciator
 from monitor.display.alarms.banner import WHOLE_WINDOW, Banner, short_name
-from monitor.display.alarms.log import AlarmLog, Entry
 from monitor.display.alarms.speaker import Speaker
-from monitor.display.keys import bind, key_button
-from monitor.display.state import BedState, Phase
-from monitor.display.text import PlainLabel, clock_text, set_plain_tooltip, without_mnemonics
+from monitor.display.state.alarm_log import AlarmLog, Entry
+from monitor.display.state.bed import BedState, Phase
+from monitor.display.widgets import theme
+from monitor.display.widgets.keys import bind, key_button
+from monitor.display.widgets.text import (
+    PlainLabel,
+    clock_text,
+    set_plain_tooltip,
+    without_mnemonics,
+)
 from monitor.settings.display import DisplaySettings
 
 

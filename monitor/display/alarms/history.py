@@ -6,15 +6,15 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QHBoxLayout, QListWidget, QSizePolicy, QVBoxLayout, QWidget
 
-from monitor.alarms.catalogue import alarm_named
-from monitor.display import theme
-from monitor.display.alarms.log import Entry
-from monitor.display.alarms.looks import LOOKS
+from monitor.common.alarm_catalogue import alarm_named
 from monitor.display.alarms.strip_view import StripView
-from monitor.display.chooser import Chooser
-from monitor.display.keys import bind
-from monitor.display.state import BedState
-from monitor.display.text import ElidedLabel, clock_text, plain_tooltip
+from monitor.display.state.alarm_log import Entry
+from monitor.display.state.bed import BedState
+from monitor.display.widgets import theme
+from monitor.display.widgets.alarm_looks import LOOKS
+from monitor.display.widgets.chooser import Chooser
+from monitor.display.widgets.keys import bind
+from monitor.display.widgets.text import ElidedLabel, clock_text, plain_tooltip
 
 _COUNTED = "couplet", "bigeminy", "trigeminy", "r_on_t"
 

@@ -6,15 +6,15 @@ from collections.abc import Callable
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
-from monitor.alarms.catalogue import ALARMS
-from monitor.alarms.setup import LIMITS, SWITCHES, Limit, switched_off
+from monitor.bed.alarms.setup import LIMITS, SWITCHES, Limit, switched_off
 from monitor.bed.pipeline import Pipeline
-from monitor.display import theme
-from monitor.display.alarms.looks import LOOKS
-from monitor.display.keys import key_button
-from monitor.display.state import BedState, Phase
-from monitor.display.text import CENTRE, ElidedLabel, PlainLabel, coloured_label
-from monitor.events import SetupEvent, Update
+from monitor.common.alarm_catalogue import ALARMS
+from monitor.common.events import SetupEvent, Update
+from monitor.display.state.bed import BedState, Phase
+from monitor.display.widgets import theme
+from monitor.display.widgets.alarm_looks import LOOKS
+from monitor.display.widgets.keys import key_button
+from monitor.display.widgets.text import CENTRE, ElidedLabel, PlainLabel, coloured_label
 from monitor.settings.alarms import AlarmLimits
 
 SetUp = Callable[[Callable[[Pipeline], Update]], None]

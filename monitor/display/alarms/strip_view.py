@@ -8,11 +8,11 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from drivers.stream import FloatArray
-from monitor.display import theme
-from monitor.display.alarms.strip import AFTER_S, BEFORE_S, Strip
-from monitor.display.lines import draw_curve, round_pen
-from monitor.display.paper import BOX_MM, Paper
-from monitor.display.text import CENTRE, clock_text, draw_line
+from monitor.display.ecg.paper import BOX_MM, Paper
+from monitor.display.state.strip import AFTER_S, BEFORE_S, Strip
+from monitor.display.widgets import theme
+from monitor.display.widgets.lines import draw_curve, round_pen
+from monitor.display.widgets.text import CENTRE, clock_text, draw_line
 
 _ROWS = 3
 _ROW_S = (BEFORE_S + AFTER_S) / _ROWS

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.alarms.catalogue import Priority
+from monitor.common.alarm_catalogue import Priority
 
 FS_HZ = 22050
 REPEAT_S: dict[Priority, float] = {"high": 10.0, "medium": 25.0, "low": 30.0}

@@ -3,13 +3,13 @@
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
-from monitor.display import theme
+from monitor.common.words import count_text
 from monitor.display.guided.conductor import Conductor
 from monitor.display.guided.faces import time_left
 from monitor.display.guided.words import GUIDANCE, STEP_NAMES, TEST_NAMES
-from monitor.display.keys import bind
-from monitor.display.text import ElidedLabel
-from monitor.words import count_text
+from monitor.display.widgets import theme
+from monitor.display.widgets.keys import bind
+from monitor.display.widgets.text import ElidedLabel
 
 
 class LargeButton(QPushButton):

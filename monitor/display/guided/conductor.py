@@ -4,14 +4,14 @@ import itertools
 import math
 from typing import NamedTuple
 
+from monitor.bed.phases.journal import DONE
+from monitor.common.events import PhaseEvent
+from monitor.common.words import count_text
 from monitor.display.guided.clock import SteadyClock
 from monitor.display.guided.words import LINK_LOST, READY, WALK_CUES
-from monitor.display.state import BedState, Phase
-from monitor.events import PhaseEvent
+from monitor.display.state.bed import BedState, Phase
 from monitor.protocols.guided import GuidedTest
-from monitor.protocols.journal import DONE
 from monitor.protocols.rest import Stability
-from monitor.words import count_text
 
 DOUBLE_PRESS_S = 0.7
 _CONFIRM_WITHIN_S = 8.0

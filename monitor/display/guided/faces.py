@@ -2,13 +2,13 @@
 
 import math
 
-from monitor.display import theme
+from monitor.common.words import count_text
 from monitor.display.guided import words
 from monitor.display.guided.conductor import Conductor
 from monitor.display.guided.panels import Face
-from monitor.display.text import clock_text
+from monitor.display.widgets import theme
+from monitor.display.widgets.text import clock_text
 from monitor.protocols.rest import Stability
-from monitor.words import count_text
 
 _BAR_STEPS = 200
 

@@ -8,12 +8,12 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 
+from monitor.bed.phases.fields import CONTRAINDICATIONS, FIELDS, OBSERVATIONS, PATIENT, STOP_REASONS
+from monitor.bed.phases.journal import Journal
+from monitor.common.events import EntryValue
 from monitor.display.guided.inputs import ChoiceInput, Tick, TypedInput
 from monitor.display.guided.words import BORG_ANCHORS, borg_text
-from monitor.display.text import ElidedLabel, PlainLabel, set_plain_tooltip
-from monitor.events import EntryValue
-from monitor.protocols.fields import CONTRAINDICATIONS, FIELDS, OBSERVATIONS, PATIENT, STOP_REASONS
-from monitor.protocols.journal import Journal
+from monitor.display.widgets.text import ElidedLabel, PlainLabel, set_plain_tooltip
 
 Input = TypedInput | ChoiceInput
 _Kept = TypeVar("_Kept", bound=Input)

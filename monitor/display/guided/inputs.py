@@ -13,11 +13,11 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QPushButton, QSizePolicy, QWidget
 
-from monitor.display import theme
-from monitor.display.text import without_mnemonics
-from monitor.errors import InputError
-from monitor.events import EntryValue
-from monitor.protocols.fields import Field, checked
+from monitor.bed.phases.fields import Field, checked
+from monitor.common.errors import InputError
+from monitor.common.events import EntryValue
+from monitor.display.widgets import theme
+from monitor.display.widgets.text import without_mnemonics
 
 # Typing that has paused this long is recorded, and its slips are not.
 _PAUSE_MS = 600

@@ -8,9 +8,10 @@ from PySide6.QtWidgets import QGridLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from dsp.hrv.beat_table import Span
 from dsp.hrv.long_catalogue import ALL_INDICES
-from monitor.display import readings, theme
-from monitor.display.panel import Panel, band
-from monitor.display.text import LEFT, ElidedLabel, clock_text, draw_line, draw_wrapped
+from monitor.display.state import readings
+from monitor.display.widgets import theme
+from monitor.display.widgets.panel import Panel, band
+from monitor.display.widgets.text import LEFT, ElidedLabel, clock_text, draw_line, draw_wrapped
 from monitor.protocols.rest import RestResult
 from monitor.protocols.walk import FIGURES, WalkResult
 

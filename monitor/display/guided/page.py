@@ -5,13 +5,13 @@ from concurrent.futures import Future
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
 
 from dsp.exercise import RATE_S
-from monitor.display.background import in_background
+from monitor.bed.phases.journal import DONE
 from monitor.display.guided.conductor import Conductor
 from monitor.display.guided.faces import laps_face, stability_face, timer_face
 from monitor.display.guided.outcome import Outcome, Result
 from monitor.display.guided.panels import LargePanel
 from monitor.display.guided.sheets import Sheets
-from monitor.protocols.journal import DONE
+from monitor.display.widgets.background import in_background
 
 
 class GuidePage(QWidget):

@@ -5,9 +5,9 @@ from typing import NamedTuple
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from monitor.display import theme
-from monitor.display.panel import Panel, band
-from monitor.display.text import CENTRE, LEFT, RIGHT, draw_line, draw_wrapped
+from monitor.display.widgets import theme
+from monitor.display.widgets.panel import Panel, band
+from monitor.display.widgets.text import CENTRE, LEFT, RIGHT, draw_line, draw_wrapped
 
 
 class Face(NamedTuple):

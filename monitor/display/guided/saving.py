@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
+from monitor.bed.phases.journal import Journal
 from monitor.display.guided.outcome import Result
-from monitor.protocols.journal import Journal
 
 if TYPE_CHECKING:
-    from monitor.report.document import Document
+    from monitor.report.render.document import Document
 
 
 def save_test_report(
@@ -22,7 +22,7 @@ def save_test_report(
     on_saved: Callable[[Path], None] | None = None,
 ) -> None:
     # Imported on first use, so that a test does not wait for the reports' libraries.
-    from monitor.display.saving import save_report_as
+    from monitor.display.widgets.saving import save_report_as
 
     def make() -> "Document":
         from monitor.report.guided import guided_document

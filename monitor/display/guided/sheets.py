@@ -3,11 +3,11 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QApplication, QSizePolicy, QTabWidget, QVBoxLayout, QWidget
 
+from monitor.bed.phases.journal import DONE, Journal
 from monitor.display.guided.forms import Form, PatientForm, ReadingsForm, StopForm
 from monitor.display.guided.words import READY, contraindication_warning
-from monitor.display.text import PlainLabel
+from monitor.display.widgets.text import PlainLabel
 from monitor.protocols.guided import GuidedTest
-from monitor.protocols.journal import DONE, Journal
 
 
 class Sheets(QWidget):

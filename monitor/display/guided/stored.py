@@ -7,15 +7,15 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout
 
 from drivers.recording.reader import Recording
-from monitor.display import keys
-from monitor.display.background import in_background
+from monitor.common.words import DISCLAIMER
 from monitor.display.guided.outcome import Outcome, Result
 from monitor.display.guided.saving import save_test_report
-from monitor.display.scaled_window import ScaledWindow
-from monitor.display.text import ElidedLabel, PlainLabel
+from monitor.display.widgets import keys
+from monitor.display.widgets.background import in_background
+from monitor.display.widgets.scaled_window import ScaledWindow
+from monitor.display.widgets.text import ElidedLabel, PlainLabel
 from monitor.protocols.stored import stored_result
 from monitor.settings.model import Settings
-from monitor.words import DISCLAIMER
 
 
 class StoredTestWindow(ScaledWindow):

@@ -11,8 +11,9 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QMessageBox
 
 from drivers.stream import Status
-from monitor.display import keys
-from monitor.display.bed_view import BedView
+from monitor.bed.phases.journal import DONE, Journal
+from monitor.common.events import Update
+from monitor.display.bed.view import BedView
 from monitor.display.guided.actions import ActionBar
 from monitor.display.guided.chime import Chime
 from monitor.display.guided.conductor import Conductor
@@ -20,11 +21,10 @@ from monitor.display.guided.outcome import Result
 from monitor.display.guided.page import GuidePage
 from monitor.display.guided.saving import save_test_report
 from monitor.display.guided.words import READY, TEST_NAMES
-from monitor.display.identity import Identity
 from monitor.display.live_window import LiveWindow
-from monitor.events import Update
+from monitor.display.state.identity import Identity
+from monitor.display.widgets import keys
 from monitor.protocols.guided import GuidedTest
-from monitor.protocols.journal import DONE, Journal
 
 _HINTS = "A acknowledge · P pause sound · M mark · G test · I indices · H history · F freeze · F11"
 _REFRESH_EVERY_S = 0.1

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from monitor.protocols.fields import CONTRAINDICATIONS
-from monitor.protocols.journal import DONE, Journal
-from monitor.protocols.timetable import WALK_S
+from monitor.bed.phases.fields import CONTRAINDICATIONS
+from monitor.bed.phases.journal import DONE, Journal
+from monitor.bed.phases.timetable import WALK_S
 
 READY = "ready"
 """The step before a test's first phase."""

@@ -3,8 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton
 
-from monitor.display.keys import bind
-from monitor.display.text import set_plain_tooltip
+from monitor.display.widgets.keys import bind
+from monitor.display.widgets.text import set_plain_tooltip
 
 
 def button(text: str, hint: str, *keys: str) -> QPushButton:

@@ -9,14 +9,14 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QWidget
 
 from dsp.hrv.needs import RHYTHM_REASONS
+from monitor.common.errors import InputError, RunError
 from monitor.display.review.controls import button
 from monitor.display.review.strip import Strip
 from monitor.display.review.view import View
-from monitor.display.text import ElidedLabel, set_plain_tooltip
-from monitor.errors import InputError, RunError
-from monitor.review.changes import Change, Noise, Note, Relabel, Verdict
-from monitor.review.entries import in_words
-from monitor.review.rows import nearest_beat
+from monitor.display.widgets.text import ElidedLabel, set_plain_tooltip
+from monitor.stored.edits.changes import Change, Noise, Note, Relabel, Verdict
+from monitor.stored.edits.rows import nearest_beat
+from monitor.stored.review.entries import in_words
 
 _VERDICTS: dict[Verdict, str] = {
     "N": "sinus",

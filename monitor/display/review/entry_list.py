@@ -3,18 +3,18 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout, QTableView, QVBoxLayout, QWidget
 
-from monitor.display import theme
-from monitor.display.alarms.looks import LOOKS
-from monitor.display.chooser import key_chooser
-from monitor.display.keys import bind
+from monitor.common.words import length_text
 from monitor.display.review.controls import button
 from monitor.display.review.table import Cell, Row, Table
 from monitor.display.review.time_pane import entry_colour
 from monitor.display.review.view import View
-from monitor.display.text import PlainLabel
-from monitor.review.changes import Removal
-from monitor.review.entries import Entry
-from monitor.words import length_text
+from monitor.display.widgets import theme
+from monitor.display.widgets.alarm_looks import LOOKS
+from monitor.display.widgets.chooser import key_chooser
+from monitor.display.widgets.keys import bind
+from monitor.display.widgets.text import PlainLabel
+from monitor.stored.edits.changes import Removal
+from monitor.stored.review.entries import Entry
 
 _FILTERS = {
     None: "All events",

@@ -5,14 +5,14 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from drivers.origin import is_simulated
 from drivers.recording.reader import Recording
-from monitor.display import theme
+from monitor.common.words import length_text
 from monitor.display.review.controls import button
 from monitor.display.review.view import View
-from monitor.display.saving import save_report_as
-from monitor.display.text import ElidedLabel, PlainLabel
-from monitor.report.document import Document
-from monitor.review.clock import Clock
-from monitor.words import length_text
+from monitor.display.widgets import theme
+from monitor.display.widgets.saving import save_report_as
+from monitor.display.widgets.text import ElidedLabel, PlainLabel
+from monitor.report.render.document import Document
+from monitor.stored.review.clock import Clock
 
 _ELSEWHERE = "This file's folder cannot take the edits, so they are kept in {}."
 

@@ -8,9 +8,9 @@ from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QColor, QPainter
 
 from drivers.stream import FloatArray
-from monitor.display import theme
-from monitor.display.lines import draw_curve, round_pen
-from monitor.display.text import RIGHT, draw_line
+from monitor.display.widgets import theme
+from monitor.display.widgets.lines import draw_curve, round_pen
+from monitor.display.widgets.text import RIGHT, draw_line
 
 # A flat trend must look flat.
 _LEAST_SHARE_OF_SIZE = 0.2

@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 
 from PySide6.QtCore import QObject
 
-from monitor.display.background import in_background
+from monitor.display.widgets.background import in_background
 
 Outcome = TypeVar("Outcome")
 

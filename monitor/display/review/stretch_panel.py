@@ -8,17 +8,17 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from dsp.hrv.catalogue import INDICES
 from dsp.hrv.long_catalogue import ALL_INDICES
-from monitor.display import theme
-from monitor.display.keys import bind
-from monitor.display.readings import figures
+from monitor.common.words import length_text
 from monitor.display.review.controls import button
 from monitor.display.review.latest import Latest
 from monitor.display.review.table import Cell, Table
 from monitor.display.review.view import View
-from monitor.display.text import NO_VALUE, ElidedLabel, PlainLabel, set_plain_tooltip
-from monitor.review.stretch import Job, Stretch, stretch_job
-from monitor.review.trends import WINDOW_S
-from monitor.words import length_text
+from monitor.display.state.readings import figures
+from monitor.display.widgets import theme
+from monitor.display.widgets.keys import bind
+from monitor.display.widgets.text import NO_VALUE, ElidedLabel, PlainLabel, set_plain_tooltip
+from monitor.stored.review.stretch import Job, Stretch, stretch_job
+from monitor.stored.review.trends import WINDOW_S
 
 # Those of the live window come first, so that they show without scrolling.
 _FIRST_KEYS = (

@@ -9,17 +9,17 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPixmap, QResizeEvent, 
 from drivers.chunks import part
 from drivers.stream import EcgChunk, EcgLayout, Gap, SourceError
 from monitor.bed.leads import keep_lead
-from monitor.display import theme
-from monitor.display.lines import draw_curve, round_pen
-from monitor.display.paper import Paper
-from monitor.display.placement import Placement, place
+from monitor.display.ecg.paper import Paper
+from monitor.display.ecg.placement import Placement, place
 from monitor.display.review.lanes import scaled_lane
 from monitor.display.review.time_pane import TimePane, entry_colour
 from monitor.display.review.view import Span, View
-from monitor.display.text import CENTRE, draw_line, draw_wrapped
-from monitor.display.trace import Trace
-from monitor.review.changes import Relabel
-from monitor.review.rows import ROW, TOLERANCE_S, BeatRows, nearest_beat
+from monitor.display.state.trace import Trace
+from monitor.display.widgets import theme
+from monitor.display.widgets.lines import draw_curve, round_pen
+from monitor.display.widgets.text import CENTRE, draw_line, draw_wrapped
+from monitor.stored.edits.changes import Relabel
+from monitor.stored.edits.rows import ROW, TOLERANCE_S, BeatRows, nearest_beat
 
 # The baseline filter settles in six seconds.
 _LEAD_IN_S = 12.0

@@ -3,14 +3,14 @@
 import numpy as np
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
-from monitor.display.chooser import key_chooser
-from monitor.display.keys import bind
+from monitor.display.ecg.scales import Scales
 from monitor.display.review.controls import button
 from monitor.display.review.strip import Strip
 from monitor.display.review.view import View
-from monitor.display.scales import Scales
-from monitor.display.text import ElidedLabel
-from monitor.review.rows import TOLERANCE_S
+from monitor.display.widgets.chooser import key_chooser
+from monitor.display.widgets.keys import bind
+from monitor.display.widgets.text import ElidedLabel
+from monitor.stored.edits.rows import TOLERANCE_S
 
 
 class StripPanel(QWidget):

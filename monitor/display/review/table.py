@@ -7,8 +7,8 @@ from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistent
 from PySide6.QtGui import QColor, QFont
 from PySide6.QtWidgets import QHeaderView, QTableView
 
-from monitor.display import theme
-from monitor.display.text import LEFT, RIGHT, plain_tooltip
+from monitor.display.widgets import theme
+from monitor.display.widgets.text import LEFT, RIGHT, plain_tooltip
 
 Index = QModelIndex | QPersistentModelIndex
 

@@ -7,11 +7,11 @@ from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from drivers.stream import FloatArray
-from monitor.display import theme
-from monitor.display.alarms.looks import LOOKS
 from monitor.display.review.view import Span, View
-from monitor.review.changes import Noise
-from monitor.review.entries import Entry
+from monitor.display.widgets import theme
+from monitor.display.widgets.alarm_looks import LOOKS
+from monitor.stored.edits.changes import Noise
+from monitor.stored.review.entries import Entry
 
 Times = TypeVar("Times", float, FloatArray)
 

@@ -8,13 +8,13 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, Q
 
 from drivers.stream import FloatArray
 from dsp.hrv.catalogue import INDICES
-from monitor.display import theme
 from monitor.display.review.lanes import scaled_lane
 from monitor.display.review.time_pane import TimePane, entry_colour
 from monitor.display.review.view import Span, View
-from monitor.display.text import CENTRE, RIGHT, draw_line
-from monitor.review.rows import BeatRows, nearest_beat
-from monitor.review.trends import WINDOW_S, Trend, rate_band
+from monitor.display.widgets import theme
+from monitor.display.widgets.text import CENTRE, RIGHT, draw_line
+from monitor.stored.edits.rows import BeatRows, nearest_beat
+from monitor.stored.review.trends import WINDOW_S, Trend, rate_band
 
 _SINGLE_BEATS_UP_TO_S = 2000.0
 _SHORTEST_BIN_S = 8.0

@@ -6,17 +6,17 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QScrollBar, QVBoxLayout, QWidget
 
 from dsp.hrv.catalogue import INDICES
-from monitor.display import theme
-from monitor.display.chooser import key_chooser
-from monitor.display.keys import bind
+from monitor.common.words import length_text
 from monitor.display.review.controls import button
 from monitor.display.review.latest import Latest
 from monitor.display.review.trend_pane import TrendPane
 from monitor.display.review.view import View
-from monitor.display.text import ElidedLabel
-from monitor.review.rows import beat_table
-from monitor.review.trends import Trend, index_trend
-from monitor.words import length_text
+from monitor.display.widgets import theme
+from monitor.display.widgets.chooser import key_chooser
+from monitor.display.widgets.keys import bind
+from monitor.display.widgets.text import ElidedLabel
+from monitor.stored.edits.rows import beat_table
+from monitor.stored.review.trends import Trend, index_trend
 
 _FIRST_KEY = "rmssd_ms"
 _SCROLL_BAR = f"""

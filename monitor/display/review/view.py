@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QObject, Signal
 
-from monitor.review.review import Review
+from monitor.stored.review.review import Review
 
 Span = tuple[float, float]
 

@@ -5,7 +5,7 @@ from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QVBoxLayout
 
 from drivers.origin import is_simulated
-from monitor.display import keys
+from monitor.common.words import DISCLAIMER
 from monitor.display.review.edit_bar import EditBar
 from monitor.display.review.entry_list import EntryList
 from monitor.display.review.header import Header
@@ -13,10 +13,10 @@ from monitor.display.review.stretch_panel import StretchPanel
 from monitor.display.review.strip_panel import StripPanel
 from monitor.display.review.trend_panel import TrendPanel
 from monitor.display.review.view import View
-from monitor.display.scaled_window import ScaledWindow
-from monitor.display.text import ElidedLabel, PlainLabel
-from monitor.review.review import Review
-from monitor.words import DISCLAIMER
+from monitor.display.widgets import keys
+from monitor.display.widgets.scaled_window import ScaledWindow
+from monitor.display.widgets.text import ElidedLabel, PlainLabel
+from monitor.stored.review.review import Review
 
 _REFRESH_MS = 300
 _HINTS = "Wheel zooms · drag selects · ← → beat · ↑ ↓ event · Page Up/Down ECG · N S V F Q X label"

@@ -8,7 +8,7 @@ from typing import Literal
 
 from pydantic import TypeAdapter
 
-from monitor.folders import data_folder
+from monitor.common.folders import data_folder
 
 
 @dataclass(frozen=True, slots=True)

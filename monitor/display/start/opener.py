@@ -7,19 +7,19 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Signal
 
 from drivers.stream import SourceError
-from monitor.display.background import in_background
+from monitor.common.errors import InputError, RunError
 from monitor.display.guided.stored import StoredTestWindow
 from monitor.display.live_window import LiveWindow
 from monitor.display.start.choice import Choice
 from monitor.display.start.protocol import Prepared, prepare
 from monitor.display.start.recent import Recent
-from monitor.errors import InputError, RunError
-from monitor.session import Session
+from monitor.display.widgets.background import in_background
+from monitor.live.session import Session
 from monitor.settings.model import Settings
 
 if TYPE_CHECKING:
     from monitor.display.review.window import ReviewWindow
-    from monitor.review.review import Review
+    from monitor.stored.review.review import Review
 
 
 class Opener(QObject):
@@ -79,7 +79,7 @@ class Opener(QObject):
 
     def open_review(self, path: Path) -> None:
         # Imported on first use, so that a monitor does not wait for them.
-        from monitor.review.review import Review
+        from monitor.stored.review.review import Review
 
         if not self.is_busy:
             self._set_busy("Opening…")

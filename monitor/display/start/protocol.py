@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QPushButton, QWidget
 
+from monitor.bed.phases.timetable import Timetable
+from monitor.display.bedside.window import MonitorWindow
 from monitor.display.guided.window import GuidedWindow
 from monitor.display.live_window import LiveWindow
-from monitor.display.window import MonitorWindow
-from monitor.launch import SessionOptions, open_session
+from monitor.live.launch import SessionOptions, open_session
+from monitor.live.session import Session
 from monitor.protocols.guided import GuidedTest
-from monitor.protocols.timetable import Timetable
-from monitor.session import Session
 from monitor.settings.model import Settings
 
 _TITLES = {"monitor": "&Monitor", "walk": "Six-minute &walk test", "rest": "Supine res&t test"}

@@ -12,11 +12,11 @@ from drivers.origin import is_simulated
 from drivers.recording.reader import Recording
 from drivers.recording.schema import SUFFIX
 from drivers.stream import SourceError
+from monitor.bed.phases.journal import DONE, Journal
+from monitor.common.words import length_text
 from monitor.display.guided.words import TEST_NAMES
-from monitor.display.text import plain_tooltip
-from monitor.protocols.journal import DONE, Journal
-from monitor.review.clock import Clock
-from monitor.words import length_text
+from monitor.display.widgets.text import plain_tooltip
+from monitor.stored.review.clock import Clock
 
 _MOST = 20
 

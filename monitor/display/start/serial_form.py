@@ -7,10 +7,10 @@ from PySide6.QtGui import QRegularExpressionValidator
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QWidget
 
 from drivers.serial_port.catalogue import ProtocolDefaults
-from monitor.display.chooser import Chooser
+from monitor.common.errors import InputError
 from monitor.display.start.choice import SerialOptions
-from monitor.display.text import PlainLabel
-from monitor.errors import InputError
+from monitor.display.widgets.chooser import Chooser
+from monitor.display.widgets.text import PlainLabel
 
 
 class SerialForm(QWidget):

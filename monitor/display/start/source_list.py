@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from drivers.discovery import FoundDevice
 from monitor.display.start.choice import Choice
-from monitor.display.text import plain_tooltip
+from monitor.display.widgets.text import plain_tooltip
 
 _KINDS = {"ble": "Bluetooth strap", "serial": "Serial port", "file": "File", "demo": "Demo"}
 _DEMOS = [

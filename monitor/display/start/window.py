@@ -13,20 +13,20 @@ from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QLineEdit, QPushButton, 
 
 from drivers import discovery
 from drivers.serial_port import protocol_defaults
-from monitor.display import keys, theme
-from monitor.display.background import in_background
-from monitor.display.scaled_window import ScaledWindow
+from monitor.common.errors import InputError
+from monitor.common.words import DISCLAIMER
 from monitor.display.start.choice import Choice, last_device, remember_device
 from monitor.display.start.opener import Opener, sentence_of
 from monitor.display.start.protocol import ProtocolChoice
 from monitor.display.start.recent import RecentList, recent_recordings
 from monitor.display.start.serial_form import SerialForm
 from monitor.display.start.source_list import SourceList
-from monitor.display.text import PlainLabel, coloured_label
-from monitor.errors import InputError
-from monitor.recording.start import recordings_folder
+from monitor.display.widgets import keys, theme
+from monitor.display.widgets.background import in_background
+from monitor.display.widgets.scaled_window import ScaledWindow
+from monitor.display.widgets.text import PlainLabel, coloured_label
+from monitor.live.recording.start import recordings_folder
 from monitor.settings.model import Settings
-from monitor.words import DISCLAIMER
 
 Scan = Callable[[], Coroutine[Any, Any, discovery.ScanResult]]
 
@@ -185,7 +185,7 @@ class StartWindow(ScaledWindow):
             self.opener.open_review(Path(name))
 
     def _compare_visits(self) -> None:
-        from monitor.display.visits import compare_visits
+        from monitor.display.start.visits import compare_visits
 
         compare_visits(self, self._settings)
 

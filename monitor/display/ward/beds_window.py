@@ -7,16 +7,16 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QWidget
 
 from drivers.stream import Status
-from monitor.display import keys
+from monitor.common.events import Update
 from monitor.display.alarms.setup_page import SetUp
-from monitor.display.bed_view import BedView
-from monitor.display.identity import Identity
+from monitor.display.bed.view import BedView
 from monitor.display.live_window import Feed, LiveWindow
-from monitor.display.text import PlainLabel
+from monitor.display.state.identity import Identity
 from monitor.display.ward.grid import BedGrid
 from monitor.display.ward.out_of_sight import OutOfSight
 from monitor.display.ward.tile import BedTile
-from monitor.events import Update
+from monitor.display.widgets import keys
+from monitor.display.widgets.text import PlainLabel
 from monitor.settings.model import Settings
 
 _GRID_HINTS = "Click a bed, or arrows and Enter · A go to alarm · P pause · F11"

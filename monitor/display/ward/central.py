@@ -3,19 +3,19 @@
 import time
 from datetime import datetime
 
-from monitor.display import keys, theme
+from monitor.common.events import Update
+from monitor.common.words import count_text
 from monitor.display.alarms.banner import short_name
-from monitor.display.alarms.log import Entry
-from monitor.display.identity import Identity
-from monitor.display.text import ElidedLabel, PlainLabel, without_mnemonics
+from monitor.display.state.alarm_log import Entry
+from monitor.display.state.identity import Identity
 from monitor.display.ward.beds_window import BedsWindow
 from monitor.display.ward.link_notice import LinkNotice, Words
 from monitor.display.ward.remote_state import RemoteState
-from monitor.events import Update
+from monitor.display.widgets import keys, theme
+from monitor.display.widgets.text import ElidedLabel, PlainLabel, without_mnemonics
+from monitor.live.ward.roster import Departure, Restart
+from monitor.live.ward.station import Station
 from monitor.settings.model import Settings
-from monitor.ward.roster import Departure, Restart
-from monitor.ward.station import Station
-from monitor.words import count_text
 
 # The beds that were there before the station come within this time, in no order.
 _ROLL_CALL_S = 2.0

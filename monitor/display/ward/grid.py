@@ -6,10 +6,10 @@ from PySide6.QtCore import QRect, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from monitor.display import theme
-from monitor.display.keys import bind
 from monitor.display.ward.places import Place, Places
 from monitor.display.ward.tile import BedTile
+from monitor.display.widgets import theme
+from monitor.display.widgets.keys import bind
 
 _GAP_EM = 0.3
 

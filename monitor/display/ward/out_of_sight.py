@@ -6,12 +6,12 @@ from typing import NamedTuple
 from PySide6.QtCore import QRectF, Signal
 from PySide6.QtGui import QColor, QFontMetricsF, QMouseEvent, QPainter, QPaintEvent
 
-from monitor.display import theme
 from monitor.display.alarms.banner import short_name
-from monitor.display.alarms.log import Entry
-from monitor.display.alarms.looks import LOOKS, Look
-from monitor.display.panel import Panel
-from monitor.display.text import CENTRE, draw_line
+from monitor.display.state.alarm_log import Entry
+from monitor.display.widgets import theme
+from monitor.display.widgets.alarm_looks import LOOKS, Look
+from monitor.display.widgets.panel import Panel
+from monitor.display.widgets.text import CENTRE, draw_line
 
 _MORE_EM = 6.0
 

@@ -5,10 +5,10 @@ import math
 from typing import Self
 
 from monitor.bed.windows import WINDOW_SPANS_S
-from monitor.display.state import UNWATCHED, BedState, Phase
-from monitor.events import AlarmEvent, IndicesEvent, StatusEvent, Update
+from monitor.common.events import AlarmEvent, IndicesEvent, StatusEvent, Update
+from monitor.display.state.bed import UNWATCHED, BedState, Phase
+from monitor.live.ward.payloads import GONE
 from monitor.settings.display import DisplaySettings
-from monitor.ward.payloads import GONE
 
 
 class RemoteState(BedState):

@@ -6,14 +6,14 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from monitor.display import theme
-from monitor.display.ecg_panel import phase_notice
-from monitor.display.identity import Identity
-from monitor.display.state import BedState, Phase
-from monitor.display.sweep import BareSweep, Sweep
+from monitor.display.bed.ecg_panel import phase_notice
+from monitor.display.ecg.sweep import BareSweep, Sweep
+from monitor.display.state.bed import BedState, Phase
+from monitor.display.state.identity import Identity
 from monitor.display.ward.tile_intervals import TileIntervals
 from monitor.display.ward.tile_numbers import KEY_INDICES, TileIndices, TileRate
 from monitor.display.ward.tile_title import Caption, TileTitle, caption_of
+from monitor.display.widgets import theme
 from monitor.settings.display import DisplaySettings
 
 # A fast replay reports more often than anyone can read.

@@ -7,16 +7,16 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 
-from monitor.display import theme
-from monitor.display.lines import draw_curve, round_pen
-from monitor.display.marks import draw_notice
-from monitor.display.panel import Panel, band
-from monitor.display.plots.plot import enclosing
-from monitor.display.plots.tachogram import are_successive
-from monitor.display.state import BedState
-from monitor.display.sweep import Notice
-from monitor.display.text import RIGHT, draw_line
-from monitor.events import BeatEvent
+from monitor.common.events import BeatEvent
+from monitor.display.bed.plots.plot import enclosing
+from monitor.display.bed.plots.tachogram import are_successive
+from monitor.display.ecg.marks import draw_notice
+from monitor.display.ecg.sweep import Notice
+from monitor.display.state.bed import BedState
+from monitor.display.widgets import theme
+from monitor.display.widgets.lines import draw_curve, round_pen
+from monitor.display.widgets.panel import Panel, band
+from monitor.display.widgets.text import RIGHT, draw_line
 
 _SPAN_S = 60.0
 _RANGE_STEP_MS = 100

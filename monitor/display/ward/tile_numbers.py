@@ -5,13 +5,13 @@ from PySide6.QtGui import QPainter
 
 from dsp.hrv.catalogue import INDICES
 from monitor.bed.windows import WINDOW_SPANS_S
-from monitor.display import theme
-from monitor.display.alarms.looks import LOOKS
-from monitor.display.heart_rate import HeartRatePanel
-from monitor.display.panel import Panel, band
-from monitor.display.readings import figures, read_index
-from monitor.display.state import BedState
-from monitor.display.text import LEFT, NO_VALUE, RIGHT, draw_line, set_plain_tooltip
+from monitor.display.bed.heart_rate import HeartRatePanel
+from monitor.display.state.bed import BedState
+from monitor.display.state.readings import figures, read_index
+from monitor.display.widgets import theme
+from monitor.display.widgets.alarm_looks import LOOKS
+from monitor.display.widgets.panel import Panel, band
+from monitor.display.widgets.text import LEFT, NO_VALUE, RIGHT, draw_line, set_plain_tooltip
 
 KEY_INDICES = ("sdnn_ms", "rmssd_ms", "dc_ms", "dfa_alpha1")
 """A small tile has room for the first two."""

@@ -5,13 +5,13 @@ from typing import NamedTuple
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent
 
-from monitor.display import theme
 from monitor.display.alarms.banner import headline
-from monitor.display.alarms.looks import LOOKS, Look
-from monitor.display.heart_rate import Rate
-from monitor.display.panel import Panel
-from monitor.display.state import BedState, Phase
-from monitor.display.text import LEFT, RIGHT, set_plain_tooltip
+from monitor.display.bed.heart_rate import Rate
+from monitor.display.state.bed import BedState, Phase
+from monitor.display.widgets import theme
+from monitor.display.widgets.alarm_looks import LOOKS, Look
+from monitor.display.widgets.panel import Panel
+from monitor.display.widgets.text import LEFT, RIGHT, set_plain_tooltip
 
 _SIZES = (1.0, 0.9, 0.8)
 

@@ -5,9 +5,9 @@ import dataclasses
 from drivers.stream import SourceError
 from monitor.protocols.rest import RestResult
 from monitor.protocols.walk import WalkResult
-from monitor.report.document import Document, Text
 from monitor.report.guided.rest import rest_document
 from monitor.report.guided.walk import walk_document
+from monitor.report.render.document import Document, Text
 
 
 def guided_document(result: WalkResult | RestResult) -> Document:

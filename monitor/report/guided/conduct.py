@@ -4,19 +4,19 @@ from collections.abc import Iterable, Mapping
 
 from drivers.recording.reader import Recording
 from dsp.hrv.beat_table import Span
-from monitor.analysis.result import Part
-from monitor.analysis.times import zoned
-from monitor.protocols.fields import CONTRAINDICATIONS, PATIENT
-from monitor.protocols.journal import DONE
+from monitor.bed.phases.fields import CONTRAINDICATIONS, PATIENT
+from monitor.bed.phases.journal import DONE
+from monitor.common.times import zoned
 from monitor.protocols.result import GuidedResult
-from monitor.report import events, findings, indices, method, samples, setup
-from monitor.report.document import Block, Facts, Heading, Text
-from monitor.report.origin import Origin
-from monitor.report.rhythm import Rhythm, Signal, length_s, signal_of
-from monitor.report.strips import Sample
-from monitor.report.wording import listed
-from monitor.review.clock import Clock
-from monitor.review.edits import stored_edits
+from monitor.report.parts import events, findings, indices, method, samples, setup
+from monitor.report.parts.origin import Origin
+from monitor.report.parts.rhythm import Rhythm, Signal, length_s, signal_of
+from monitor.report.parts.strips import Sample
+from monitor.report.parts.wording import listed
+from monitor.report.render.document import Block, Facts, Heading, Text
+from monitor.stored.analysis.result import Part
+from monitor.stored.edits.apply import stored_edits
+from monitor.stored.review.clock import Clock
 
 
 class Conduct:

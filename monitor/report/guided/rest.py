@@ -2,15 +2,15 @@
 
 from itertools import pairwise
 
+from monitor.common.words import length_text
 from monitor.protocols.rest import RestResult
-from monitor.report import indices, samples, timeline
-from monitor.report.curves import curves_picture, plotted
-from monitor.report.document import Block, Document, Facts, Heading, Picture, Text, Tiles
-from monitor.report.figures import COLOURS, MUTED, new_figure
 from monitor.report.guided.conduct import Conduct
-from monitor.report.rhythm import length_s
-from monitor.report.wording import sentence
-from monitor.words import length_text
+from monitor.report.parts import indices, samples, timeline
+from monitor.report.parts.curves import curves_picture, plotted
+from monitor.report.parts.rhythm import length_s
+from monitor.report.parts.wording import sentence
+from monitor.report.render.document import Block, Document, Facts, Heading, Picture, Text, Tiles
+from monitor.report.render.figures import COLOURS, MUTED, new_figure
 
 _PHASES = {"settle": "Settling", "record": "Recording"}
 _TILES = ("mean_hr_bpm", "rmssd_ms", "lf_hf", "apen")

@@ -4,12 +4,24 @@ from collections.abc import Iterator
 
 from dsp.hrv.catalogue import INDICES
 from dsp.hrv.needs import clock
-from monitor.analysis.plan import ACCOUNT_KEYS
-from monitor.protocols.fields import CONTRAINDICATIONS, FIELDS, OBSERVATIONS
+from monitor.bed.phases.fields import CONTRAINDICATIONS, FIELDS, OBSERVATIONS
+from monitor.common.words import NO_VALUE, length_text
 from monitor.protocols.walk import FIGURES, PHASES, WalkResult
-from monitor.report import indices, samples, timeline
-from monitor.report.curves import curves_picture, plotted
-from monitor.report.document import (
+from monitor.report.guided.conduct import Conduct
+from monitor.report.parts import indices, samples, timeline
+from monitor.report.parts.curves import curves_picture, plotted
+from monitor.report.parts.rhythm import length_s
+from monitor.report.parts.strips import Sample
+from monitor.report.parts.wording import (
+    BY_RATE,
+    change_text,
+    counted,
+    listed,
+    quantity,
+    sentence,
+    signed,
+)
+from monitor.report.render.document import (
     Block,
     Document,
     Facts,
@@ -20,20 +32,8 @@ from monitor.report.document import (
     Tile,
     Tiles,
 )
-from monitor.report.figures import COLOURS, MUTED, new_figure
-from monitor.report.guided.conduct import Conduct
-from monitor.report.rhythm import length_s
-from monitor.report.strips import Sample
-from monitor.report.wording import (
-    BY_RATE,
-    change_text,
-    counted,
-    listed,
-    quantity,
-    sentence,
-    signed,
-)
-from monitor.words import NO_VALUE, length_text
+from monitor.report.render.figures import COLOURS, MUTED, new_figure
+from monitor.stored.analysis.plan import ACCOUNT_KEYS
 
 _NAMES = {name: name.capitalize() for name in PHASES}
 _FIRST_PAGE_KEYS = ("sdnn_ms", "rmssd_ms", "lf_hf", "dfa_alpha1", "dc_ms", "ac_ms")

@@ -1,15 +1,15 @@
 """The pages of a stay's report: what happened first, and then the evidence."""
 
 from drivers.recording.reader import Recording
-from monitor.report import events, findings, indices, method, samples, setup
-from monitor.report.curves import curves_picture, plotted
-from monitor.report.document import Block, Document, Facts, Heading, Text, Tile, Tiles
-from monitor.report.episodes import RUNS, STANDSTILLS
-from monitor.report.rhythm import Rhythm, length_s
+from monitor.common.words import NO_VALUE, length_text
+from monitor.report.parts import events, findings, indices, method, samples, setup
+from monitor.report.parts.curves import curves_picture, plotted
+from monitor.report.parts.episodes import RUNS, STANDSTILLS
+from monitor.report.parts.rhythm import Rhythm, length_s
+from monitor.report.parts.wording import counted, listed, quantity, sentence, share
+from monitor.report.render.document import Block, Document, Facts, Heading, Text, Tile, Tiles
 from monitor.report.stay import trends
 from monitor.report.stay.reading import Stay
-from monitor.report.wording import counted, listed, quantity, sentence, share
-from monitor.words import NO_VALUE, length_text
 
 _LEAST_ANALYSED_SHARE = 0.8
 _INDEX_TILES = 4

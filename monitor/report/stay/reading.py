@@ -11,19 +11,19 @@ from drivers.recording.reader import Recording
 from drivers.stream import Chunk, EcgChunk, Gap, StoredStream
 from dsp.beat import Beat
 from dsp.hrv.beat_table import BeatTable
-from monitor.analysis.plan import Plan
-from monitor.analysis.result import Result, Watch, analyze_reading, read_stored
 from monitor.bed.beats import BeatFinder
-from monitor.events import as_dict
-from monitor.report.events import note_entries, recorded_entries
-from monitor.report.origin import Origin
-from monitor.report.rhythm import Rhythm, signal_of
-from monitor.review.alarms import FileAlarms
-from monitor.review.changes import Edit
-from monitor.review.clock import Clock
-from monitor.review.edits import stored_edits
-from monitor.review.entries import Entry, event_entries
+from monitor.common.events import as_dict
+from monitor.report.parts.events import note_entries, recorded_entries
+from monitor.report.parts.origin import Origin
+from monitor.report.parts.rhythm import Rhythm, signal_of
 from monitor.settings.model import Settings
+from monitor.stored.analysis.plan import Plan
+from monitor.stored.analysis.result import Result, Watch, analyze_reading, read_stored
+from monitor.stored.edits.apply import stored_edits
+from monitor.stored.edits.changes import Edit
+from monitor.stored.review.alarms import FileAlarms
+from monitor.stored.review.clock import Clock
+from monitor.stored.review.entries import Entry, event_entries
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,15 +11,15 @@ from dsp.hrv.catalogue import INDICES
 from dsp.hrv.long_measures import History
 from dsp.hrv.record import report_stretch
 from dsp.hrv.treatment import Treatment
-from monitor.report import events, timeline
-from monitor.report.document import Block, Heading, Picture, Table
-from monitor.report.episodes import RUNS, STANDSTILLS
-from monitor.report.figures import COLOURS, INK, new_figure
-from monitor.report.findings import pauses_title
+from monitor.common.words import NO_VALUE, length_text
+from monitor.report.parts import events, timeline
+from monitor.report.parts.episodes import RUNS, STANDSTILLS
+from monitor.report.parts.findings import pauses_title
+from monitor.report.parts.wording import quantity, share
+from monitor.report.render.document import Block, Heading, Picture, Table
+from monitor.report.render.figures import COLOURS, INK, new_figure
 from monitor.report.stay.reading import Stay
-from monitor.report.wording import quantity, share
-from monitor.review.trends import BEATS_PER_RATE, WINDOW_S, index_trend, rate_band
-from monitor.words import NO_VALUE, length_text
+from monitor.stored.review.trends import BEATS_PER_RATE, WINDOW_S, index_trend, rate_band
 
 _MOST_BINS = 480
 _SHORTEST_BIN_S = 10.0

@@ -11,11 +11,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dsp.hrv.capacity import ACCELERATION, DECELERATION, averaged_curve, capacity
-from dsp.hrv.dfa import dfa_alpha, fluctuations
-from dsp.hrv.entropy import approximate_entropy, sample_entropy
+from dsp.hrv.methods.capacity import ACCELERATION, DECELERATION, averaged_curve, capacity
+from dsp.hrv.methods.dfa import dfa_alpha, fluctuations
+from dsp.hrv.methods.entropy import approximate_entropy, sample_entropy
+from dsp.hrv.methods.time_domain import spread, successive
 from dsp.hrv.series import NotMeasurableError
-from dsp.hrv.time_domain import spread, successive
 from tests.dsp.hrv.rhythms import resting_ms
 
 seeds = st.integers(0, 10**6)

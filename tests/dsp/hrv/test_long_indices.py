@@ -7,16 +7,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dsp.hrv.beat_table import BeatTable
-from dsp.hrv.detrending import detrend_emd
-from dsp.hrv.entropy import match_templates
-from dsp.hrv.multifractal import multifractal_spectrum
-from dsp.hrv.multiscale import multiscale_entropy, time_irreversibility
-from dsp.hrv.non_gaussianity import mixture_lambda, non_gaussianity
+from dsp.hrv.methods.detrending import detrend_emd
+from dsp.hrv.methods.entropy import match_templates
+from dsp.hrv.methods.multifractal import multifractal_spectrum
+from dsp.hrv.methods.multiscale import multiscale_entropy, time_irreversibility
+from dsp.hrv.methods.non_gaussianity import mixture_lambda, non_gaussianity
+from dsp.hrv.methods.turbulence import turbulence
 from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.record import report_record
 from dsp.hrv.series import NotMeasurableError
 from dsp.hrv.treatment import Treatment
-from dsp.hrv.turbulence import turbulence
 from dsp.hrv.window import SlidingWindow
 from kernels.hrv.entropy import count_matches
 from kernels.long_series.entropy import count_in_boxes

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy import interpolate, signal
 
+from dsp.hrv.methods.spectrum import spectrum
 from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.series import NotMeasurableError
-from dsp.hrv.spectrum import spectrum
 from tests.dsp.hrv.rhythms import resting_ms
 
 each_method = pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 from drivers.stream import IntervalChunk
 from dsp.hrv.beat_table import BeatTable
 from dsp.hrv.long_term import report_long
-from dsp.hrv.multiscale import multiscale_entropy
+from dsp.hrv.methods.multiscale import multiscale_entropy
 from dsp.hrv.parameters import IndexParameters
 from monitor.bed import long_window
 from monitor.bed.long_window import LongWindow, Timing

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 from drivers.stream import EcgChunk, Gap, IntervalChunk, SourceError, Status
 from monitor.bed.leads import keep_lead
-from monitor.bed.limit import until
 from monitor.bed.pipeline import Pipeline
-from monitor.errors import InputError
-from monitor.events import as_json
+from monitor.common.errors import InputError
+from monitor.common.events import as_json
+from monitor.live.limit import until
 from monitor.settings.model import Settings
 from tests.signals import ecg_chunk, simulated
 

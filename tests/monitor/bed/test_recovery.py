@@ -10,7 +10,7 @@ from benchmarks.annotations import read_reference
 from benchmarks.beats import resampled
 from drivers.stream import Gap
 from monitor.bed.pipeline import Pipeline
-from monitor.events import AlarmEvent, BeatEvent, VitalsEvent
+from monitor.common.events import AlarmEvent, BeatEvent, VitalsEvent
 from monitor.settings.model import Settings
 from tests.signals import drawn, ecg_chunk, fibrillation, simulated
 

@@ -4,18 +4,18 @@ import pytest
 
 from drivers.simulator import Simulation
 from drivers.sources import open_stored
-from monitor.analysis.reading import read_beats
-from monitor.display.state import BedState
-from monitor.events import BeatEvent, RevisionEvent, Update
-from monitor.export.content import Content
-from monitor.review.rows import recorded_beats
-from monitor.review.survey import Survey
+from monitor.common.events import BeatEvent, RevisionEvent, Update
+from monitor.display.state.bed import BedState
+from monitor.live.ward import parsing
+from monitor.live.ward.payloads import encode, fields_of
+from monitor.live.ward.remote_bed import RemoteBed
 from monitor.settings.display import DisplaySettings
 from monitor.settings.model import Settings
-from monitor.ward import parsing
-from monitor.ward.payloads import encode, fields_of
-from monitor.ward.remote_bed import RemoteBed
-from tests.monitor.recording.eventful import run
+from monitor.stored.analysis.reading import read_beats
+from monitor.stored.edits.rows import recorded_beats
+from monitor.stored.export.content import Content
+from monitor.stored.review.survey import Survey
+from tests.monitor.live.recording.eventful import run
 
 
 def verdicts(beats):

@@ -12,7 +12,7 @@ import pytest
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
-from monitor.errors import InputError
+from monitor.common.errors import InputError
 from tests.emulators.command import HRVMON
 from tests.monitor.cohort.cohorts import (
     cohort,

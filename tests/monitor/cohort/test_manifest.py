@@ -5,9 +5,9 @@ from datetime import date, datetime, time
 import openpyxl
 import pytest
 
-from monitor.cohort.baseline import baseline
+from monitor.cohort.characteristics import baseline
 from monitor.cohort.manifest import read_manifest
-from monitor.errors import InputError
+from monitor.common.errors import InputError
 
 PLAIN = "file,subject,group,kg\nrr/a.txt,Peña,sano,70.5\nb #2.txt,O'Neil',IAM,81\n"
 

@@ -8,7 +8,7 @@ import pytest
 
 from drivers.replay import Replay
 from drivers.simulator import Simulation
-from monitor.analysis.plan import Options, make_plan
+from monitor.bed.phases.timetable import Timetable
 from monitor.cohort.choice import Choice
 from monitor.cohort.curves import spectrum_at
 from monitor.cohort.fingerprint import content_digest
@@ -17,9 +17,9 @@ from monitor.cohort.manifest import Entry, Manifest
 from monitor.cohort.measure import Phase, measure
 from monitor.cohort.report.document import make_report
 from monitor.cohort.study import make_study
-from monitor.protocols.timetable import Timetable
-from monitor.report.html import render_html
+from monitor.report.render.html import render_html
 from monitor.settings.model import Settings
+from monitor.stored.analysis.plan import Options, make_plan
 from tests.monitor.cohort.cohorts import cohort, table, write_manifest, write_recording
 from tests.monitor.protocols.test_guided import prepared, run
 

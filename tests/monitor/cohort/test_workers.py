@@ -11,19 +11,19 @@ from distributed import LocalCluster
 
 from drivers.files.wfdb_record import wfdb_package
 from drivers.sources import open_stored
-from monitor.analysis.plan import Options, make_plan
-from monitor.analysis.tasks import Task, run_here
 from monitor.cohort import cluster, fingerprint
 from monitor.cohort import gather as gathering
 from monitor.cohort.fingerprint import content_digest
 from monitor.cohort.gather import Workers, gather
 from monitor.cohort.manifest import read_manifest
 from monitor.cohort.measure import measure
-from monitor.errors import InputError, RunError
-from monitor.progress import progress_bar
-from monitor.review.changes import Noise
-from monitor.review.journal import Journal
+from monitor.common.errors import InputError, RunError
+from monitor.common.progress import progress_bar
 from monitor.settings.model import Settings
+from monitor.stored.analysis.plan import Options, make_plan
+from monitor.stored.analysis.tasks import Task, run_here
+from monitor.stored.edits.changes import Noise
+from monitor.stored.edits.journal import Journal
 from tests.monitor.cohort.cohorts import cohort, table, two_groups, write_recording
 
 PLAN = make_plan(Settings(), Options(keys=["sdnn_ms"]))

@@ -7,10 +7,17 @@ from PySide6.QtGui import QColor
 
 from drivers.stream import EcgChunk, EcgLayout, Gap, IntervalChunk, Status
 from dsp.hrv.catalogue import INDICES
-from monitor.alarms.catalogue import alarm_named
-from monitor.display.window import MonitorWindow
-from monitor.events import AlarmEvent, BeatEvent, IndicesEvent, StatusEvent, Update, VitalsEvent
-from monitor.launch import SessionOptions, open_session
+from monitor.common.alarm_catalogue import alarm_named
+from monitor.common.events import (
+    AlarmEvent,
+    BeatEvent,
+    IndicesEvent,
+    StatusEvent,
+    Update,
+    VitalsEvent,
+)
+from monitor.display.bedside.window import MonitorWindow
+from monitor.live.launch import SessionOptions, open_session
 from monitor.settings.model import Settings
 
 FS = 250

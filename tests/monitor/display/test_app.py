@@ -7,7 +7,7 @@ import subprocess
 import pytest
 from PySide6.QtGui import QPixmap
 
-from monitor.display import theme
+from monitor.display.widgets import theme
 from tests.emulators.command import HRVMON, run_hrvmon
 from tests.monitor.display.feeding import as_array, coloured
 

@@ -2,8 +2,8 @@ import sys
 
 import pytest
 
+from monitor.common.errors import InputError
 from monitor.display.startup import require_display
-from monitor.errors import InputError
 from tests.emulators.command import invoke_hrvmon
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux can lack these")

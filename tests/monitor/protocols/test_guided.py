@@ -12,12 +12,12 @@ from drivers.recording.reader import Recording
 from drivers.replay import Replay
 from drivers.simulator import Simulation
 from drivers.stream import EcgChunk, Gap, Status
-from monitor.errors import InputError
+from monitor.bed.phases.timetable import Timetable
+from monitor.common.errors import InputError
+from monitor.live.recording.start import start_recording
+from monitor.live.session import RunOptions, Session
 from monitor.protocols.guided import GuidedTest
 from monitor.protocols.stored import stored_result
-from monitor.protocols.timetable import Timetable
-from monitor.recording.start import start_recording
-from monitor.session import RunOptions, Session
 from monitor.settings.model import Settings
 
 PATIENT = {"age_years": 60, "sex": "M", "height_cm": 175, "weight_kg": 80}

@@ -4,10 +4,10 @@ import math
 
 from drivers.replay import Replay
 from drivers.simulator import Simulation
+from monitor.bed.phases.timetable import Timetable
+from monitor.live.recording.start import start_recording
+from monitor.live.session import RunOptions, Session
 from monitor.protocols.guided import GuidedTest
-from monitor.protocols.timetable import Timetable
-from monitor.recording.start import start_recording
-from monitor.session import RunOptions, Session
 from monitor.settings.model import Settings
 
 PATIENT = {"age_years": 60, "sex": "male", "height_cm": 175, "weight_kg": 80}

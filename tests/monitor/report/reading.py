@@ -4,8 +4,8 @@ import io
 
 from pypdf import PdfReader
 
-from monitor.report.document import Facts, Heading, Picture, Table, Text, Tiles
-from monitor.report.pdf import render_pdf
+from monitor.report.render.document import Facts, Heading, Picture, Table, Text, Tiles
+from monitor.report.render.pdf import render_pdf
 
 
 def pages(source):

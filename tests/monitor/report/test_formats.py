@@ -10,8 +10,9 @@ from html.parser import HTMLParser
 import pytest
 from pypdf import PdfReader
 
-from monitor.errors import InputError, RunError
-from monitor.report.document import (
+from monitor.common.errors import InputError, RunError
+from monitor.common.words import DISCLAIMER
+from monitor.report.render.document import (
     Document,
     Facts,
     Heading,
@@ -21,11 +22,10 @@ from monitor.report.document import (
     Tile,
     Tiles,
 )
-from monitor.report.figures import new_figure, svg_text
-from monitor.report.html import render_html
-from monitor.report.pdf import render_pdf
-from monitor.report.save import check_report_path, save_report
-from monitor.words import DISCLAIMER
+from monitor.report.render.figures import new_figure, svg_text
+from monitor.report.render.html import render_html
+from monitor.report.render.pdf import render_pdf
+from monitor.report.render.save import check_report_path, save_report
 from tests.monitor.report.reading import pages
 
 NAMES = "Łukasz Müller, Ελένη, Пётр"

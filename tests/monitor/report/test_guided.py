@@ -11,9 +11,8 @@ from drivers.recording.reader import Recording
 from drivers.simulator import Simulation
 from dsp.beat import Beat
 from dsp.hrv.beat_table import BeatTable
-from monitor.analysis.reading import read_beats
-from monitor.events import EntryEvent, PhaseEvent
-from monitor.protocols.journal import Journal
+from monitor.bed.phases.journal import Journal
+from monitor.common.events import EntryEvent, PhaseEvent
 from monitor.protocols.rest import rest_result
 from monitor.protocols.result import Course
 from monitor.protocols.walk import walk_result
@@ -21,6 +20,7 @@ from monitor.report.guided import guided_document
 from monitor.report.guided.conduct import Conduct
 from monitor.report.recording import recording_document
 from monitor.settings.model import Settings
+from monitor.stored.analysis.reading import read_beats
 from tests.monitor.report import reading as read
 from tests.monitor.report.conducted import PATIENT, recorded_walk
 

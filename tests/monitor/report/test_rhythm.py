@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 
 from dsp.beat import Beat
 from dsp.hrv.beat_table import BeatTable
-from monitor.report.findings import notable, rhythm_facts
-from monitor.report.rhythm import Rhythm
-from monitor.report.wording import share
-from monitor.review.changes import Noise
-from monitor.review.clock import Clock
-from monitor.review.entries import Entry
+from monitor.report.parts.findings import notable, rhythm_facts
+from monitor.report.parts.rhythm import Rhythm
+from monitor.report.parts.wording import share
 from monitor.settings.alarms import AlarmLimits
+from monitor.stored.edits.changes import Noise
+from monitor.stored.review.clock import Clock
+from monitor.stored.review.entries import Entry
 
 
 def rhythm_of(pattern, signal="ecg", entries=None, edits=()):

@@ -11,14 +11,14 @@ from drivers.recording.reader import Recording
 from drivers.recording.writer import Batch, RecordingWriter
 from drivers.simulator import Simulation
 from drivers.stream import Gap, IntervalChunk
-from monitor.errors import InputError
+from monitor.common.errors import InputError
 from monitor.report.recording import recording_document
-from monitor.review.changes import Noise, Note, Relabel
-from monitor.review.journal import Journal
 from monitor.settings.model import Settings
+from monitor.stored.edits.changes import Noise, Note, Relabel
+from monitor.stored.edits.journal import Journal
 from tests.emulators.command import invoke_hrvmon
 from tests.monitor.report import reading as read
-from tests.monitor.review.samples import MARKER, interval_file, night_recording
+from tests.monitor.stored.review.samples import MARKER, interval_file, night_recording
 
 
 def test_the_counts_are_those_of_the_simulated_heart():

@@ -9,10 +9,10 @@ from pypdf import PdfReader
 
 from drivers.stream import EcgChunk, EcgLayout, Gap
 from dsp.hrv.beat_table import BeatTable
-from monitor.report.document import Document
-from monitor.report.pdf import render_pdf
-from monitor.report.strips import Sample, strip_pictures
-from monitor.review.clock import Clock
+from monitor.report.parts.strips import Sample, strip_pictures
+from monitor.report.render.document import Document
+from monitor.report.render.pdf import render_pdf
+from monitor.stored.review.clock import Clock
 
 
 @dataclass

@@ -5,7 +5,7 @@ import pytest
 import yaml
 
 from drivers.serial_port import protocol_defaults
-from monitor.errors import InputError
+from monitor.common.errors import InputError
 from monitor.settings.devices import LayoutSettings
 from monitor.settings.load import load_settings
 

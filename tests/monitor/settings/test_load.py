@@ -4,7 +4,7 @@ import pytest
 import yaml
 from pydantic import BaseModel
 
-from monitor.errors import InputError
+from monitor.common.errors import InputError
 from monitor.settings.load import load_settings
 from monitor.settings.model import Settings
 from monitor.settings.template import default_config

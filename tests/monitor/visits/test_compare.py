@@ -9,7 +9,7 @@ import pytest
 
 from drivers.simulator import Simulation
 from monitor.bed.beats import BeatFinder
-from monitor.errors import InputError
+from monitor.common.errors import InputError
 from tests.emulators.command import invoke_hrvmon
 from tests.monitor.report import reading as read
 from tests.monitor.report.conducted import PATIENT, recorded_walk

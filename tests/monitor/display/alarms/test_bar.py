@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
 
-from monitor.display import theme
 from monitor.display.alarms.bar import AlarmBar
-from monitor.display.state import BedState
-from monitor.display.window import MonitorWindow
-from monitor.launch import SessionOptions, open_session
+from monitor.display.bedside.window import MonitorWindow
+from monitor.display.state.bed import BedState
+from monitor.display.widgets import theme
+from monitor.live.launch import SessionOptions, open_session
 from monitor.settings.model import Settings
 from tests.monitor.display.feeding import (
     PATIENCE_MS,

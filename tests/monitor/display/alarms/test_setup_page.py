@@ -2,15 +2,15 @@
 
 import pytest
 
-from monitor.analysis.plan import Options, make_plan
-from monitor.analysis.result import analyze_source
-from monitor.display.state import Phase
+from monitor.display.bedside.window import MonitorWindow
+from monitor.display.state.bed import Phase
 from monitor.display.ward.central import CentralWindow
-from monitor.display.window import MonitorWindow
-from monitor.launch import SessionOptions, open_session
+from monitor.live.launch import SessionOptions, open_session
+from monitor.live.ward.station import Station
 from monitor.report.recording import recording_document
 from monitor.settings.model import Settings
-from monitor.ward.station import Station
+from monitor.stored.analysis.plan import Options, make_plan
+from monitor.stored.analysis.result import analyze_source
 from tests.monitor.display.feeding import PATIENCE_MS, activate
 from tests.monitor.report import reading as read
 

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from monitor.display.alarms.annunciator import Annunciator
-from monitor.display.alarms.log import Entry
 from monitor.display.alarms.speaker import Speaker
 from monitor.display.alarms.tones import wav_of
+from monitor.display.state.alarm_log import Entry
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="the stand-ins are Linux's players")
 

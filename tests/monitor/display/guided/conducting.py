@@ -12,9 +12,9 @@ from drivers.chunks import Signal, span
 from drivers.replay import Replay, timed_pieces
 from drivers.stream import Gap, Status
 from monitor.display.guided.window import GuidedWindow
+from monitor.live.recording.start import start_recording
+from monitor.live.session import RunOptions, Session
 from monitor.protocols.guided import GuidedTest
-from monitor.recording.start import start_recording
-from monitor.session import RunOptions, Session
 from monitor.settings.model import Settings
 from tests.monitor.display.feeding import PATIENCE_MS, activate
 

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from dsp.hrv.beat_table import Span
+from monitor.bed.phases.timetable import Timetable
 from monitor.display.guided.clock import SteadyClock
 from monitor.display.guided.conductor import Conductor
 from monitor.display.guided.faces import timer_face
 from monitor.display.guided.words import WALK_CUES
-from monitor.display.state import BedState, Phase
+from monitor.display.state.bed import BedState, Phase
 from monitor.protocols.guided import GuidedTest
-from monitor.protocols.timetable import Timetable
 from monitor.settings.model import Settings
 
 

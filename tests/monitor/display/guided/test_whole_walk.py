@@ -14,9 +14,9 @@ from drivers.chunks import span
 from drivers.recording.reader import Recording
 from drivers.simulator import Simulation
 from drivers.sources import open_stored
-from monitor.display.comparison.rows import Subject
-from monitor.protocols.journal import Journal
-from monitor.protocols.timetable import Timetable
+from monitor.bed.phases.journal import Journal
+from monitor.bed.phases.timetable import Timetable
+from monitor.display.bed.baseline.rows import Subject
 from tests.monitor.display.guided.conducting import save_through_dialog
 
 Key = Qt.Key
@@ -99,7 +99,7 @@ def test_a_simulated_walk_with_a_lost_link(conduct, qtbot, tmp_path):
     tester.press("C")
     tester.press(Key.Key_Space)
     true_t = np.array([beat.t for beat in Simulation("walk").true_beats(800)])
-    rate = window.view.comparison.table.rows[Subject("mean_hr_bpm")].row
+    rate = window.view.baseline.table.rows[Subject("mean_hr_bpm")].row
     truth = rate_of_beats(true_t, 10, 300), rate_of_beats(true_t, 340, 640)
     assert (float(rate.rest), float(rate.now)) == pytest.approx(truth, abs=0.7)
 

@@ -8,9 +8,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPixmap
 
 from drivers.sources import open_stored
-from monitor.display import theme
+from monitor.bed.phases.timetable import Timetable
 from monitor.display.guided.chime import Chime
-from monitor.protocols.timetable import Timetable
+from monitor.display.widgets import theme
 from tests.emulators.command import run_hrvmon
 from tests.monitor.display.feeding import PATIENCE_MS, activate, as_array, coloured, link
 
@@ -166,7 +166,7 @@ def test_the_command_runs_a_test_by_itself_for_a_screenshot(qapp, tmp_path):
 def test_a_simulation_from_another_machine_is_not_shown_as_live(ready, monkeypatch):
     """Such a source knows its origin only by its first signal."""
     for origin, badge in ("live", "● LIVE"), ("simulated", "SIMULATED"):
-        monkeypatch.setattr("monitor.display.identity.origin_of", lambda _, told=origin: told)
+        monkeypatch.setattr("monitor.display.state.identity.origin_of", lambda _, told=origin: told)
         ready.window.take_update(dataclasses.replace(link("connected"), bed=ready.test.bed), 0.0)
         assert ready.window.view.header.origin.text() == badge
         ready.type(origin[0])

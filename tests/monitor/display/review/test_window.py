@@ -6,15 +6,15 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QImage, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
-from monitor.display import theme
 from monitor.display.review.window import ReviewWindow
-from monitor.review.changes import Note
-from monitor.review.review import Review
+from monitor.display.widgets import theme
 from monitor.settings.model import Settings
+from monitor.stored.edits.changes import Note
+from monitor.stored.review.review import Review
 from tests.drivers.stored import Whole
 from tests.emulators.command import HRVMON
 from tests.monitor.display.feeding import PATIENCE_MS, activate
-from tests.monitor.review.samples import MARKER, interval_file, night_recording
+from tests.monitor.stored.review.samples import MARKER, interval_file, night_recording
 
 LEFT = Qt.MouseButton.LeftButton
 CTRL = Qt.KeyboardModifier.ControlModifier

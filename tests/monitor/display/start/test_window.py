@@ -7,16 +7,16 @@ import pytest
 from PySide6.QtCore import Qt
 
 from drivers.discovery import FoundDevice, ScanResult
+from monitor.bed.phases.timetable import Timetable
 from monitor.display.start.choice import SerialOptions, last_device
+from monitor.display.start.visits import VisitsDialog
 from monitor.display.start.window import StartWindow
-from monitor.display.visits import VisitsDialog
-from monitor.launch import SessionOptions, open_session
+from monitor.live.launch import SessionOptions, open_session
 from monitor.protocols.guided import GuidedTest
-from monitor.protocols.timetable import Timetable
 from monitor.settings.model import Settings
 from tests.monitor.display.feeding import PATIENCE_MS, activate
 from tests.monitor.display.guided.conducting import save_through_dialog
-from tests.monitor.review.samples import night_recording
+from tests.monitor.stored.review.samples import night_recording
 
 
 @pytest.fixture

@@ -3,8 +3,8 @@
 import dataclasses
 import time
 
-from monitor.display.window import MonitorWindow
-from monitor.launch import SessionOptions, open_session
+from monitor.display.bedside.window import MonitorWindow
+from monitor.live.launch import SessionOptions, open_session
 from monitor.settings.display import DisplaySettings
 from monitor.settings.model import Settings
 from tests.monitor.display.feeding import activate, ecg, link, numbers

@@ -6,13 +6,13 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPixmap
 
-from monitor.display import theme
-from monitor.display.state import Phase
+from monitor.display.bedside.window import MonitorWindow
+from monitor.display.state.bed import Phase
 from monitor.display.ward.central import CentralWindow
-from monitor.display.window import MonitorWindow
-from monitor.launch import SessionOptions, open_session
+from monitor.display.widgets import theme
+from monitor.live.launch import SessionOptions, open_session
+from monitor.live.ward.station import Station
 from monitor.settings.model import Settings
-from monitor.ward.station import Station
 from tests.emulators.broker import Listener, running, wait_until
 from tests.emulators.command import HRVMON, run_hrvmon
 from tests.monitor.display.feeding import PATIENCE_MS, activate, as_array, coloured, pixels

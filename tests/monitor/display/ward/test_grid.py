@@ -3,7 +3,7 @@ import itertools
 import pytest
 from PySide6.QtCore import QPoint, Qt
 
-from monitor.display import theme
+from monitor.display.widgets import theme
 from tests.monitor.display.feeding import alarm, coloured, gap, intervals, notice, pixels, played
 from tests.monitor.display.ward.beds import give, show
 

@@ -1,0 +1,11 @@
+from .address import Address as Address
+from .simulator import Simulation as Simulation
+from .sources import open_stored as open_stored
+from .stream import EcgChunk as EcgChunk
+from .stream import EcgLayout as EcgLayout
+from .stream import Gap as Gap
+from .stream import IntervalChunk as IntervalChunk
+from .stream import Motion as Motion
+from .stream import Source as Source
+from .stream import SourceError as SourceError
+from .stream import Status as Status

@@ -1,0 +1,1 @@
+"""One module for each published method: plain functions of NN intervals."""

@@ -1,0 +1,91 @@
+"""Two ways to take the slow trend out of NN intervals. Both leave the mean as it was."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from dsp.hrv.methods.density import FS_HZ, SPLINE_HOLE_S
+from dsp.hrv.series import FloatArray, as_intervals
+from kernels.hrv.resample import resample
+
+_SIFTINGS = 10
+_MIRRORED = 2
+_MAX_MODES = 40
+
+
+def detrend_smoothness_priors(nn_ms: ArrayLike, smoothing: float = 500.0) -> FloatArray:
+    """Remove the trend of Tarvainen and others (2002), found on the series resampled at 4 Hz.
+
+    `smoothing` is their λ: 500 halves waves of 0.028 Hz, and a larger one removes less. The result
+    is in ms, with the same mean. Raises `NotMeasurableError` for under four intervals, and
+    `ValueError` for values that are not finite or look like seconds.
+
+    >>> round(float(detrend_smoothness_priors(np.linspace(700, 900, 300)).std()))
+    0
+    """
+    from scipy.linalg import solveh_banded
+
+    x = as_intervals(nn_ms, at_least=4)
+    t = np.cumsum(x) / 1000
+    samples, _ = resample(t, x - x.mean(), FS_HZ, SPLINE_HOLE_S)
+    n = len(samples)
+    # The lower bands of I + λ² D₂ᵀD₂.
+    bands = np.zeros((3, n))
+    for row, products in enumerate(((1, 4, 1), (-2, -2), (1,))):
+        for shift, product in enumerate(products):
+            bands[row, shift : n - 2 + shift] += smoothing**2 * product
+    bands[0] += 1
+    trend = np.interp(t, t[0] + np.arange(n) / FS_HZ, solveh_banded(bands, samples, lower=True))
+    return np.asarray(x - trend + trend.mean())
+
+
+def detrend_emd(nn_ms: ArrayLike, slower_than_s: float = 7200.0) -> FloatArray:
+    """Keep the empirical modes (Huang and others, 1998) of a mean period up to `slower_than_s`.
+
+    The result is in ms, with the same mean. Raises `NotMeasurableError` for under four intervals,
+    and `ValueError` for values that are not finite or look like seconds.
+
+    >>> wave_ms = 20 * np.sin(np.arange(2000))
+    >>> round(float(detrend_emd(np.linspace(700, 900, 2000) + wave_ms, 60).std()))
+    14
+    """
+    x = as_intervals(nn_ms, at_least=4)
+    duration_s = float(x.sum()) / 1000
+    trend = x
+    for _ in range(_MAX_MODES):
+        mode = _fastest_mode(trend)
+        if mode is None:
+            break
+        cycles = np.count_nonzero(np.diff(np.signbit(mode))) / 2
+        if cycles * slower_than_s < duration_s:
+            break
+        trend = trend - mode
+    return np.asarray(x - trend + trend.mean())
+
+
+def _fastest_mode(x: FloatArray) -> FloatArray | None:
+    """None if the series has too few turns to hold a mode."""
+    mode = None
+    for _ in range(_SIFTINGS):
+        moves = np.flatnonzero(np.diff(x))
+        rising = x[moves + 1] > x[moves]
+        turns = np.flatnonzero(rising[1:] != rising[:-1])
+        if len(turns) < 3:
+            break
+        # A level run turns at its middle.
+        at = (moves[turns] + 1 + moves[turns + 1]) // 2
+        upper, lower = _envelope(x, at[rising[turns]], 1), _envelope(x, at[~rising[turns]], -1)
+        x = mode = x - (upper + lower) / 2
+    return mode
+
+
+def _envelope(x: FloatArray, at: NDArray[np.intp], side: int) -> FloatArray:
+    """A spline through the turns and their mirror images, and through an end that lies outside."""
+    from scipy.interpolate import CubicSpline
+
+    last = len(x) - 1
+    head, tail = at[:_MIRRORED][::-1], at[-_MIRRORED:][::-1]
+    start = np.array([0] if side * x[0] > side * x[at[0]] else [], np.intp)
+    end = np.array([last] if side * x[last] > side * x[at[-1]] else [], np.intp)
+    places = np.concatenate((-head, start, at, end, 2 * last - tail))
+    values = x[np.concatenate((head, start, at, end, tail))]
+    return np.asarray(CubicSpline(places, values)(np.arange(len(x))))

@@ -1,0 +1,6 @@
+"""`python -m hrvmon` is the `hrvmon` command."""
+
+from monitor.cli.app import main
+
+if __name__ == "__main__":
+    main()

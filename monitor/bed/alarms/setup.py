@@ -1,0 +1,57 @@
+"""What can be set at the bed, and its words."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from monitor.common.alarm_catalogue import ALARMS
+from monitor.settings.alarms import AlarmLimits
+
+Values = Mapping[str, float | bool]
+
+
+class Limit(NamedTuple):
+    key: str
+    """Its name in the settings."""
+    before: str
+    unit: str
+    step: float
+
+    def text(self, value: float) -> str:
+        return f"{self.before} {value:g} {self.unit}"
+
+
+LIMITS = {
+    "asystole": Limit("asystole_s", "after", "s", 0.5),
+    "vt": Limit("vt_bpm", "over", "bpm", 5),
+    "extreme_bradycardia": Limit("extreme_bradycardia_bpm", "under", "bpm", 5),
+    "extreme_tachycardia": Limit("extreme_tachycardia_bpm", "over", "bpm", 5),
+    "bradycardia": Limit("bradycardia_bpm", "under", "bpm", 5),
+    "tachycardia": Limit("tachycardia_bpm", "over", "bpm", 5),
+    "pause": Limit("pause_s", "after", "s", 0.5),
+    "svt": Limit("svt_bpm", "over", "bpm", 5),
+    "frequent_ectopy": Limit("ectopy_per_min", "over", "a minute", 1),
+}
+"""By the alarm that each belongs to."""
+SWITCHES = tuple(name for name in ALARMS if name in AlarmLimits.model_fields)
+"""The alarms that can be switched off. Each has a setting of its own name."""
+
+
+def switched_off(values: Values) -> list[str]:
+    """The alarms that would usually sound, and at this bed cannot."""
+    off = {name for name in SWITCHES if not values.get(name, True)}
+    if values.get("pause_s", 0) >= values.get("asystole_s", 1):
+        off.add("pause")
+    return [name for name in SWITCHES if name in off and AlarmLimits.model_fields[name].default]
+
+
+def change_text(old: AlarmLimits, new: AlarmLimits) -> str:
+    words = []
+    for name, alarm in ALARMS.items():
+        limit = LIMITS.get(name)
+        if limit and (was := getattr(old, limit.key)) != (now := getattr(new, limit.key)):
+            words.append(f"{alarm.label} {limit.text(now)} (was {was:g})")
+        if name in SWITCHES and getattr(old, name) != getattr(new, name):
+            words.append(f"{alarm.label} alarm {'on' if getattr(new, name) else 'off'}")
+    if old.paced != new.paced:
+        words.append("Patient is paced" if new.paced else "Patient is not paced")
+    return "; ".join(words)

@@ -1,0 +1,67 @@
+"""The tiles, the choice of their window, and the share of usable beats."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import (
+    QButtonGroup,
+    QGridLayout,
+    QHBoxLayout,
+    QPushButton,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
+
+from monitor.bed.windows import WINDOW_SPANS_S
+from monitor.display.bed.tiles import IndexTile, UsableBeats
+from monitor.display.state.bed import BedState
+from monitor.display.widgets.keys import bind
+from monitor.settings.model import Settings
+
+_ROWS = (
+    ("sdnn_ms", "rmssd_ms", "total_power_ms2"),
+    ("lf_hf", "dfa_alpha1", "dfa_alpha2"),
+    ("dc_ms", "ac_ms", "apen"),
+)
+
+
+class IndexBoard(QWidget):
+    window_changed = Signal()
+
+    def __init__(self, state: BedState, settings: Settings) -> None:
+        super().__init__()
+        self.tiles = {key: IndexTile(key, state) for row in _ROWS for key in row}
+        self.usable = UsableBeats(state, settings.indices.parameters().min_usable_strict_pct)
+        self._windows = list(WINDOW_SPANS_S)
+        self._choice = QButtonGroup(self)
+        top = QHBoxLayout()
+        top.addWidget(self.usable, 1)
+        for i, (window, span_s) in enumerate(WINDOW_SPANS_S.items()):
+            button = QPushButton(f"{span_s / 60:g} min")
+            button.setToolTip(f"Indices and plots of the last {span_s / 60:g} minutes (W)")
+            button.setCheckable(True)
+            button.setChecked(window == settings.display.window)
+            button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            button.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored)
+            self._choice.addButton(button, i)
+            top.addWidget(button)
+        grid = QGridLayout()
+        for row, keys in enumerate(_ROWS):
+            for column, key in enumerate(keys):
+                grid.addWidget(self.tiles[key], row, column)
+        rows = QVBoxLayout(self)
+        rows.addLayout(top, 2)
+        rows.addLayout(grid, 15)
+        self._choice.idClicked.connect(self.window_changed)
+        bind(self, ["W"], self._next_window)
+
+    @property
+    def chosen_window(self) -> str:
+        return self._windows[self._choice.checkedId()]
+
+    def refresh(self) -> None:
+        self.usable.refresh(self.chosen_window)
+        for tile in self.tiles.values():
+            tile.refresh(self.chosen_window)
+
+    def _next_window(self) -> None:
+        self._choice.button((self._choice.checkedId() + 1) % len(self._windows)).click()

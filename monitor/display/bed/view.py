@@ -1,0 +1,167 @@
+"""Everything about one bed, laid out for the kind of data that it gives."""
+
+import gc
+import math
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
+
+from monitor.common.events import IndicesEvent
+from monitor.display.alarms.history import History
+from monitor.display.alarms.setup_page import SetUp, SetupPage
+from monitor.display.bed.baseline.view import BaselineView
+from monitor.display.bed.ecg_panel import EcgPanel
+from monitor.display.bed.header import Header
+from monitor.display.bed.heart_rate import HeartRatePanel
+from monitor.display.bed.index_board import IndexBoard
+from monitor.display.bed.long_view import LongView
+from monitor.display.bed.plots.tabs import CurveTabs
+from monitor.display.bed.plots.tachogram import Tachogram
+from monitor.display.state.bed import BedState, Phase
+from monitor.display.state.identity import Identity
+from monitor.display.widgets.keys import bind
+from monitor.display.widgets.pages import Pages
+from monitor.display.widgets.scaled_window import ScaledWindow
+from monitor.settings.model import Settings
+
+# A fast replay reports more often than anyone can read.
+_REFRESH_EVERY_S = 0.25
+
+
+class BedView(QWidget):
+    def __init__(
+        self,
+        identity: Identity,
+        state: BedState,
+        settings: Settings,
+        set_up: SetUp | None = None,
+        test_page: QWidget | None = None,
+    ) -> None:
+        """The page of a guided test comes first, stays in front, and has the space bar.
+
+        Without `set_up`, the bed's setup can only be read.
+        """
+        super().__init__()
+        self._state = state
+        self._in_test = test_page is not None
+        self._baseline: IndicesEvent | None = None
+        self._shown: tuple[int, Phase, int] | None = None
+        self._refreshed_s = -math.inf
+        self._intervals_alone: bool | None = None
+        self.header = Header(identity, state)
+        self.ecg = EcgPanel(identity, state, settings.display)
+        self.heart_rate = HeartRatePanel(state)
+        self.board = IndexBoard(state, settings)
+        self.tachogram = Tachogram(state)
+        self.curves = CurveTabs(state)
+        self.long = LongView()
+        self.baseline: BaselineView | None = None
+        """Made with the first baseline, as its seven plots take as long as all the rest."""
+        self._baseline_page = QStackedWidget()
+        self.history = History(state, live=identity.origin == "live")
+        self.setup = SetupPage(state, set_up)
+        self.board.window_changed.connect(self.refresh)
+        self.curves.currentChanged.connect(self.refresh)
+
+        self._top = QHBoxLayout()
+        self._top.addWidget(self.ecg, 76)
+        self._top.addWidget(self.heart_rate, 24)
+        self._plots = QVBoxLayout()
+        self._plots.addWidget(self.curves, 65)
+        indices = QWidget()
+        bottom = QHBoxLayout(indices)
+        bottom.addLayout(self._plots, 58)
+        bottom.addWidget(self.board, 42)
+        self.pages = Pages(self.header.pages)
+        if test_page:
+            self.pages.add_page(test_page, "Test", "G")
+        else:
+            bind(self.ecg, ["Space"], self.ecg.freeze.toggle)
+        self.pages.add_page(indices, "Indices", "I")
+        self.pages.add_page(self._baseline_page, "Baseline", "C")
+        self.pages.add_page(self.long, self.long.title, "T")
+        self.pages.add_page(self.history, "History", "H")
+        self.pages.add_page(self.setup, "Setup", "S")
+        self.pages.offer(self._baseline_page, False)
+        self.pages.offer(self.long, not self._in_test)
+        self.pages.currentChanged.connect(self._turn_page)
+        self._rows = QVBoxLayout(self)
+        self._rows.addWidget(self.header)
+        self._rows.addLayout(self._top)
+        self._rows.addWidget(self.pages)
+        self._share_height()
+        self._arrange()
+
+    def draw_frame(self) -> None:
+        self.ecg.draw_frame()
+
+    def refresh_if_due(self, wall_s: float) -> None:
+        state = self._state
+        if self._shown == (state.revision, state.phase, state.alarms.revision):
+            return
+        urgent = self._shown is None or self._shown[1:] != (state.phase, state.alarms.revision)
+        if urgent or wall_s - self._refreshed_s >= _REFRESH_EVERY_S:
+            self._refreshed_s = wall_s
+            self.refresh()
+
+    def refresh(self) -> None:
+        """Bring everything but the sweep up to date."""
+        self._shown = self._state.revision, self._state.phase, self._state.alarms.revision
+        self._arrange()
+        self._offer_baseline()
+        for part in (self.header, self.ecg, self.heart_rate, self.board):
+            part.refresh()
+        self.tachogram.refresh(self.board.chosen_window)
+        self.curves.refresh(self.board.chosen_window)
+        if self.baseline:
+            self.baseline.refresh(in_front=self.pages.currentWidget() is self._baseline_page)
+        if self.pages.currentWidget() is self.history:
+            self.history.refresh()
+        elif self.pages.currentWidget() is self.setup:
+            self.setup.refresh()
+        elif self.pages.currentWidget() is self.long:
+            self.long.refresh(self._state)
+
+    def discard(self) -> None:
+        self.hide()
+        self.deleteLater()
+        # Its plots leave Qt objects in cycles, which no other thread may be the one to collect.
+        self.destroyed.connect(lambda: QTimer.singleShot(0, gc.collect))
+
+    def _turn_page(self) -> None:
+        if self.pages.currentWidget() is self.history:
+            self.history.show_newest()
+        self._share_height()
+        self.refresh()
+
+    def _offer_baseline(self) -> None:
+        if self._baseline is self._state.baseline:
+            return
+        self._baseline = self._state.baseline
+        if self.baseline is None:
+            self.baseline = BaselineView(self._state)
+            self._baseline_page.addWidget(self.baseline)
+            self.pages.offer(self._baseline_page, True)
+            if isinstance(window := self.window(), ScaledWindow):
+                window.space_out()
+        if not self._in_test:
+            self.pages.turn_to(self._baseline_page)
+
+    def _share_height(self) -> None:
+        crowded = self._in_test or self.pages.currentWidget() is self._baseline_page
+        signal_pct = 34 if crowded else 43
+        self._rows.setStretchFactor(self._top, signal_pct)
+        self._rows.setStretchFactor(self.pages, 100 - signal_pct)
+
+    def _arrange(self) -> None:
+        """With no ECG, the tachogram takes its place."""
+        if self._intervals_alone == self._state.intervals_alone:
+            return
+        self._intervals_alone = self._state.intervals_alone
+        self.ecg.setVisible(not self._intervals_alone)
+        self._top.removeWidget(self.tachogram)
+        self._plots.removeWidget(self.tachogram)
+        if self._intervals_alone:
+            self._top.insertWidget(0, self.tachogram, 76)
+        else:
+            self._plots.insertWidget(0, self.tachogram, 35)

@@ -1,0 +1,1 @@
+"""The monitor's own window, on the beds of a session."""

@@ -1,0 +1,1 @@
+"""What a window knows of a bed, and which of it may be shown. It draws nothing."""

@@ -1,0 +1,1 @@
+"""Running beds: a session follows their sources, and its outputs each read a bounded mailbox."""

@@ -1,1 +1,0 @@
-"""Consumers of what the beds produce, each behind its own bounded mailbox."""

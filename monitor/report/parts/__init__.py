@@ -1,0 +1,1 @@
+"""The sections, tables and figures that several reports have."""

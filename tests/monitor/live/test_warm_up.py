@@ -1,0 +1,31 @@
+import threading
+
+from monitor.live import warm_up
+from monitor.settings.model import Settings
+
+
+def test_a_long_preparation_says_that_alarms_wait_and_when_it_is_ready(monkeypatch):
+    said, noticed = [], threading.Event()
+
+    def explain(words):
+        said.append((words, preparation.is_done))
+        noticed.set()
+
+    monkeypatch.setattr(warm_up, "_NOTICE_S", 0.0)
+    monkeypatch.setattr(warm_up, "warm_up", lambda _: noticed.wait(60))
+    preparation = warm_up.Preparation(Settings(), explain)
+    preparation.start()
+    preparation.join()
+    assert [(words.split(":")[0], is_done) for words, is_done in said] == [
+        ("No alarms yet", False),
+        ("The signal processing is ready.", True),
+    ]
+
+
+def test_a_quick_preparation_says_nothing(monkeypatch):
+    said = []
+    monkeypatch.setattr(warm_up, "warm_up", lambda _: None)
+    preparation = warm_up.Preparation(Settings(), said.append)
+    preparation.start()
+    preparation.join()
+    assert (said, preparation.is_done) == ([], True)
