@@ -10,7 +10,7 @@ from typing import Protocol
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QGuiApplication
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from monitor.common.errors import RunError
 from monitor.common.events import Update
@@ -18,6 +18,7 @@ from monitor.common.words import DISCLAIMER
 from monitor.display.alarms.bar import AlarmBar
 from monitor.display.state.alarm_log import Entry
 from monitor.display.state.bed import BedState
+from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.scaled_window import ScaledWindow
 from monitor.display.widgets.text import CENTRE, ElidedLabel, PlainLabel
 from monitor.live.mailbox import Mailbox
@@ -72,16 +73,9 @@ class LiveWindow(ScaledWindow):
         self._failure.setWordWrap(True)
         self._failure.hide()
         self.hints = ElidedLabel(role="small")
-        self.footer = QHBoxLayout()
-        self.footer.addWidget(PlainLabel(DISCLAIMER, "small"))
-        self.footer.addStretch(1)
-        self.footer.addWidget(self.hints)
-        rows = QVBoxLayout(self)
-        rows.setProperty("margin_em", 0.6)
-        rows.addWidget(self.alarm_bar)
-        rows.addWidget(self._content, 1)
-        rows.addWidget(self._failure, 1)
-        rows.addLayout(self.footer)
+        self.footer = hbox(PlainLabel(DISCLAIMER, "small"), "stretch", self.hints)
+        parts = self.alarm_bar, (self._content, 1), (self._failure, 1), self.footer
+        vbox(*parts, on=self, margin_em=0.6)
 
         self.bind_window_keys()
         self._timer = QTimer(self)

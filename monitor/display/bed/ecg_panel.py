@@ -3,7 +3,7 @@
 import copy
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from monitor.display.bed.header import phase_text
 from monitor.display.ecg.scales import Scales
@@ -13,6 +13,7 @@ from monitor.display.state.identity import Identity
 from monitor.display.state.trace import Trace
 from monitor.display.widgets.chooser import key_chooser
 from monitor.display.widgets.keys import bind
+from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.text import ElidedLabel, clock_text, set_plain_tooltip
 from monitor.settings.display import DisplaySettings
 
@@ -40,14 +41,8 @@ class EcgPanel(QWidget):
         self.freeze.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.freeze.setToolTip("Hold the trace while monitoring goes on (F)")
 
-        controls = QHBoxLayout()
-        for control in (self.lead, self.gain, self.speed, self.scale):
-            controls.addWidget(control)
-        controls.addStretch(1)
-        controls.addWidget(self.freeze)
-        rows = QVBoxLayout(self)
-        rows.addLayout(controls)
-        rows.addWidget(self.sweep, 1)
+        controls = hbox(self.lead, self.gain, self.speed, self.scale, "stretch", self.freeze)
+        vbox(controls, (self.sweep, 1), on=self)
 
         self.freeze.toggled.connect(self._set_frozen)
         self.gain.currentIndexChanged.connect(self._set_scale)

@@ -3,12 +3,13 @@
 import math
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
 
 from monitor.display.state.bed import BedState, Phase
 from monitor.display.state.identity import Identity
 from monitor.display.widgets import theme
 from monitor.display.widgets.keys import bind
+from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.text import ElidedLabel, PlainLabel, clock_text
 
 _ORIGINS = {"live": "● LIVE", "simulated": "SIMULATED", "replay": "▶ REPLAY"}
@@ -50,8 +51,7 @@ class Header(QWidget):
         bind(self, ["Esc"], self.dismiss.click)
         self.dismiss.clicked.connect(lambda: state.dismiss_problem())
 
-        top = QHBoxLayout()
-        top.setProperty("spacing_em", 1.0)
+        top = hbox(spacing_em=1.0)
         for label in (self.origin, self.bed, self.patient, self.phase):
             top.addWidget(label, 0, Qt.AlignmentFlag.AlignVCenter)
         top.addWidget(self.detail)
@@ -59,14 +59,8 @@ class Header(QWidget):
         top.addWidget(self.battery)
         top.addWidget(self.elapsed)
         top.addLayout(self.pages)
-        below = QHBoxLayout()
-        below.addWidget(self.banner, 1)
-        below.addWidget(self.dismiss)
-        rows = QVBoxLayout(self)
-        rows.addLayout(top)
-        rows.addLayout(below)
-        rows.addWidget(self.blind)
-        rows.addWidget(self.switched_off)
+        below = hbox((self.banner, 1), self.dismiss)
+        vbox(top, below, self.blind, self.switched_off, on=self)
 
     def show_patient(self, code: object) -> None:
         self.patient.show_text(f"Patient {code}" if code else None)

@@ -1,20 +1,13 @@
 """The tiles, the choice of their window, and the share of usable beats."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import (
-    QButtonGroup,
-    QGridLayout,
-    QHBoxLayout,
-    QPushButton,
-    QSizePolicy,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QButtonGroup, QGridLayout, QPushButton, QSizePolicy, QWidget
 
 from monitor.bed.windows import WINDOW_SPANS_S
 from monitor.display.bed.tiles import IndexTile, UsableBeats
 from monitor.display.state.bed import BedState
 from monitor.display.widgets.keys import bind
+from monitor.display.widgets.layouts import hbox, vbox
 from monitor.settings.model import Settings
 
 _ROWS = (
@@ -33,8 +26,7 @@ class IndexBoard(QWidget):
         self.usable = UsableBeats(state, settings.indices.parameters().min_usable_strict_pct)
         self._windows = list(WINDOW_SPANS_S)
         self._choice = QButtonGroup(self)
-        top = QHBoxLayout()
-        top.addWidget(self.usable, 1)
+        top = hbox((self.usable, 1))
         for i, (window, span_s) in enumerate(WINDOW_SPANS_S.items()):
             button = QPushButton(f"{span_s / 60:g} min")
             button.setToolTip(f"Indices and plots of the last {span_s / 60:g} minutes (W)")
@@ -48,9 +40,7 @@ class IndexBoard(QWidget):
         for row, keys in enumerate(_ROWS):
             for column, key in enumerate(keys):
                 grid.addWidget(self.tiles[key], row, column)
-        rows = QVBoxLayout(self)
-        rows.addLayout(top, 2)
-        rows.addLayout(grid, 15)
+        vbox((top, 2), (grid, 15), on=self)
         self._choice.idClicked.connect(self.window_changed)
         bind(self, ["W"], self._next_window)
 

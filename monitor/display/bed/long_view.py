@@ -3,7 +3,7 @@
 import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout
+from PySide6.QtWidgets import QFrame
 
 from dsp.hrv.long_catalogue import ALL_INDICES
 from dsp.hrv.long_term import KEYS, SPAN_S
@@ -13,6 +13,7 @@ from monitor.display.bed.plots.plot import Plot, enclosing
 from monitor.display.state.bed import BedState, Phase
 from monitor.display.state.readings import figures
 from monitor.display.widgets import theme
+from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.panel import Panel
 from monitor.display.widgets.text import (
     LEFT,
@@ -86,16 +87,8 @@ class LongView(QFrame):
         self.rows = {key: _Row(key) for key in KEYS if key not in _NO_ROOM}
         self._shown: tuple[int, str, bool] | None = None
         self._event: IndicesEvent | None = None
-        side = QVBoxLayout()
-        side.setProperty("spacing_em", 0.01)
-        side.addWidget(self.heading, 1)
-        for row in self.rows.values():
-            side.addWidget(row, 1)
-        columns = QHBoxLayout(self)
-        columns.setProperty("margin_em", 0.4)
-        for plot in self.plots.values():
-            columns.addWidget(plot, 1)
-        columns.addLayout(side, 1)
+        side = vbox((self.heading, 1), *((row, 1) for row in self.rows.values()), spacing_em=0.01)
+        hbox(*((plot, 1) for plot in self.plots.values()), (side, 1), on=self, margin_em=0.4)
 
     def refresh(self, state: BedState) -> None:
         first = f"collecting, first at {REFRESH_S / 60:g} min"

@@ -4,7 +4,7 @@ import gc
 import math
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from monitor.common.events import IndicesEvent
 from monitor.display.alarms.history import History
@@ -20,6 +20,7 @@ from monitor.display.bed.plots.tachogram import Tachogram
 from monitor.display.state.bed import BedState, Phase
 from monitor.display.state.identity import Identity
 from monitor.display.widgets.keys import bind
+from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.pages import Pages
 from monitor.display.widgets.scaled_window import ScaledWindow
 from monitor.settings.model import Settings
@@ -63,15 +64,10 @@ class BedView(QWidget):
         self.board.window_changed.connect(self.refresh)
         self.curves.currentChanged.connect(self.refresh)
 
-        self._top = QHBoxLayout()
-        self._top.addWidget(self.ecg, 76)
-        self._top.addWidget(self.heart_rate, 24)
-        self._plots = QVBoxLayout()
-        self._plots.addWidget(self.curves, 65)
+        self._top = hbox((self.ecg, 76), (self.heart_rate, 24))
+        self._plots = vbox((self.curves, 65))
         indices = QWidget()
-        bottom = QHBoxLayout(indices)
-        bottom.addLayout(self._plots, 58)
-        bottom.addWidget(self.board, 42)
+        hbox((self._plots, 58), (self.board, 42), on=indices)
         self.pages = Pages(self.header.pages)
         if test_page:
             self.pages.add_page(test_page, "Test", "G")
@@ -85,10 +81,7 @@ class BedView(QWidget):
         self.pages.offer(self._baseline_page, False)
         self.pages.offer(self.long, not self._in_test)
         self.pages.currentChanged.connect(self._turn_page)
-        self._rows = QVBoxLayout(self)
-        self._rows.addWidget(self.header)
-        self._rows.addLayout(self._top)
-        self._rows.addWidget(self.pages)
+        self._rows = vbox(self.header, self._top, self.pages, on=self)
         self._share_height()
         self._arrange()
 

@@ -1,7 +1,7 @@
 """The row of large buttons, which stays in view whichever page is open."""
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPushButton, QSizePolicy, QWidget
 
 from monitor.common.words import count_text
 from monitor.display.guided.conductor import Conductor
@@ -9,6 +9,7 @@ from monitor.display.guided.faces import time_left
 from monitor.display.guided.words import GUIDANCE, STEP_NAMES, TEST_NAMES
 from monitor.display.widgets import theme
 from monitor.display.widgets.keys import bind
+from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.text import ElidedLabel
 
 
@@ -47,20 +48,10 @@ class ActionBar(QWidget):
         self.undo.clicked.connect(lambda: conductor.undo_lap())
         self.rest.clicked.connect(lambda: conductor.toggle_rest())
 
-        words = QVBoxLayout()
-        words.setProperty("spacing_em", 0.1)
-        words.setProperty("margin_em", 0.3)
-        words.addWidget(self.summary)
-        words.addWidget(self.notice)
+        words = vbox(self.summary, self.notice, spacing_em=0.1, margin_em=0.3)
         # Stop lies far from the buttons that are pressed often.
-        left = QHBoxLayout()
-        left.addWidget(self.stop, 15)
-        left.addLayout(words, 44)
-        left.addWidget(self.undo, 17)
-        left.addWidget(self.rest, 17)
-        row = QHBoxLayout(self)
-        row.addLayout(left, 70)
-        row.addWidget(self.next, 30)
+        left = hbox((self.stop, 15), (words, 44), (self.undo, 17), (self.rest, 17))
+        hbox((left, 70), (self.next, 30), on=self)
 
     def refresh(self, *, typing: bool) -> None:
         conductor, coming = self._conductor, self._conductor.next

@@ -6,13 +6,14 @@ from typing import TypeVar
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QWidget
 
 from monitor.bed.phases.fields import CONTRAINDICATIONS, FIELDS, OBSERVATIONS, PATIENT, STOP_REASONS
 from monitor.bed.phases.journal import Journal
 from monitor.common.events import EntryValue
 from monitor.display.guided.inputs import ChoiceInput, Tick, TypedInput
 from monitor.display.guided.words import BORG_ANCHORS, borg_text
+from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.text import ElidedLabel, PlainLabel, set_plain_tooltip
 
 Input = TypedInput | ChoiceInput
@@ -33,13 +34,8 @@ class Form(QFrame):
         self.grid = QGridLayout()
         self.grid.setColumnStretch(1, 1)
         self.grid.setProperty("spacing_em", 0.6)
-        self.main = QVBoxLayout()
-        self.main.addLayout(self.grid)
-        self.main.addStretch(1)
-        self.columns = QHBoxLayout(self)
-        self.columns.setProperty("margin_em", 0.8)
-        self.columns.setProperty("spacing_em", 1.5)
-        self.columns.addLayout(self.main, 1)
+        self.main = vbox(self.grid, "stretch")
+        self.columns = hbox((self.main, 1), on=self, spacing_em=1.5, margin_em=0.8)
 
     def __getitem__(self, key: str) -> Input:
         return next(control for name, control in self.inputs if name == key)
@@ -99,12 +95,9 @@ class PatientForm(Form):
             return
         self.add_row(FIELDS["course_m"].label, self.typed("course_m"), "m = one lap")
         self.main.insertWidget(1, PlainLabel("On a corridor, count a lap at each turn.", "small"))
-        checklist = QVBoxLayout()
-        checklist.addWidget(PlainLabel("Contraindications: tick any that applies", "muted"))
-        for field in CONTRAINDICATIONS:
-            checklist.addWidget(self.keep(field.key, Tick(field)))
-        checklist.addStretch(1)
-        self.columns.addLayout(checklist, 1)
+        title = PlainLabel("Contraindications: tick any that applies", "muted")
+        ticks = [self.keep(field.key, Tick(field)) for field in CONTRAINDICATIONS]
+        self.columns.addLayout(vbox(title, *ticks, "stretch"), 1)
 
 
 class ReadingsForm(Form):

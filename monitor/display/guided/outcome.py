@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QGridLayout, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from dsp.hrv.beat_table import Span
 from dsp.hrv.long_catalogue import ALL_INDICES
 from monitor.display.state import readings
 from monitor.display.widgets import theme
+from monitor.display.widgets.layouts import vbox
 from monitor.display.widgets.panel import Panel, band
 from monitor.display.widgets.text import LEFT, ElidedLabel, clock_text, draw_line, draw_wrapped
 from monitor.protocols.rest import RestResult
@@ -49,9 +50,7 @@ class Outcome(QWidget):
         self.headline = ElidedLabel(role="heading")
         self.tiles: dict[str, FigureTile] = {}
         self._grid = QGridLayout()
-        rows = QVBoxLayout(self)
-        rows.addWidget(self.headline)
-        rows.addLayout(self._grid, 1)
+        vbox(self.headline, (self._grid, 1), on=self)
         self.show_instead("Working out the result…")
 
     def show_instead(self, sentence: str) -> None:

@@ -2,7 +2,7 @@
 
 from concurrent.futures import Future
 
-from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from dsp.exercise import RATE_S
 from monitor.bed.phases.journal import DONE
@@ -12,6 +12,7 @@ from monitor.display.guided.outcome import Outcome, Result
 from monitor.display.guided.panels import LargePanel
 from monitor.display.guided.sheets import Sheets
 from monitor.display.widgets.background import in_background
+from monitor.display.widgets.layouts import hbox
 
 
 class GuidePage(QWidget):
@@ -26,11 +27,7 @@ class GuidePage(QWidget):
         self.outcome = Outcome()
         self.tally = LargePanel("Laps" if self._test.timetable.protocol == "walk" else "Beats")
         self.sheets = Sheets(self._test)
-        columns = QHBoxLayout(self)
-        for part in (self.timer, self.outcome, self.tally, self.sheets):
-            columns.addWidget(part, 50)
-        columns.setStretchFactor(self.tally, 35)
-        columns.setStretchFactor(self.sheets, 56)
+        hbox((self.timer, 50), (self.outcome, 50), (self.tally, 35), (self.sheets, 56), on=self)
 
     def refresh(self) -> None:
         conductor, step = self._conductor, self._conductor.step

@@ -1,11 +1,12 @@
 """A test's forms as tabs, with whatever is wrong on any of them below."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QApplication, QSizePolicy, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QSizePolicy, QTabWidget, QWidget
 
 from monitor.bed.phases.journal import DONE, Journal
 from monitor.display.guided.forms import Form, PatientForm, ReadingsForm, StopForm
 from monitor.display.guided.words import READY, contraindication_warning
+from monitor.display.widgets.layouts import vbox
 from monitor.display.widgets.text import PlainLabel
 from monitor.protocols.guided import GuidedTest
 
@@ -39,9 +40,7 @@ class Sheets(QWidget):
             form.left.connect(self.left)
         self.warning = PlainLabel(role="caution")
         self.warning.setWordWrap(True)
-        rows = QVBoxLayout(self)
-        rows.addWidget(self.tabs, 1)
-        rows.addWidget(self.warning)
+        vbox((self.tabs, 1), self.warning, on=self)
 
     @property
     def typing(self) -> bool:

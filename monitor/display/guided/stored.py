@@ -4,7 +4,7 @@ from concurrent.futures import Future
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout
+from PySide6.QtWidgets import QPushButton
 
 from drivers.recording.reader import Recording
 from monitor.common.words import DISCLAIMER
@@ -12,6 +12,7 @@ from monitor.display.guided.outcome import Outcome, Result
 from monitor.display.guided.saving import save_test_report
 from monitor.display.widgets import keys
 from monitor.display.widgets.background import in_background
+from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.scaled_window import ScaledWindow
 from monitor.display.widgets.text import ElidedLabel, PlainLabel
 from monitor.protocols.stored import stored_result
@@ -31,15 +32,8 @@ class StoredTestWindow(ScaledWindow):
         self.save_button = QPushButton("&Save PDF")
         self.save_button.setProperty("role", "primary")
         self.save_button.setEnabled(False)
-        foot = QHBoxLayout()
-        foot.addWidget(PlainLabel(DISCLAIMER, "small"), 1)
-        foot.addWidget(self.review_button)
-        foot.addWidget(self.save_button)
-        rows = QVBoxLayout(self)
-        rows.setProperty("margin_em", 1.0)
-        rows.addWidget(title)
-        rows.addWidget(self.outcome, 1)
-        rows.addLayout(foot)
+        foot = hbox((PlainLabel(DISCLAIMER, "small"), 1), self.review_button, self.save_button)
+        vbox(title, (self.outcome, 1), foot, on=self, margin_em=1.0)
 
         # Edits made in the review would leave this result out of date.
         self.review_button.clicked.connect(self.close)

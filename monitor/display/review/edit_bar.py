@@ -6,13 +6,14 @@ from collections.abc import Callable
 
 import numpy as np
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPushButton, QWidget
+from PySide6.QtWidgets import QLineEdit, QPushButton, QWidget
 
 from dsp.hrv.needs import RHYTHM_REASONS
 from monitor.common.errors import InputError, RunError
 from monitor.display.review.controls import button
 from monitor.display.review.strip import Strip
 from monitor.display.review.view import View
+from monitor.display.widgets.layouts import hbox
 from monitor.display.widgets.text import ElidedLabel, set_plain_tooltip
 from monitor.stored.edits.changes import Change, Noise, Note, Relabel, Verdict
 from monitor.stored.edits.rows import nearest_beat
@@ -53,13 +54,8 @@ class EditBar(QWidget):
         self.undo = button("Undo", "", "Ctrl+Z")
         self.redo = button("Redo", "", "Ctrl+Y", "Ctrl+Shift+Z")
 
-        row = QHBoxLayout(self)
-        for control in self.verdicts.values():
-            row.addWidget(control)
-        row.addWidget(self.beat, 1)
-        row.addWidget(self.note_text, 1)
-        for control in (self.noise, self.note, self.undo, self.redo):
-            row.addWidget(control)
+        others = self.noise, self.note, self.undo, self.redo
+        hbox(*self.verdicts.values(), (self.beat, 1), (self.note_text, 1), *others, on=self)
 
         self.noise.clicked.connect(self._mark_noise)
         self.note.clicked.connect(self._begin_note)

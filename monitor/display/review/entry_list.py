@@ -1,7 +1,7 @@
 """Alarms, markers, gaps and edits, to jump to."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QHBoxLayout, QTableView, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QTableView, QWidget
 
 from monitor.common.words import length_text
 from monitor.display.review.controls import button
@@ -12,6 +12,7 @@ from monitor.display.widgets import theme
 from monitor.display.widgets.alarm_looks import LOOKS
 from monitor.display.widgets.chooser import key_chooser
 from monitor.display.widgets.keys import bind
+from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.text import PlainLabel
 from monitor.stored.edits.changes import Removal
 from monitor.stored.review.entries import Entry
@@ -46,14 +47,8 @@ class EntryList(QWidget):
         self.table = Table("Events")
         self.table.setSelectionMode(QTableView.SelectionMode.SingleSelection)
 
-        heading = QHBoxLayout()
-        heading.addWidget(self.kind)
-        heading.addStretch(1)
-        heading.addWidget(self.remove)
-        rows = QVBoxLayout(self)
-        rows.addLayout(heading)
-        rows.addWidget(self.table, 1)
-        rows.addWidget(self.detail)
+        heading = hbox(self.kind, "stretch", self.remove)
+        vbox(heading, (self.table, 1), self.detail, on=self)
 
         self.kind.currentIndexChanged.connect(self._fill)
         self.table.pressed.connect(lambda index: self.jump(self.entries[index.row()]))

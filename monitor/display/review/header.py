@@ -1,7 +1,7 @@
 """The top of the review: whose data it is, how far the analysis is, and what went wrong."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from drivers.origin import is_simulated
 from drivers.recording.reader import Recording
@@ -9,6 +9,7 @@ from monitor.common.words import length_text
 from monitor.display.review.controls import button
 from monitor.display.review.view import View
 from monitor.display.widgets import theme
+from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.saving import save_report_as
 from monitor.display.widgets.text import ElidedLabel, PlainLabel
 from monitor.report.render.document import Document
@@ -45,17 +46,14 @@ class Header(QWidget):
         self.banner = PlainLabel()
         self.banner.setWordWrap(True)
 
-        top = QHBoxLayout()
-        top.setProperty("spacing_em", 1.0)
+        top = hbox(spacing_em=1.0)
         origin = PlainLabel("REVIEW" + " · SIMULATED" * is_simulated(stored), "artificial")
         for label in (origin, self.name, self.patient):
             top.addWidget(label, 0, Qt.AlignmentFlag.AlignVCenter)
         top.addWidget(self.detail, 1)
         top.addWidget(self.progress)
         top.addWidget(self.report)
-        rows = QVBoxLayout(self)
-        rows.addLayout(top)
-        rows.addWidget(self.banner)
+        vbox(top, self.banner, on=self)
         self._problem = ""
         view.updated.connect(self._refresh)
         self._refresh()

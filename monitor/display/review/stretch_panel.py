@@ -4,7 +4,7 @@ import math
 from concurrent.futures import Future
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from dsp.hrv.catalogue import INDICES
 from dsp.hrv.long_catalogue import ALL_INDICES
@@ -16,6 +16,7 @@ from monitor.display.review.view import View
 from monitor.display.state.readings import figures
 from monitor.display.widgets import theme
 from monitor.display.widgets.keys import bind
+from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.text import NO_VALUE, ElidedLabel, PlainLabel, set_plain_tooltip
 from monitor.stored.review.stretch import Job, Stretch, stretch_job
 from monitor.stored.review.trends import WINDOW_S
@@ -48,19 +49,9 @@ class StretchPanel(QWidget):
         self._job: Job | None = None
         self._rest = QTimer(self, singleShot=True, interval=_REST_MS)
 
-        heading = QHBoxLayout()
-        heading.addWidget(self.title, 1)
-        heading.addWidget(five)
-        heading.addWidget(self.clear)
-        account = QHBoxLayout()
-        account.addWidget(self.facts, 1)
-        account.addWidget(self.more)
-        rows = QVBoxLayout(self)
-        rows.setProperty("spacing_em", 0.25)
-        rows.addLayout(heading)
-        rows.addWidget(self.times)
-        rows.addLayout(account)
-        rows.addWidget(self.table, 1)
+        heading = hbox((self.title, 1), five, self.clear)
+        account = hbox((self.facts, 1), self.more)
+        vbox(heading, self.times, account, (self.table, 1), on=self, spacing_em=0.25)
 
         self.more.clicked.connect(self._compute_all)
         five.clicked.connect(self._select_window)

@@ -1,7 +1,7 @@
 """The strip with its controls: lead, gain and speed, and the ways from beat to beat."""
 
 import numpy as np
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from monitor.display.ecg.scales import Scales
 from monitor.display.review.controls import button
@@ -9,6 +9,7 @@ from monitor.display.review.strip import Strip
 from monitor.display.review.view import View
 from monitor.display.widgets.chooser import key_chooser
 from monitor.display.widgets.keys import bind
+from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.text import ElidedLabel
 from monitor.stored.edits.rows import TOLERANCE_S
 
@@ -26,15 +27,8 @@ class StripPanel(QWidget):
         earlier = button("◂", "The last beat before this that is not sinus", "Ctrl+Left")
         later = button("Next ectopic ▸", "The next beat that is not sinus", "Ctrl+Right")
 
-        controls = QHBoxLayout()
-        for control in (self.lead, self.gain, self.speed):
-            controls.addWidget(control)
-        controls.addWidget(self.scale, 1)
-        controls.addWidget(earlier)
-        controls.addWidget(later)
-        rows = QVBoxLayout(self)
-        rows.addLayout(controls)
-        rows.addWidget(strip, 1)
+        controls = hbox(self.lead, self.gain, self.speed, (self.scale, 1), earlier, later)
+        vbox(controls, (strip, 1), on=self)
 
         strip.loaded.connect(self._describe)
         for choices in (self.lead, self.gain, self.speed):

@@ -3,7 +3,7 @@
 from concurrent.futures import Future
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QScrollBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QScrollBar, QWidget
 
 from dsp.hrv.catalogue import INDICES
 from monitor.common.words import length_text
@@ -14,6 +14,7 @@ from monitor.display.review.view import View
 from monitor.display.widgets import theme
 from monitor.display.widgets.chooser import key_chooser
 from monitor.display.widgets.keys import bind
+from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.text import ElidedLabel
 from monitor.stored.edits.rows import beat_table
 from monitor.stored.review.trends import Trend, index_trend
@@ -46,15 +47,8 @@ class TrendPanel(QWidget):
         self.to_selection = button("To selection", "Zoom to the selected stretch", "Z")
         whole = button("Whole", "Show all of it", "W")
 
-        controls = QHBoxLayout()
-        controls.addWidget(self.index)
-        controls.addWidget(self.shown, 1)
-        for control in (zoom_in, zoom_out, self.to_selection, whole):
-            controls.addWidget(control)
-        rows = QVBoxLayout(self)
-        rows.addLayout(controls)
-        rows.addWidget(self.pane, 1)
-        rows.addWidget(self.bar)
+        controls = hbox(self.index, (self.shown, 1), zoom_in, zoom_out, self.to_selection, whole)
+        vbox(controls, (self.pane, 1), self.bar, on=self)
 
         zoom_in.clicked.connect(lambda: view.centre_zoom(view.here_t, 0.5))
         zoom_out.clicked.connect(lambda: view.centre_zoom(sum(view.zoom) / 2, 2.0))

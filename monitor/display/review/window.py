@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QVBoxLayout
+from PySide6.QtWidgets import QGridLayout, QSizePolicy
 
 from drivers.origin import is_simulated
 from monitor.common.words import DISCLAIMER
@@ -14,6 +14,7 @@ from monitor.display.review.strip_panel import StripPanel
 from monitor.display.review.trend_panel import TrendPanel
 from monitor.display.review.view import View
 from monitor.display.widgets import keys
+from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.scaled_window import ScaledWindow
 from monitor.display.widgets.text import ElidedLabel, PlainLabel
 from monitor.stored.review.review import Review
@@ -63,9 +64,7 @@ class ReviewWindow(ScaledWindow):
         self.closed.emit()
 
     def _lay_out(self) -> None:
-        strip = QVBoxLayout()
-        strip.addWidget(self.ecg, 1)
-        strip.addWidget(self.editing)
+        strip = vbox((self.ecg, 1), self.editing)
         grid = QGridLayout()
         grid.setProperty("spacing_em", 0.7)
         grid.addWidget(self.trends, 0, 0)
@@ -79,15 +78,8 @@ class ReviewWindow(ScaledWindow):
             grid.setRowStretch(i, height)
         hints = ElidedLabel(role="small")
         hints.show_text(_HINTS)
-        footer = QHBoxLayout()
-        footer.addWidget(PlainLabel(DISCLAIMER, "small"))
-        footer.addStretch(1)
-        footer.addWidget(hints)
-        rows = QVBoxLayout(self)
-        rows.setProperty("margin_em", 0.6)
-        rows.addWidget(self.header)
-        rows.addLayout(grid, 1)
-        rows.addLayout(footer)
+        footer = hbox(PlainLabel(DISCLAIMER, "small"), "stretch", hints)
+        vbox(self.header, (grid, 1), footer, on=self, margin_em=0.6)
 
     def _tick(self) -> None:
         view, had_beats = self.view, len(self.view.review.beats) > 0

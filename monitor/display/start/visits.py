@@ -8,16 +8,15 @@ from PySide6.QtWidgets import (
     QDialog,
     QFileDialog,
     QFormLayout,
-    QHBoxLayout,
     QListWidget,
     QListWidgetItem,
     QPushButton,
-    QVBoxLayout,
     QWidget,
 )
 from shiboken6 import isValid
 
 from monitor.display.widgets.chooser import Chooser
+from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.saving import save_report_as, show_beside
 from monitor.display.widgets.text import PlainLabel, plain_tooltip
 from monitor.live.recording.start import recordings_folder
@@ -61,15 +60,9 @@ class VisitsDialog(QDialog):
         help_text.setWordWrap(True)
         form = QFormLayout()
         form.addRow(PlainLabel("Method"), self.preset)
-        buttons = QHBoxLayout()
-        for button in (self.add_button, self.remove_button, cancel, self.save_button):
-            buttons.addWidget(button)
+        buttons = hbox(self.add_button, self.remove_button, cancel, self.save_button)
         buttons.insertStretch(2)
-        rows = QVBoxLayout(self)
-        rows.addWidget(help_text)
-        rows.addWidget(self.files)
-        rows.addLayout(form)
-        rows.addLayout(buttons)
+        vbox(help_text, self.files, form, buttons, on=self)
 
         self.add_button.clicked.connect(self._ask_for_files)
         self.remove_button.clicked.connect(self._remove)

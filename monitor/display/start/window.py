@@ -9,7 +9,7 @@ from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QLineEdit, QPushButton, QVBoxLayout
+from PySide6.QtWidgets import QFileDialog, QLineEdit, QPushButton
 
 from drivers import discovery
 from drivers.serial_port import protocol_defaults
@@ -23,6 +23,7 @@ from monitor.display.start.serial_form import SerialForm
 from monitor.display.start.source_list import SourceList
 from monitor.display.widgets import keys, theme
 from monitor.display.widgets.background import in_background
+from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.scaled_window import ScaledWindow
 from monitor.display.widgets.text import PlainLabel, coloured_label
 from monitor.live.recording.start import recordings_folder
@@ -100,30 +101,24 @@ class StartWindow(ScaledWindow):
     def _lay_out(self) -> None:
         for label in (self.scan_note, self.message):
             label.setWordWrap(True)
-        heading = QHBoxLayout()
-        heading.addWidget(PlainLabel("Choose a device, a file or a demo", "heading"), 1)
-        heading.addWidget(self.scan_button)
-        heading.addWidget(self.file_button)
-        last_row = QHBoxLayout()
-        last_row.addWidget(PlainLabel("Patient code", "heading"))
-        last_row.addWidget(self.patient, 1)
-        last_row.addWidget(self.start_button)
-        reviewing = QHBoxLayout()
-        reviewing.addWidget(PlainLabel("Or go over a recording", "heading"), 1)
-        reviewing.addWidget(self.compare_button)
-        reviewing.addWidget(self.review_button)
-        rows = QVBoxLayout(self)
-        rows.setProperty("margin_em", 1.6)
-        rows.setProperty("spacing_em", 0.9)
-        rows.addWidget(coloured_label("♥ hrvmon", theme.GREEN, "title"))
-        rows.addLayout(heading)
-        rows.addWidget(self.sources, 2)
-        for part in (self.scan_note, self.serial, self.protocol, self.message):
-            rows.addWidget(part)
-        rows.addLayout(last_row)
-        rows.addLayout(reviewing)
-        rows.addWidget(self.recent, 1)
-        rows.addWidget(PlainLabel(DISCLAIMER, "small"))
+        choose = PlainLabel("Choose a device, a file or a demo", "heading")
+        review = PlainLabel("Or go over a recording", "heading")
+        vbox(
+            coloured_label("♥ hrvmon", theme.GREEN, "title"),
+            hbox((choose, 1), self.scan_button, self.file_button),
+            (self.sources, 2),
+            self.scan_note,
+            self.serial,
+            self.protocol,
+            self.message,
+            hbox(PlainLabel("Patient code", "heading"), (self.patient, 1), self.start_button),
+            hbox((review, 1), self.compare_button, self.review_button),
+            (self.recent, 1),
+            PlainLabel(DISCLAIMER, "small"),
+            on=self,
+            spacing_em=0.9,
+            margin_em=1.6,
+        )
 
     def _update_controls(self) -> None:
         chosen, busy = self.sources.chosen, self.opener.is_busy

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QWidget
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from drivers.stream import Status
 from monitor.common.events import Update
@@ -16,6 +16,7 @@ from monitor.display.ward.grid import BedGrid
 from monitor.display.ward.out_of_sight import OutOfSight
 from monitor.display.ward.tile import BedTile
 from monitor.display.widgets import keys
+from monitor.display.widgets.layouts import hbox
 from monitor.display.widgets.text import PlainLabel
 from monitor.settings.model import Settings
 
@@ -42,13 +43,10 @@ class BedsWindow(LiveWindow):
         self.out_of_sight = OutOfSight()
         self.page_number = PlainLabel()
         self.pager = QWidget()
-        pager = QHBoxLayout(self.pager)
-        pager.addWidget(keys.key_button("◀", "Previous page (Page Up)", lambda: self._step(-1)))
-        pager.addWidget(self.page_number)
-        pager.addWidget(keys.key_button("▶", "Next page (Page Down)", lambda: self._step(1)))
-        self.toolbar = QHBoxLayout()
-        self.toolbar.addWidget(self.back)
-        self.toolbar.addWidget(self.out_of_sight, 1)
+        previous = keys.key_button("◀", "Previous page (Page Up)", lambda: self._step(-1))
+        following = keys.key_button("▶", "Next page (Page Down)", lambda: self._step(1))
+        hbox(previous, self.page_number, following, on=self.pager)
+        self.toolbar = hbox(self.back, (self.out_of_sight, 1))
         self.toolbar.addStretch()
         self.toolbar.addWidget(self.pager)
         self.body.addLayout(self.toolbar)

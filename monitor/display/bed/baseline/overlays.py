@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
-from PySide6.QtWidgets import QFrame, QSizePolicy, QVBoxLayout
+from PySide6.QtWidgets import QFrame
 
 from drivers.stream import FloatArray
 from dsp.hrv.curves import Curves
@@ -13,6 +13,7 @@ from monitor.display.bed.baseline.looks import NOW, REST
 from monitor.display.bed.plots.curves import set_dfa_ticks
 from monitor.display.bed.plots.plot import Plot, enclosing
 from monitor.display.widgets import theme
+from monitor.display.widgets.layouts import fill_panel
 from monitor.display.widgets.text import ElidedLabel
 
 _LOWEST_DECADE, _SPECTRUM_DECADES = -2, 5
@@ -35,8 +36,6 @@ class Overlay(QFrame):
 
     def __init__(self) -> None:
         super().__init__()
-        self.setProperty("role", "panel")
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.plot = Plot(square=self.square)
         self.plot.reason.setWordWrap(True)
         self.rest = self._add_layer(REST, dashed=True)
@@ -44,11 +43,7 @@ class Overlay(QFrame):
         self._shown: tuple[Curves | None, Curves | None] | None = None
         caption = ElidedLabel(role="small")
         caption.show_text(self.title)
-        rows = QVBoxLayout(self)
-        rows.setProperty("spacing_em", 0.01)
-        rows.setProperty("margin_em", 0.4)
-        rows.addWidget(caption)
-        rows.addWidget(self.plot, 1)
+        fill_panel(self, caption, (self.plot, 1))
 
     def show_curves(self, rest: Curves | None, now: Curves | None, reason: str) -> None:
         """`reason` is shown if neither has this plot's curves."""

@@ -6,12 +6,13 @@ from itertools import pairwise
 
 from PySide6.QtCore import QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy, QWidget
 
 from dsp.hrv.catalogue import INDICES
 from monitor.display.bed.baseline.looks import NOW, REST
 from monitor.display.bed.baseline.rows import SUBJECTS, Row, Subject
 from monitor.display.widgets import theme
+from monitor.display.widgets.layouts import fill_panel, vbox
 from monitor.display.widgets.text import LEFT, RIGHT, draw_line, set_plain_tooltip
 
 _COLUMN_EDGES = (0.01, 0.235, 0.34, 0.445, 0.565, 0.7, 0.835, 0.995)
@@ -101,26 +102,18 @@ class ChangeTable(QFrame):
 
     def __init__(self) -> None:
         super().__init__()
-        self.setProperty("role", "panel")
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.rows = {subject: IndexRow(subject) for subject in SUBJECTS}
         body = QWidget()
-        lines = QVBoxLayout(body)
-        lines.setProperty("spacing_em", 0.01)
+        vbox(*self.rows.values(), on=body, spacing_em=0.01)
         for subject, row in self.rows.items():
             set_plain_tooltip(row, f"{INDICES[subject.key].explanation}\nClick for its trend.")
             row.clicked.connect(functools.partial(self.chosen.emit, subject))
-            lines.addWidget(row)
         scroller = QScrollArea()
         scroller.setFrameShape(QFrame.Shape.NoFrame)
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroller.setWidgetResizable(True)
         scroller.setWidget(body)
-        rows = QVBoxLayout(self)
-        rows.setProperty("spacing_em", 0.01)
-        rows.setProperty("margin_em", 0.4)
-        rows.addWidget(_Heading(body))
-        rows.addWidget(scroller, 1)
+        fill_panel(self, _Heading(body), (scroller, 1))
 
     def show_rows(self, rows: Mapping[Subject, Row], chosen: Subject) -> None:
         for subject, row in rows.items():

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from PySide6.QtWidgets import QFrame, QSizePolicy, QVBoxLayout
+from PySide6.QtWidgets import QFrame
 
 from drivers.stream import FloatArray
 from dsp.hrv.catalogue import INDICES
@@ -14,6 +14,7 @@ from monitor.display.bed.baseline.looks import NOW, REST
 from monitor.display.bed.baseline.rows import FAST_ALPHA1, Subject
 from monitor.display.bed.plots.plot import Plot, enclosing
 from monitor.display.widgets import theme
+from monitor.display.widgets.layouts import fill_panel
 from monitor.display.widgets.text import ElidedLabel, clock_text
 
 _SHADES = {"rest": REST, "walk": theme.GREEN, "recovery": NOW, "after": NOW}
@@ -56,12 +57,8 @@ class Trend(Plot):
 class Trends(QFrame):
     def __init__(self) -> None:
         super().__init__()
-        self.setProperty("role", "panel")
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.rate, self.chosen, self.alpha1 = Trend(named=True), Trend(), Trend()
-        rows = QVBoxLayout(self)
-        rows.setProperty("spacing_em", 0.01)
-        rows.setProperty("margin_em", 0.4)
+        rows = fill_panel(self)
         for trend, share in ((self.rate, 4), (self.chosen, 3), (self.alpha1, 3)):
             rows.addWidget(trend.caption)
             rows.addWidget(trend, share)

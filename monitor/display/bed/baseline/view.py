@@ -1,6 +1,6 @@
 """The page that compares now with the baseline."""
 
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QWidget
 
 from monitor.bed.phases.journal import DONE
 from monitor.bed.windows import WINDOW_SPANS_S
@@ -17,6 +17,7 @@ from monitor.display.bed.baseline.rows import Subject, change_rows, later_report
 from monitor.display.bed.baseline.table import ChangeTable
 from monitor.display.bed.baseline.trends import Trends
 from monitor.display.state.bed import BedState, Phase
+from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.text import clock_text, coloured_label
 
 _GATHER_UNSEEN_S = 60.0
@@ -37,20 +38,12 @@ class BaselineView(QWidget):
         self.rest_key, self.now_key = coloured_label("", REST), coloured_label("", NOW)
         self.table.chosen.connect(self._choose)
 
-        key = QHBoxLayout()
-        key.addWidget(self.rest_key)
-        key.addStretch(1)
-        key.addWidget(self.now_key)
+        key = hbox(self.rest_key, "stretch", self.now_key)
         grid = QGridLayout()
         for i, overlay in enumerate(self.overlays):
             grid.addWidget(overlay, *divmod(i, 2))
-        curves = QVBoxLayout()
-        curves.addLayout(key)
-        curves.addLayout(grid, 1)
-        columns = QHBoxLayout(self)
-        columns.addWidget(self.table, 42)
-        columns.addWidget(self.trends, 21)
-        columns.addLayout(curves, 37)
+        curves = vbox(key, (grid, 1))
+        hbox((self.table, 42), (self.trends, 21), (curves, 37), on=self)
 
     def refresh(self, *, in_front: bool) -> None:
         """Call it also while another page is in front, to keep up the trends."""

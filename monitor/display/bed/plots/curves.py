@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from itertools import pairwise
 
 import numpy as np
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 
 from dsp.hrv.catalogue import INDICES
 from dsp.hrv.curves import Curves
@@ -13,6 +13,7 @@ from monitor.display.bed.plots.plot import Plot, enclosing
 from monitor.display.state.bed import BedState
 from monitor.display.state.readings import in_words, read_index
 from monitor.display.widgets import theme
+from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.text import coloured_label, set_plain_tooltip
 
 _SOLID, _DASHED = "━━ ", "╍╍ "
@@ -38,17 +39,11 @@ class CurvePage(QFrame):
         self.legend = {key: coloured_label("", colour) for key, (_, colour) in legend.items()}
         self._shown: Curves | None = None
         self._side = QWidget()
-        side = QVBoxLayout(self._side)
-        side.addStretch(1)
+        vbox("stretch", *self.legend.values(), "stretch", on=self._side)
         for key, label in self.legend.items():
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
             set_plain_tooltip(label, INDICES[key].explanation)
-            side.addWidget(label)
-        side.addStretch(1)
-        columns = QHBoxLayout(self)
-        columns.setProperty("margin_em", 0.4)
-        columns.addWidget(plot, 4)
-        columns.addWidget(self._side, 1)
+        hbox((plot, 4), (self._side, 1), on=self, margin_em=0.4)
 
     def refresh(self, state: BedState, window: str) -> None:
         readings = {key: read_index(state, window, key) for key in self.legend}

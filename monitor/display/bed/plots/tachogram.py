@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout
+from PySide6.QtWidgets import QFrame
 
 from dsp.hrv.series import BoolArray, FloatArray
 from monitor.bed.mistiming import REASON
@@ -11,6 +11,7 @@ from monitor.bed.windows import WINDOW_SPANS_S
 from monitor.display.bed.plots.plot import Plot, enclosing
 from monitor.display.state.bed import BedState, Phase
 from monitor.display.widgets import theme
+from monitor.display.widgets.layouts import fill_panel, hbox
 from monitor.display.widgets.text import PlainLabel, clock_text, coloured_label
 
 _RANGE_STEP_MS = 50
@@ -21,8 +22,6 @@ _BREAK_RATIO = 1.5
 class Tachogram(QFrame):
     def __init__(self, state: BedState) -> None:
         super().__init__()
-        self.setProperty("role", "panel")
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self._state = state
         self._shown: object = None
         self.plot = Plot()
@@ -30,17 +29,10 @@ class Tachogram(QFrame):
         self.alone = self.plot.add_points(theme.GREEN, 0.25)
         self.left_out = self.plot.add_points(theme.ORANGE, 0.6, "x")
         self.markers = self.plot.add_line(theme.TEXT, 0.12, dashed=True)
-        title = QHBoxLayout()
-        title.setProperty("spacing_em", 1.2)
-        title.addWidget(PlainLabel("  Beat intervals (ms)"))
-        title.addWidget(coloured_label("━ used", theme.GREEN, "small"))
-        title.addWidget(coloured_label("✕ left out", theme.ORANGE, "small"))
-        title.addStretch(1)
-        rows = QVBoxLayout(self)
-        rows.setProperty("spacing_em", 0.01)
-        rows.setProperty("margin_em", 0.4)
-        rows.addLayout(title)
-        rows.addWidget(self.plot, 1)
+        used = coloured_label("━ used", theme.GREEN, "small")
+        left_out = coloured_label("✕ left out", theme.ORANGE, "small")
+        title = hbox(PlainLabel("  Beat intervals (ms)"), used, left_out, "stretch", spacing_em=1.2)
+        fill_panel(self, title, (self.plot, 1))
 
     def refresh(self, window: str) -> None:
         state, span_s = self._state, WINDOW_SPANS_S[window]
