@@ -2,8 +2,7 @@
 
 import copy
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QPushButton, QWidget
+from PySide6.QtWidgets import QWidget
 
 from monitor.display.bed.header import phase_text
 from monitor.display.ecg.scales import Scales
@@ -12,7 +11,7 @@ from monitor.display.state.bed import BedState, Phase
 from monitor.display.state.identity import Identity
 from monitor.display.state.trace import Trace
 from monitor.display.widgets.chooser import key_chooser
-from monitor.display.widgets.keys import bind
+from monitor.display.widgets.keys import bind, plain_button
 from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.text import ElidedLabel, clock_text, set_plain_tooltip
 from monitor.settings.display import DisplaySettings
@@ -36,10 +35,8 @@ class EcgPanel(QWidget):
         self._scales = Scales(self, settings)
         self.gain, self.speed = self._scales.gain, self._scales.speed
         self.scale = ElidedLabel(role="muted")
-        self.freeze = QPushButton("Freeze")
-        self.freeze.setCheckable(True)
-        self.freeze.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.freeze.setToolTip("Hold the trace while monitoring goes on (F)")
+        hint = "Hold the trace while monitoring goes on (F)"
+        self.freeze = plain_button("Freeze", hint, checkable=True)
 
         controls = hbox(self.lead, self.gain, self.speed, self.scale, "stretch", self.freeze)
         vbox(controls, (self.sweep, 1), on=self)

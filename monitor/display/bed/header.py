@@ -3,12 +3,12 @@
 import math
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from monitor.display.state.bed import BedState, Phase
 from monitor.display.state.identity import Identity
 from monitor.display.widgets import theme
-from monitor.display.widgets.keys import bind
+from monitor.display.widgets.keys import bind, plain_button
 from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.text import ElidedLabel, PlainLabel, clock_text
 
@@ -39,15 +39,11 @@ class Header(QWidget):
         self.battery = PlainLabel()
         self.elapsed = PlainLabel(role="heading")
         self.elapsed.setToolTip("Time since the start of the stream")
-        self.banner = PlainLabel(role="warning")
-        self.banner.setWordWrap(True)
-        self.blind = PlainLabel(_BLIND, "caution")
-        self.blind.setWordWrap(True)
+        self.banner = PlainLabel(role="warning", wraps=True)
+        self.blind = PlainLabel(_BLIND, "caution", wraps=True)
         self.blind.hide()
-        self.switched_off = PlainLabel(role="outlined")
-        self.switched_off.setWordWrap(True)
-        self.dismiss = QPushButton("Dismiss")
-        self.dismiss.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.switched_off = PlainLabel(role="outlined", wraps=True)
+        self.dismiss = plain_button("Dismiss")
         bind(self, ["Esc"], self.dismiss.click)
         self.dismiss.clicked.connect(lambda: state.dismiss_problem())
 

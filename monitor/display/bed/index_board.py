@@ -1,12 +1,12 @@
 """The tiles, the choice of their window, and the share of usable beats."""
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QButtonGroup, QGridLayout, QPushButton, QSizePolicy, QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QButtonGroup, QGridLayout, QSizePolicy, QWidget
 
 from monitor.bed.windows import WINDOW_SPANS_S
 from monitor.display.bed.tiles import IndexTile, UsableBeats
 from monitor.display.state.bed import BedState
-from monitor.display.widgets.keys import bind
+from monitor.display.widgets.keys import bind, plain_button
 from monitor.display.widgets.layouts import hbox, vbox
 from monitor.settings.model import Settings
 
@@ -28,11 +28,9 @@ class IndexBoard(QWidget):
         self._choice = QButtonGroup(self)
         top = hbox((self.usable, 1))
         for i, (window, span_s) in enumerate(WINDOW_SPANS_S.items()):
-            button = QPushButton(f"{span_s / 60:g} min")
-            button.setToolTip(f"Indices and plots of the last {span_s / 60:g} minutes (W)")
-            button.setCheckable(True)
+            hint = f"Indices and plots of the last {span_s / 60:g} minutes (W)"
+            button = plain_button(f"{span_s / 60:g} min", hint, checkable=True)
             button.setChecked(window == settings.display.window)
-            button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             button.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored)
             self._choice.addButton(button, i)
             top.addWidget(button)

@@ -15,14 +15,7 @@ from monitor.display.state.readings import figures
 from monitor.display.widgets import theme
 from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.panel import Panel
-from monitor.display.widgets.text import (
-    LEFT,
-    NO_VALUE,
-    RIGHT,
-    clock_text,
-    draw_line,
-    set_plain_tooltip,
-)
+from monitor.display.widgets.text import NO_VALUE, RIGHT, clock_text, draw_line, set_plain_tooltip
 
 _NO_ROOM = {
     "lambda_25s",
@@ -55,7 +48,7 @@ class _Row(Panel[tuple[str, str, bool]]):
         text, reason, final = self.content
         line = QRectF(box.left(), 0, box.width(), self.height())
         size = min(em, 0.85 * line.height())
-        taken = draw_line(painter, line, self._index.label, size, theme.TEXT, LEFT)
+        taken = draw_line(painter, line, self._index.label, size, theme.TEXT)
         rest = line.adjusted(taken + em, 0, 0, 0)
         if text:
             colour = theme.FAINT if final else theme.CYAN
@@ -67,7 +60,7 @@ class _Row(Panel[tuple[str, str, bool]]):
 class _Heading(Panel[str]):
     def draw(self, painter: QPainter, box: QRectF, em: int) -> None:
         line = QRectF(box.left(), 0, box.width(), self.height())
-        draw_line(painter, line, self.content, 0.86 * min(em, line.height()), theme.MUTED, LEFT)
+        draw_line(painter, line, self.content, 0.86 * min(em, line.height()), theme.MUTED)
 
 
 class LongView(QFrame):

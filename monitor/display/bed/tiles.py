@@ -12,14 +12,7 @@ from monitor.display.state.readings import Reading, figures, in_words, read_inde
 from monitor.display.widgets import theme
 from monitor.display.widgets.lines import draw_curve, round_pen
 from monitor.display.widgets.panel import Panel, band
-from monitor.display.widgets.text import (
-    LEFT,
-    NO_VALUE,
-    RIGHT,
-    draw_line,
-    draw_wrapped,
-    set_plain_tooltip,
-)
+from monitor.display.widgets.text import NO_VALUE, RIGHT, draw_line, draw_wrapped, set_plain_tooltip
 
 Trend = list[tuple[float, float]]
 
@@ -47,7 +40,7 @@ class IndexTile(Panel[tuple[Reading, Trend]]):
     def draw(self, painter: QPainter, box: QRectF, em: int) -> None:
         reading, trend = self.content
         title = band(box, 0, 0.22)
-        draw_line(painter, title, self._index.label, 1.25 * em, theme.TEXT, LEFT, bold=True)
+        draw_line(painter, title, self._index.label, 1.25 * em, theme.TEXT, bold=True)
         draw_line(painter, title, self._index.unit, 1.1 * em, theme.MUTED, RIGHT)
         number = band(box, 0.22, 0.78)
         size = min(0.88 * number.height(), box.width() / 3.3)

@@ -38,8 +38,7 @@ class Sheets(QWidget):
         for title, form in self.forms.items():
             self.tabs.addTab(form, title)
             form.left.connect(self.left)
-        self.warning = PlainLabel(role="caution")
-        self.warning.setWordWrap(True)
+        self.warning = PlainLabel(role="caution", wraps=True)
         vbox((self.tabs, 1), self.warning, on=self)
 
     @property

@@ -42,8 +42,7 @@ class EntryList(QWidget):
         for kind, name in _FILTERS.items():
             self.kind.addItem(name, kind)
         self.remove = button("Remove", "Take back the edit or note chosen in the list", "Del")
-        self.detail = PlainLabel(role="muted")
-        self.detail.setWordWrap(True)
+        self.detail = PlainLabel(role="muted", wraps=True)
         self.table = Table("Events")
         self.table.setSelectionMode(QTableView.SelectionMode.SingleSelection)
 

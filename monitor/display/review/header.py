@@ -43,8 +43,7 @@ class Header(QWidget):
         self.progress = PlainLabel(role="heading")
         self.report = button("Report…", "Save a report of the whole, with the edits", "Ctrl+P")
         self.report.clicked.connect(self._save_report)
-        self.banner = PlainLabel()
-        self.banner.setWordWrap(True)
+        self.banner = PlainLabel(wraps=True)
 
         top = hbox(spacing_em=1.0)
         origin = PlainLabel("REVIEW" + " · SIMULATED" * is_simulated(stored), "artificial")

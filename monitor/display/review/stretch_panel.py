@@ -38,10 +38,8 @@ class StretchPanel(QWidget):
         # A second thread, so that a short stretch need not wait for the whole of a week.
         self._worker: Latest[Stretch] = Latest(self, self._show, threads=2)
         self.title = ElidedLabel(role="heading")
-        self.times = PlainLabel(role="muted")
-        self.times.setWordWrap(True)
-        self.facts = PlainLabel(role="muted")
-        self.facts.setWordWrap(True)
+        self.times = PlainLabel(role="muted", wraps=True)
+        self.facts = PlainLabel(role="muted", wraps=True)
         self.table = Table("Indices")
         five = button(f"{WINDOW_S / 60:g} min", "Select five minutes from the ECG's place on", "5")
         self.clear = button("Clear", "Select nothing, which gives the whole (Esc)")

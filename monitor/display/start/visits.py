@@ -56,8 +56,7 @@ class VisitsDialog(QDialog):
         self.save_button.setDefault(True)
         cancel = QPushButton("Cancel")
 
-        help_text = PlainLabel(_HELP, "muted")
-        help_text.setWordWrap(True)
+        help_text = PlainLabel(_HELP, "muted", wraps=True)
         form = QFormLayout()
         form.addRow(PlainLabel("Method"), self.preset)
         buttons = hbox(self.add_button, self.remove_button, cancel, self.save_button)

@@ -51,7 +51,7 @@ class StartWindow(ScaledWindow):
         self.sources = SourceList(last)
         self.scan_button = QPushButton("&Scan again")
         self.file_button = QPushButton("&Open a file…")
-        self.scan_note = PlainLabel(role="muted")
+        self.scan_note = PlainLabel(role="muted", wraps=True)
         self.serial = SerialForm(protocol_defaults(settings.devices.options()))
         if last and last.serial:
             self.serial.show_options(last.serial)
@@ -60,7 +60,7 @@ class StartWindow(ScaledWindow):
         self.patient.setAccessibleName("Patient code")
         self.patient.setPlaceholderText("A code, not a name. Optional.")
         self.patient.setMaxLength(_LONGEST_PATIENT_CODE)
-        self.message = PlainLabel()
+        self.message = PlainLabel(wraps=True)
         self.start_button = QPushButton("Start")
         theme.set_role(self.start_button, "primary")
         self.recent = RecentList()
@@ -99,8 +99,6 @@ class StartWindow(ScaledWindow):
         self.closed.emit()
 
     def _lay_out(self) -> None:
-        for label in (self.scan_note, self.message):
-            label.setWordWrap(True)
         choose = PlainLabel("Choose a device, a file or a demo", "heading")
         review = PlainLabel("Or go over a recording", "heading")
         vbox(

@@ -19,10 +19,16 @@ def bind(
     shortcut.activated.connect(action)
 
 
-def key_button(text: str, hint: str, action: Callable[[], object]) -> QPushButton:
+def plain_button(text: str, hint: str = "", *, checkable: bool = False) -> QPushButton:
     """It never takes the focus, with which Space would press it."""
     button = QPushButton(text)
     button.setToolTip(hint)
+    button.setCheckable(checkable)
     button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    return button
+
+
+def key_button(text: str, hint: str, action: Callable[[], object]) -> QPushButton:
+    button = plain_button(text, hint)
     button.clicked.connect(lambda: action())
     return button

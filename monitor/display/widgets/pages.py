@@ -1,16 +1,8 @@
 """The lower half of a bed's view, which shows one of several pages."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import (
-    QBoxLayout,
-    QButtonGroup,
-    QPushButton,
-    QSizePolicy,
-    QStackedWidget,
-    QWidget,
-)
+from PySide6.QtWidgets import QBoxLayout, QButtonGroup, QSizePolicy, QStackedWidget, QWidget
 
-from monitor.display.widgets.keys import bind
+from monitor.display.widgets.keys import bind, plain_button
 
 
 class Pages(QStackedWidget):
@@ -24,11 +16,8 @@ class Pages(QStackedWidget):
     def add_page(self, page: QWidget, title: str, key: str) -> None:
         """The key opens the page, or leads from it back to the first."""
         number = self.addWidget(page)
-        button = QPushButton(title)
-        button.setToolTip(f"{title} ({key})")
-        button.setCheckable(True)
+        button = plain_button(title, f"{title} ({key})", checkable=True)
         button.setChecked(number == 0)
-        button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._buttons.addButton(button, number)
         self._button_row.addWidget(button)
         bind(self, [key], lambda: self._toggle(number), repeats=False)

@@ -18,10 +18,11 @@ CENTRE = Qt.AlignmentFlag.AlignCenter
 
 
 class PlainLabel(QLabel):
-    def __init__(self, text: str = "", role: str = "") -> None:
+    def __init__(self, text: str = "", role: str = "", *, wraps: bool = False) -> None:
         super().__init__()
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setText(text)
+        self.setWordWrap(wraps)
         self.setProperty("role", role)
 
     def show_text(self, text: str | None) -> None:
