@@ -51,7 +51,7 @@ class Course:
     def analyse(self, plan: Plan, main: Stretch, parts: dict[str, Stretch]) -> Result:
         reading = Reading(self.beats, int(self.beats.has_interval.sum()), None)
         start = self.stored.start_time if self.stored else None
-        return analyze_stretches(self.source, reading, start, plan, main, parts, curves=True)
+        return analyze_stretches(self.source, reading, start, plan, main, parts)
 
 
 @dataclass(frozen=True, slots=True)

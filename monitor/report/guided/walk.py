@@ -105,11 +105,9 @@ def _lead(result: WalkResult) -> str:
 
 
 def _tiles(result: WalkResult) -> list[Tile]:
-    def tile(key: str, note: str, label: str = "") -> Tile:
+    def tile(key: str, note: str) -> Tile:
         reason = result.missing.get(key)
-        return Tile(
-            label or FIGURES[key].label, _text(result, key), sentence(reason) if reason else note
-        )
+        return Tile(FIGURES[key].label, _text(result, key), sentence(reason) if reason else note)
 
     def known(key: str, form: str) -> str:
         return "" if result.figures[key] is None else form.format(_text(result, key))

@@ -152,16 +152,11 @@ def read_stored(
 
 
 def analyze_reading(
-    source: str | None,
-    reading: Reading,
-    own_start: datetime | None,
-    plan: Plan,
-    *,
-    curves: bool = False,
+    source: str | None, reading: Reading, own_start: datetime | None, plan: Plan
 ) -> Result:
     start = start_of(own_start, plan.start, plan.zone)
     main, parts = choose_stretches(reading.beats, start, plan)
-    return analyze_stretches(source, reading, start, plan, main, parts, curves=curves)
+    return analyze_stretches(source, reading, start, plan, main, parts)
 
 
 def analyze_stretches(
@@ -171,10 +166,7 @@ def analyze_stretches(
     plan: Plan,
     main: Stretch,
     parts: dict[str, Stretch],
-    *,
-    curves: bool = False,
 ) -> Result:
-    """With `curves`, each report has what is plotted beside its numbers."""
     beats, treatment = reading.beats, plan.treatment
     rests = None
     if plan.method.select == "day_night":
@@ -189,9 +181,7 @@ def analyze_stretches(
         if not isinstance(span, Span):
             return Part(stretch, 0, Report(dict.fromkeys(keys), dict.fromkeys(keys, span)))
         parameters, any_rhythm = plan.method.indices.parameters(), plan.method.clean != "auto"
-        report = report_stretch(
-            history, span, parameters, keys, treatment, any_rhythm=any_rhythm, curves=curves
-        )
+        report = report_stretch(history, span, parameters, keys, treatment, any_rhythm=any_rhythm)
         return Part(stretch, int(beats.within(span).is_nn.sum()), report)
 
     return Result(

@@ -43,7 +43,6 @@ def index_trend(beats: BeatTable, key: str, parameters: IndexParameters, end_t: 
     values = np.full(len(t), np.nan)
     for i, at in enumerate(t.tolist()):
         if not np.diff(beats.t.searchsorted((at - WINDOW_S, at), "right"))[0]:
-            values[i] = math.nan
             continue
         # With the whole window for its span, a gap at either end counts against it.
         window = Span(max(at - WINDOW_S, beats.span.start_t), at)
