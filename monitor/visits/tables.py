@@ -27,7 +27,7 @@ def print_comparison(console: Console, comparison: Comparison) -> None:
         cells = [(row.title, *row.texts, row.change_text) for row in rows if row.is_telling]
         whole = document.Table((part_title(part), *comparison.names, "Change"), cells)
         for piece in whole.in_pieces(max((console.width - _TITLE_WIDTH) // _COLUMN_WIDTH, 2)):
-            table = number_table(piece.columns[0], *piece.columns[1:])
+            table = number_table(*piece.columns)
             for row in piece.rows:
                 table.add_row(*row)
             console.print(table)

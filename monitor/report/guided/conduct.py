@@ -72,16 +72,12 @@ class Conduct:
         course, rhythm, clock = self.course, self.rhythm, self.clock
         plan = self._result.analysis.plan
         chosen = [*samples.at_entries(self.entries), *samples.findings(rhythm), *chosen]
-        blocks: list[Block] = []
-        if rhythm.n_beats:
-            how = Text(findings.how_found(rhythm), "note")
-            blocks += [Heading("Rhythm"), findings.rhythm_facts(rhythm, clock), how]
         facts = [*self.origin.facts, method.edits_fact(self._edits)]
         if gaps := self.gaps:
             facts.append(method.gaps_fact([length_s(gap) for gap in gaps]))
         columns = {name: (part, course.beats, clock) for name, part in parts.items()}
         return [
-            *blocks,
+            *findings.rhythm_section(rhythm, clock),
             *events.alarm_list(events.alarms_of(self.entries), clock),
             *events.marker_list(self.entries, clock),
             *setup.change_list(course.stored, clock),

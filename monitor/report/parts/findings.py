@@ -8,7 +8,7 @@ from monitor.common.words import length_text
 from monitor.report.parts.episodes import RUNS, STANDSTILLS, Episode
 from monitor.report.parts.rhythm import Rhythm, length_s
 from monitor.report.parts.wording import counted, share
-from monitor.report.render.document import Facts
+from monitor.report.render.document import Block, Facts, Heading, Text
 from monitor.stored.review.clock import Clock
 
 _LISTED = "asystole", "vf", "vt", "nsvt", "ventricular_rhythm", "svt"
@@ -24,8 +24,9 @@ _HOW_FOUND = {
 }
 
 
-def how_found(rhythm: Rhythm) -> str:
-    return _HOW_FOUND[rhythm.signal]
+def rhythm_section(rhythm: Rhythm, clock: Clock) -> list[Block]:
+    how = Text(_HOW_FOUND[rhythm.signal], "note")
+    return [Heading("Rhythm"), rhythm_facts(rhythm, clock), how] if rhythm.n_beats else []
 
 
 def pauses_title(rhythm: Rhythm) -> str:

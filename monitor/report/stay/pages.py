@@ -58,9 +58,7 @@ def _summary(stay: Stay) -> list[Block]:
             blocks.append(Text(words, "warning"))
         blocks += [Text(_lead(stay), "lead"), Tiles(_rhythm_tiles(rhythm)), *_index_tiles(stay)]
     blocks.append(trends.overview(stay))
-    if rhythm.n_beats:
-        how = Text(findings.how_found(rhythm), "note")
-        blocks += [Heading("Rhythm"), findings.rhythm_facts(rhythm, clock), how]
+    blocks += findings.rhythm_section(rhythm, clock)
     if alarms:
         caption = "As they were raised at the bed."
         if not isinstance(stay.stored, Recording):

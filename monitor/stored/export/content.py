@@ -4,7 +4,7 @@ import functools
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from drivers.recording.reader import Recording
 from drivers.stream import Chunk, EcgChunk, Gap, IntervalChunk, StoredStream
 from dsp.beat import Beat
+from dsp.hrv.clock import clock_at
 from monitor.bed.beats import BeatFinder, Settling
 from monitor.bed.leads import keep_lead
 from monitor.bed.long_window import Timing
@@ -55,9 +56,7 @@ class Content:
 
     def time_at(self, t: float) -> datetime | None:
         start = self.stored.start_time
-        if start is None or start.tzinfo is None:
-            return start and start + timedelta(seconds=t)
-        return (start.astimezone(UTC) + timedelta(seconds=t)).astimezone(start.tzinfo)
+        return start and clock_at(start, t)
 
     @functools.cached_property
     def edits(self) -> list[Edit]:
