@@ -7,12 +7,7 @@ from datetime import date, datetime
 from pathlib import Path
 
 from drivers.address import Address, suggestion
-from drivers.stream import (
-    Chunk,
-    EcgLayout,
-    SourceError,
-    Status,
-)
+from drivers.stream import Chunk, EcgLayout, SourceError, Status
 
 MIN_FS_HZ, MAX_FS_HZ = 50.0, 20_000.0
 MAX_LEADS = 32

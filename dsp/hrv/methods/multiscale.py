@@ -8,13 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dsp.hrv.methods.entropy import LONG_SERIES, match_templates
-from dsp.hrv.series import (
-    NO_VARIATION,
-    RESOLUTION_MS,
-    FloatArray,
-    NotMeasurableError,
-    as_values,
-)
+from dsp.hrv.series import NO_VARIATION, RESOLUTION_MS, FloatArray, NotMeasurableError, as_values
 
 _TIE = 1e-9
 """Of the largest value: a smaller change is rounding."""

@@ -7,13 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from dsp.hrv.methods.density import FS_HZ, SPLINE_HOLE_S
-from dsp.hrv.series import (
-    NO_VARIATION,
-    RESOLUTION_MS,
-    FloatArray,
-    NotMeasurableError,
-    as_intervals,
-)
+from dsp.hrv.series import NO_VARIATION, RESOLUTION_MS, FloatArray, NotMeasurableError, as_intervals
 from kernels.hrv.resample import resample
 
 _Q = 0.25

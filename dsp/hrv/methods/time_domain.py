@@ -6,13 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dsp.hrv.series import (
-    RESOLUTION_MS,
-    FloatArray,
-    NotMeasurableError,
-    as_intervals,
-    as_joined,
-)
+from dsp.hrv.series import RESOLUTION_MS, FloatArray, NotMeasurableError, as_intervals, as_joined
 from kernels.hrv.anchors import TIE_MS
 
 
