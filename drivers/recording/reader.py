@@ -44,7 +44,17 @@ class Recording:
         self._lost_s: float | None = None
         """None until it is found damaged."""
         self._mending = threading.Lock()
+        self._surely(self._check_before_folding)
         self._surely(self._read_head)
+
+    def _check_before_folding(self) -> None:
+        """SQLite would fold the log of a crash even into a damaged file."""
+        if Path(f"{self._read_path}-wal").exists():
+            with (
+                contextlib.suppress(sqlite3.OperationalError),
+                contextlib.closing(self._connect("mode=ro")) as connection,
+            ):
+                _check_integrity(connection)
 
     def _read_head(self) -> None:
         with self._snapshot() as connection:
@@ -88,7 +98,7 @@ class Recording:
 
     def blocks(self) -> Iterator[Chunk]:
         """The chunks that the bed received, each movement report at its place among them."""
-        self._surely(self._check_integrity)
+        self._surely(self._check_index)
         yield (status := self._status())
         motions = self.events("motion")
         motion = next(motions, None)
@@ -139,11 +149,10 @@ class Recording:
         detail = warning or "An hrvmon recording."
         return Status("connected", detail, None, device, bool(warning), self._measured_fs_hz)
 
-    def _check_integrity(self) -> None:
+    def _check_index(self) -> None:
         """A hurt index can leave rows out with no error."""
         with self._snapshot() as connection:
-            if (verdict := connection.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
-                raise ValueError(verdict)
+            _check_integrity(connection)
 
     def _unpacked(
         self, stream: str, t: float, end_t: float, unpack: Callable[[bytes], T]
@@ -244,6 +253,11 @@ class Recording:
         raise SourceError(
             f"Cannot read {self.path}: the recording is damaged or out of reach ({error})."
         ) from error
+
+
+def _check_integrity(connection: sqlite3.Connection) -> None:
+    if (verdict := connection.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
+        raise ValueError(verdict)
 
 
 def _start_time(meta: dict[str, Any]) -> datetime | None:

@@ -7,6 +7,7 @@ as https://sqlite.org/fileformat2.html describes them. Each row's data has a che
 import contextlib
 import json
 import mmap
+import shutil
 import sqlite3
 import struct
 import zlib
@@ -29,6 +30,8 @@ _INTEGER_BYTES = {1: 1, 2: 2, 3: 3, 4: 4, 5: 6, 6: 8}
 
 def salvage(original: Path, copy: Path) -> float | None:
     """The seconds known to be lost; None if no signal could be read."""
+    if Path(f"{original}-wal").exists():
+        original = _with_log_folded_in(original, copy.with_name("folded"))
     with contextlib.closing(sqlite3.connect(copy)) as connection, connection:
         connection.executescript(f"{TABLES} PRAGMA synchronous = OFF;")
         with original.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as m:
@@ -36,6 +39,14 @@ def salvage(original: Path, copy: Path) -> float | None:
                 with contextlib.suppress(*DAMAGE):
                     _keep(connection, row)
         return _join_up(connection)
+
+
+def _with_log_folded_in(original: Path, copy: Path) -> Path:
+    for end in "", "-wal":
+        shutil.copyfile(f"{original}{end}", f"{copy}{end}")
+    with contextlib.suppress(sqlite3.Error), contextlib.closing(sqlite3.connect(copy)) as database:
+        database.execute("PRAGMA wal_checkpoint")
+    return copy
 
 
 def _keep(connection: sqlite3.Connection, row: list[Any]) -> None:

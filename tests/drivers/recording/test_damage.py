@@ -1,7 +1,7 @@
 """A damaged recording gives all that is left of it, and never a wrong sample."""
 
 import json
-from pathlib import PureWindowsPath
+from pathlib import Path, PureWindowsPath
 
 import numpy as np
 import pytest
@@ -82,3 +82,23 @@ def test_analysis_and_export_tell_of_the_damage(tmp_path, sound):
 )
 def test_a_windows_path_has_no_authority(path, uri):
     assert sqlite_uri(PureWindowsPath(path), "q") == uri
+
+
+def test_the_log_of_a_crash_is_read_but_not_folded_into_a_damaged_file(tmp_path):
+    writer = RecordingWriter(tmp_path, "a", {})
+    ecg = EcgChunk(SIGNAL.t, SIGNAL.mv, SIGNAL.layout)
+    for t in range(SECONDS):
+        writer.write(Batch([part(ecg, slice(FS * t, FS * (t + 1)))], []))
+    content, log = (Path(f"{writer.path}{end}").read_bytes() for end in ("", "-wal"))
+    writer.close()
+    warned = 0
+    for at in range(2 * 4096, len(content), 4096):
+        path, damaged = tmp_path / f"{at}.hrvmon", content[:at] + bytes(512) + content[at + 512 :]
+        path.write_bytes(damaged)
+        Path(f"{path}-wal").write_bytes(log)
+        recording = Recording(path)
+        if recording.warning:
+            warned += 1
+            assert recording.duration_s == pytest.approx(SECONDS, abs=0.1)
+            assert (path.read_bytes(), Path(f"{path}-wal").read_bytes()) == (damaged, log)
+    assert warned > 3
