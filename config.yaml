@@ -13,9 +13,9 @@ alarms:
     bradycardia_bpm: 40.0
     # Alarm over this rate, over 13 beats.
     tachycardia_bpm: 140.0
-    # The same with high priority. It holds at bradycardia_bpm, if that is lower.
+    # The same with high priority. It is never above bradycardia_bpm.
     extreme_bradycardia_bpm: 30.0
-    # The same with high priority. It holds at tachycardia_bpm, if that is higher.
+    # The same with high priority. It is never under tachycardia_bpm.
     extreme_tachycardia_bpm: 180.0
     # Five ventricular beats in a row are a tachycardia over this rate.
     vt_bpm: 100.0
@@ -59,9 +59,9 @@ alarms:
     bradycardia_bpm: 40.0
     # Alarm over this rate, over 13 beats.
     tachycardia_bpm: 180.0
-    # The same with high priority. It holds at bradycardia_bpm, if that is lower.
+    # The same with high priority. It is never above bradycardia_bpm.
     extreme_bradycardia_bpm: 30.0
-    # The same with high priority. It holds at tachycardia_bpm, if that is higher.
+    # The same with high priority. It is never under tachycardia_bpm.
     extreme_tachycardia_bpm: 220.0
     # Five ventricular beats in a row are a tachycardia over this rate.
     vt_bpm: 100.0

@@ -149,9 +149,8 @@ class ArrhythmiaWatch:
         found: Found = {}
         if bpm := slow_bpm(end_t, self._leads, limits.bradycardia_bpm):
             found["bradycardia"] = f"under {limits.bradycardia_bpm:g} bpm"
-            extreme_bpm = min(limits.extreme_bradycardia_bpm, limits.bradycardia_bpm)
-            if bpm < extreme_bpm:
-                found["extreme_bradycardia"] = f"under {extreme_bpm:g} bpm"
+            if bpm < limits.extreme_bradycardia_bpm:
+                found["extreme_bradycardia"] = f"under {limits.extreme_bradycardia_bpm:g} bpm"
         elif bpm := fast_bpm(end_t, self._leads, limits.tachycardia_bpm):
             found["tachycardia"] = f"{bpm:.0f} bpm"
             if bpm > limits.extreme_tachycardia_bpm:

@@ -31,7 +31,8 @@ class Pacing:
         return pacing
 
     def set(self, t: float, *, paced: bool) -> None:
-        """Call in order of time."""
+        """It holds from `t` on, whatever was set for later."""
+        del self._changes_t[bisect_right(self._changes_t, t) :]
         if paced != len(self._changes_t) % 2:
             self._changes_t.append(t)
 

@@ -14,7 +14,7 @@ from monitor.bed.beats import BeatFinder
 from monitor.bed.long_window import LongWindow, Timing
 from monitor.bed.pacing import Pacing
 from monitor.bed.phases.guide import Guide
-from monitor.bed.standby import Standby
+from monitor.bed.standby import NOT_WATCHED, Standby
 from monitor.bed.windows import Windows
 from monitor.common.events import (
     BeatEvent,
@@ -29,8 +29,6 @@ from monitor.common.events import (
 )
 from monitor.settings.model import Settings
 
-NOT_WATCHED = "not watched"
-"""The reason of a gap in which the monitor itself stood still. Its middle has no events."""
 _TOLD_OF_GAP_S = 10
 
 
@@ -50,18 +48,21 @@ class Pipeline:
         exercise: bool = False,
         timing: Timing | None = None,
         guide: Guide | None = None,
+        pacing: Pacing | None = None,
     ) -> None:
+        """`pacing` is what a recording says, for its replay."""
         parameters = settings.indices.parameters()
         self._bed = bed
         self._every_s = every_s
         self._guide = guide
         self._exercise = exercise
-        self._pacing = Pacing()
+        self._pacing = pacing or Pacing()
         self._finder = BeatFinder(self._pacing)
         self._windows = Windows(bed, parameters, guide, curves=curves)
         self._long = LongWindow(bed, parameters, timing or Timing())
         self._alarms = BedAlarms(bed, settings.alarms, exercise=exercise)
-        self._pacing.set(0.0, paced=self._alarms.limits.paced)
+        if self._alarms.limits.paced:
+            self._pacing.set(0.0, paced=True)
         self._standby: Standby | None = None
         self._setup_is_told = False
         self._advisories = Advisories(bed, settings.advisories)
@@ -95,8 +96,10 @@ class Pipeline:
     def set_limits(self, changes: Values) -> Update:
         """`changes` has settings of `AlarmLimits`. Raises `ValueError` for one out of range."""
         old = self._alarms.limits
-        new = self._alarms.limits = old.model_validate(old.model_dump() | dict(changes))
-        self._pacing.set(self.now_t, paced=new.paced)
+        new = old.model_validate(old.model_dump() | dict(changes)).in_order(changes.keys())
+        self._alarms.limits = new
+        if new.paced != self._pacing.holds_at(self.now_t):
+            self._pacing.set(self.now_t, paced=new.paced)
         return Update(self._bed, None, [self._setup(change_text(old, new))] if new != old else [])
 
     def set_standby(self, wanted: bool) -> Update:
@@ -106,7 +109,7 @@ class Pipeline:
             self._standby.is_over = True
             return Update(self._bed, None, [self._setup("Monitoring resumed")])
         events = self._forget_heart()
-        self._standby = Standby(self.now_t)
+        self._standby = Standby(self.now_t, paced=self._alarms.limits.paced)
         events += self._alarms.stand_down(self.now_t)
         return Update(self._bed, None, [*events, self._setup("Standby")])
 
@@ -152,6 +155,8 @@ class Pipeline:
             case Motion(level_g, cadence_per_min):
                 events.append(MotionEvent(bed, now_t, level_g, cadence_per_min))
                 self._alarms.see_steps(now_t, cadence_per_min)
+        if (paced := self._pacing.holds_at(now_t)) != self._alarms.limits.paced:
+            events += self.set_limits({"paced": paced}).events
         if first_setup:
             events.insert(isinstance(chunk, Status), first_setup)
         return Update(bed, chunk, self._advised(events), self._finder.qrs_t)

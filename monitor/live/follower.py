@@ -12,7 +12,8 @@ from drivers.chunks import Signal
 from drivers.reconnect import UnfitError
 from drivers.stream import Chunk, Gap, Source, SourceError, Status
 from monitor.bed.leads import keep_lead
-from monitor.bed.pipeline import NOT_WATCHED, Pipeline
+from monitor.bed.pipeline import Pipeline
+from monitor.bed.standby import NOT_WATCHED
 from monitor.common.alarm_catalogue import ALARMS
 from monitor.common.events import AlarmEvent, Update
 from monitor.live.limit import until

@@ -10,8 +10,10 @@ from pathlib import Path
 
 from drivers.loop import run_in_selector_loop
 from drivers.recording.reader import Recording
+from drivers.replay import Replay
 from drivers.stream import Source, SourceError
 from monitor.bed.long_window import timing_of
+from monitor.bed.pacing import Pacing
 from monitor.bed.phases.guide import Guide
 from monitor.bed.pipeline import Pipeline
 from monitor.common.alarm_catalogue import ALARMS
@@ -252,6 +254,7 @@ class Session:
             exercise=self.options.exercise,
             timing=timing_of(source),
             guide=self._guides.get(bed),
+            pacing=Pacing.recorded_in(source.stored) if isinstance(source, Replay) else None,
         )
         follower = self._followers[bed] = Follower(
             bed,

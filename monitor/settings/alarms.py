@@ -1,5 +1,8 @@
 """The `alarms` section of the settings."""
 
+from collections.abc import Set
+from typing import Self
+
 from pydantic import Field, field_validator
 
 from monitor.settings.section import Section
@@ -15,9 +18,9 @@ class AlarmLimits(Section):
     tachycardia_bpm: float = Field(default=140.0, gt=80, le=250)
     """Alarm over this rate, over 13 beats."""
     extreme_bradycardia_bpm: float = Field(default=30.0, ge=15, le=60)
-    """The same with high priority. It holds at bradycardia_bpm, if that is lower."""
+    """The same with high priority. It is never above bradycardia_bpm."""
     extreme_tachycardia_bpm: float = Field(default=180.0, ge=120, le=280)
-    """The same with high priority. It holds at tachycardia_bpm, if that is higher."""
+    """The same with high priority. It is never under tachycardia_bpm."""
     vt_bpm: float = Field(default=100.0, ge=80, le=200)
     """Five ventricular beats in a row are a tachycardia over this rate."""
     svt_bpm: float = Field(default=150.0, ge=110, le=250)
@@ -51,12 +54,23 @@ class AlarmLimits(Section):
     trigeminy: bool = False
     """Every third beat is ventricular."""
 
+    def in_order(self, chosen: Set[str]) -> Self:
+        """Where a limit has passed its extreme one, the one that was not `chosen` gives way."""
+        moved: dict[str, float] = {}
+        for key, gravest in ("bradycardia_bpm", min), ("tachycardia_bpm", max):
+            extreme_key = f"extreme_{key}"
+            bpm, extreme_bpm = getattr(self, key), getattr(self, extreme_key)
+            if gravest(bpm, extreme_bpm) != extreme_bpm:
+                leads = extreme_key in chosen and key not in chosen
+                moved |= {key: extreme_bpm} if leads else {extreme_key: bpm}
+        return self.model_copy(update=moved)
+
 
 class ExerciseLimits(AlarmLimits):
     tachycardia_bpm: float = Field(default=180.0, gt=80, le=250)
     """Alarm over this rate, over 13 beats."""
     extreme_tachycardia_bpm: float = Field(default=220.0, ge=120, le=280)
-    """The same with high priority. It holds at tachycardia_bpm, if that is higher."""
+    """The same with high priority. It is never under tachycardia_bpm."""
 
 
 class AlarmSettings(Section):
@@ -84,4 +98,5 @@ class AlarmSettings(Section):
     def limits_for(self, bed: str, *, exercise: bool) -> AlarmLimits:
         limits = self.exercise if exercise else self.limits
         own = self.beds.get(bed)
-        return limits.model_copy(update=own.model_dump(exclude_unset=True)) if own else limits
+        limits = limits.model_copy(update=own.model_dump(exclude_unset=True)) if own else limits
+        return limits.in_order(limits.model_fields_set)

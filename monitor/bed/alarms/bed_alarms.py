@@ -28,7 +28,7 @@ _REPLACES = {
     "asystole": ("pause", *_SLOW),
     "vf": ("vt", *_FAST, *_SLOW, *_RUNS, *_ECTOPY, "pause", "af", "noise"),
     "signal_lost": ("af", *_ECTOPY, "noise"),
-    "stuck": ("af", *_SLOW, *_FAST),
+    "stuck": ("af", "bradycardia", "tachycardia"),
     "lead_off": ("af", *_ECTOPY, "noise"),
     "vt": (*_FAST, *_RUNS, "noise"),
     "no_heart_rate": ("noise",),

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from drivers.stream import Gap, IntervalChunk
+from monitor.bed.pacing import Pacing
 from monitor.bed.pipeline import Pipeline
 from monitor.settings.model import Settings
 from tests.signals import drawn, ecg_chunk, fibrillation
@@ -21,8 +22,8 @@ def quiet(seconds):
 
 
 class Bed(Pipeline):
-    def __init__(self):
-        super().__init__("bed", Settings(), 1.0, curves=False)
+    def __init__(self, pacing=None):
+        super().__init__("bed", Settings(), 1.0, curves=False, pacing=pacing)
         self.updates = []
         self._fed_s = 0.0
 
@@ -77,6 +78,41 @@ def test_the_extreme_alarm_outlives_the_switch_of_the_lesser_one():
     assert bed.standing == {"extreme_bradycardia"}
 
 
+@pytest.mark.parametrize(
+    ("changes", "told", "standing"),
+    [
+        ({"tachycardia_bpm": 200}, "Extreme tachycardia over 200 bpm (was 180)", set()),
+        ({"extreme_tachycardia_bpm": 120}, "Tachycardia over 120", {"extreme_tachycardia"}),
+    ],
+)
+def test_a_limit_pushes_the_one_that_it_passes(changes, told, standing):
+    bed = Bed().do(Bed.set_limits, changes).play(heart(23, 0.46))
+    assert told in bed.changes[0][1]
+    assert bed.standing - {"tachycardia"} == standing
+
+
+def test_a_sleep_in_standby_is_not_gone_through_second_by_second():
+    bed = Bed().play(heart(20)).do(Bed.set_standby, True)
+    assert len(bed.feed(Gap(20.0, 30_000.0, "not watched")).events) < 100
+
+
+def test_a_stuck_strap_does_not_end_a_standby():
+    bed = Bed().do(Bed.set_standby, True)
+    bed.do(Bed.feed, IntervalChunk(0.8 * np.arange(1, 300), np.full(299, 800.0)))
+    assert bed.events("setup")[-1].standby
+
+
+def test_a_replay_is_paced_where_its_recording_was():
+    pacing = Pacing()
+    pacing.set(20, paced=True)
+    pacing.set(40, paced=False)
+    bed = Bed(pacing).play(heart(60))
+    assert bed.changes[1:] == [(20, "Patient is paced"), (40, "Patient is not paced")]
+    assert [beat.nn for beat in bed.events("beat", 5)] == [
+        not 20 <= beat.t < 40 for beat in bed.events("beat", 5)
+    ]
+
+
 def test_standby_is_silent_and_keeps_no_signal():
     bed = Bed().play(heart(20)).play(quiet(10))
     assert bed.standing == {"asystole"}
@@ -104,10 +140,11 @@ def test_resuming_with_nobody_there_raises_an_alarm():
     ("mv", "resumed_t", "standing"),
     [
         (np.r_[quiet(30), heart(40)], 66, set()),
-        (np.r_[quiet(30), fibrillation(40)], 67, {"vf"}),
+        (np.r_[quiet(30), fibrillation(40)], 58, {"vf"}),
+        (np.r_[heart(10), fibrillation(30)], 38, {"vf"}),
         (heart(140), 141, set()),
     ],
-    ids=["came back", "came back in fibrillation", "never left"],
+    ids=["came back", "came back in fibrillation", "fibrillates before leaving", "never left"],
 )
 def test_a_standby_that_was_forgotten_ends_by_itself(mv, resumed_t, standing):
     bed = Bed().play(heart(20)).do(Bed.set_standby, True).play(mv)

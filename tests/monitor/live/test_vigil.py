@@ -6,7 +6,8 @@ import pytest
 import wakepy
 
 from drivers.stream import Gap, IntervalChunk
-from monitor.bed.pipeline import NOT_WATCHED, Pipeline
+from monitor.bed.pipeline import Pipeline
+from monitor.bed.standby import NOT_WATCHED
 from monitor.live import vigil
 from monitor.settings.model import Settings
 from tests.emulators.broker import wait_until
