@@ -107,9 +107,12 @@ class BedAlarms:
         if last and last.rhythm == "af" and second.end_t - last.t < _AF_STALE_S:
             causes["af"] = None
         bpm = bpm if rhythm.believes_rate and "stuck" not in causes else None
-        self._rateless_s = 0 if bpm else self._rateless_s + 1
+        rateless_s = self._rateless_s + 1
+        self._rateless_s = 0 if bpm else rateless_s
         events = self._change(second, causes) if causes or self._present_t or not bpm else []
-        self.hr_bpm = None if self.arrest else bpm
+        self.hr_bpm, self._rateless_s = (
+            (None, rateless_s) if self.arrest else (bpm, self._rateless_s)
+        )
         is_counted = self.hr_bpm and second.leads
         self.ventricular_per_min = rhythm.ventricular_per_min if is_counted else None
         self.patterns = [
