@@ -13,7 +13,7 @@ from dsp.aligned import shipped_weights
 
 # Records 201 and 202 are one man, and the noise stress test is record 118.
 _MIT_BIH = "100 102 106 109 112 115 118 123 203 209 214 221 222 228 232 233".split()  # noqa: SIM905
-_FILES = "networks", "cleaner"
+_FILES = "networks", "cleaner", "waves"
 _NEVER_LEARNT = "nstdb", "cpsc2019"
 
 
@@ -63,9 +63,10 @@ def _every_third_of_each_alarm(folder: Path) -> set[str]:
 @contextlib.contextmanager
 def held_out_networks() -> Iterator[None]:
     """Use the networks that never saw the patients kept aside."""
-    networks, cleaner = (shipped_weights("benchmarks", f"held_out/{name}.npy") for name in _FILES)
+    networks, cleaner, waves = (shipped_weights("benchmarks", f"held_out/{name}.npy") for name in _FILES)
     with (
         mock.patch("dsp.beats.detector.trained_networks", lambda: networks),
+        mock.patch("dsp.waves.delineation.trained_weights", lambda: waves),
         mock.patch("dsp.intervals.cleaner.trained_weights", lambda: cleaner),
     ):
         yield

@@ -31,6 +31,8 @@ class EcgLayout:
     """False where the gain is unknown, so that the samples are only proportional to mV."""
     step_mv: tuple[float, ...] | None = None
     """Each lead's converter step, where every sample is exactly an integer times that step."""
+    high_pass_hz: float | None = None
+    """The corner of the device's own filter, where it is known."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -10,7 +10,7 @@ from drivers.address import Address, suggestion
 from drivers.stream import Chunk, EcgLayout, SourceError, Status
 
 MIN_FS_HZ, MAX_FS_HZ = 50.0, 20_000.0
-MAX_LEADS = 32
+MAX_LEADS, _MOST_NAMED = 32, 12
 UNKNOWN_DATE = date(1985, 1, 1)
 """Stands in where a file gives a time of day but no date, as it does in EDF."""
 
@@ -21,6 +21,8 @@ _ECG_NAME = re.compile(
     r"e[ck]g|^(lead[ _-]?)?(m?l?i{1,3}|a?v[rlf]|v[1-9]?r?|v[xyz]|mcl\d?|c[cms]\d|[ae][si])$",
     re.IGNORECASE,
 )
+# Beside these, a nameless voltage is more likely the brain's or a muscle's.
+_SLEEP_NAME = re.compile(r"e[eom]g|^(fp|[fcpot])(z|\d) ?[-:]|^(fp[z12]|[cfp]z|[lr]oc|chin)", re.I)
 _OTHER_NAME = re.compile(
     r"abp|art|pap|cvp|icp|bp\b|press|pleth|ppg|bvp|resp|sp?a?o2|co2|e[eom]g|eda|gsr|temp|acc|gyr"
     r"|flow|thor|abd|snore|mark|event|status|annot|pulse|^hrv?\b|^rr|batt",
@@ -76,19 +78,36 @@ def is_ecg_name(name: str) -> bool:
 
 
 def choose_leads(names: Sequence[str], units: Sequence[str], address: Address) -> list[int]:
-    """The signals that the option `column` names; else those named as ECG; else any that may be."""
+    """The signals that the option `column` names; else every one that may be an ECG."""
     if "column" in address.options:
         return [find_column(wanted, names) for wanted in address.options["column"].split(",")]
-    leads = [i for i, name in enumerate(names) if is_ecg_name(name)] or [
+    named = [i for i, name in enumerate(names) if is_ecg_name(name)]
+    may_be = [
         i
         for i, (name, unit) in enumerate(zip(names, units, strict=True))
-        if not _OTHER_NAME.search(name) and (mv_per_unit(unit) or not unit.strip())
+        if not _OTHER_NAME.search(name) and (mv_per_unit(unit) or not (unit.strip() or named))
     ]
+    is_sleep_study = any(_SLEEP_NAME.search(name.strip()) for name in names)
+    leads = named if named and is_sleep_study else sorted({*named, *may_be})
     if not leads:
         raise UnreadableError(
             f"none of its signals ({', '.join(names)}) is an ECG; if one is, add ?column=NAME"
         )
     return leads[:MAX_LEADS]
+
+
+def fastest(leads: Sequence[int], rates: Sequence[float], names: Sequence[str]) -> list[int]:
+    """Those of one rate: the highest among the signals that are named as ECG, if any is."""
+    rate = max(rates[i] for i in [i for i in leads if is_ecg_name(names[i])] or leads)
+    return [i for i in leads if rates[i] == rate]
+
+
+def left_out(names: Sequence[str], leads: Sequence[int]) -> str:
+    """Words that follow the sentence on what was read."""
+    rest = [name for i, name in enumerate(names) if i not in leads and "DF Annotations" not in name]
+    words = ", ".join(name or "a nameless signal" for name in rest[:_MOST_NAMED])
+    more = f" and {len(rest) - _MOST_NAMED} more" * (len(rest) > _MOST_NAMED)
+    return f" Left out: {words}{more}." * bool(rest)
 
 
 def find_column(wanted: str, names: Sequence[str], noun: str = "column") -> int:

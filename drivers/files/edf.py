@@ -23,6 +23,8 @@ from drivers.files.common import (
     choose_leads,
     describe_ecg,
     distinct_names,
+    fastest,
+    left_out,
     mv_per_unit,
     plain_text,
 )
@@ -36,6 +38,7 @@ _SIGNAL_FIELDS = {
     **{"label": 16, "transducer": 80, "unit": 8, "physical_min": 8, "physical_max": 8},
     **{"digital_min": 8, "digital_max": 8, "filters": 80, "samples": 8, "reserved": 32},
 }
+_HIGH_PASS = re.compile(r"HP: ?(\d{0,2}\.?\d+) ?Hz", re.I)
 _ONSET = re.compile(rb"[+-]\d+(\.\d*)?")
 
 Bytes = NDArray[np.uint8]
@@ -84,9 +87,10 @@ def open_edf(path: Path, address: Address) -> FileStream:
         raise UnreadableError(f"its header claims data records of {record_bytes} bytes")
 
     labels, units = ([s.fields[name] for s in signals] for name in ("label", "unit"))
-    leads = [signals[i] for i in choose_leads(labels, units, address)]
-    samples = max(lead.samples for lead in leads)
-    leads = [lead for lead in leads if lead.samples == samples]
+    chosen = fastest(choose_leads(labels, units, address), [s.samples for s in signals], labels)
+    leads = [signals[i] for i in chosen]
+    samples = leads[0].samples
+    corners = (_HIGH_PASS.search(lead.fields["filters"]) for lead in leads)
     calibrations = [lead.calibration() for lead in leads]
     steps, zeros = np.array([found or (1.0, 0.0) for found in calibrations]).T
     layout = EcgLayout(
@@ -94,6 +98,7 @@ def open_edf(path: Path, address: Address) -> FileStream:
         distinct_names(lead.fields["label"] for lead in leads),
         calibrated=all(calibrations),
         step_mv=tuple(np.abs(steps).tolist()),
+        high_pass_hz=max((float(found[1]) for found in corners if found), default=None),
     )
     held = (path.stat().st_size - data_offset) // record_bytes
     claimed = int(_number(plain_text(fixed[236:244]) or "-1"))
@@ -139,7 +144,7 @@ def open_edf(path: Path, address: Address) -> FileStream:
     if discontinuous and records:
         duration_s = max(duration_s, onset_s(load(records - 1, 1)[0]) - first_onset_s + record_s)
     note = f"; it holds {held} of the {claimed} data records claimed" if held < claimed else ""
-    detail = f"{'BDF' if width == 3 else 'EDF'}: {describe_ecg(layout)}{note}."
+    detail = f"{'BDF' if width == 3 else 'EDF'}: {describe_ecg(layout)}{note}.{left_out(labels, chosen)}"
     return FileStream(path, detail, read, duration_s, _start_time(fixed, first_onset_s))
 
 

@@ -72,6 +72,7 @@ def _open(path: Path, address: Address, device: dict[str, Any], first_column: in
         checked_rate(float(device["sampling rate"])),
         distinct_names("ECG" for _ in channels),
         step_mv=tuple(steps.tolist()) if is_raw else None,
+        high_pass_hz=0.5,
     )
     first_channel = first_column + len(device["column"]) - count
     columns = [first_column, *(first_channel + i for i in channels)]

@@ -1,6 +1,7 @@
 """WFDB signals, read through the wfdb package."""
 
 import functools
+import re
 import warnings
 from collections.abc import Iterator
 from datetime import datetime
@@ -19,6 +20,8 @@ from drivers.files.common import (
     choose_leads,
     describe_ecg,
     distinct_names,
+    fastest,
+    left_out,
     mv_per_unit,
 )
 from drivers.stream import Chunk, EcgLayout, FloatArray
@@ -68,9 +71,8 @@ def open_record(path: Path, header: Any, address: Address) -> FileStream:
     if len(signals.file_name or []) != header.n_sig:
         raise UnreadableError(f"its header does not describe the {header.n_sig} signals it counts")
     names = [name or "" for name in signals.sig_name]
-    leads = choose_leads(names, signals.units, address)
-    per_frame = max(signals.samps_per_frame[i] for i in leads)
-    leads = [i for i in leads if signals.samps_per_frame[i] == per_frame]
+    leads = fastest(choose_leads(names, signals.units, address), signals.samps_per_frame, names)
+    per_frame = signals.samps_per_frame[leads[0]]
 
     scales = [mv_per_unit(signals.units[i]) for i in leads]
     to_mv = np.array([scale or 1.0 for scale in scales])
@@ -79,7 +81,7 @@ def open_record(path: Path, header: Any, address: Address) -> FileStream:
     layout = EcgLayout(
         checked_rate(header.fs * per_frame),
         distinct_names(names[i] for i in leads),
-        calibrated=all(scales),
+        calibrated=all(scales) and (bool(segments) or _states_gains(path, leads)),
         # Each segment has gains of its own.
         step_mv=None if segments else tuple(steps.tolist()),
     )
@@ -96,10 +98,17 @@ def open_record(path: Path, header: Any, address: Address) -> FileStream:
             if stop is None:
                 return
 
-    detail = f"WFDB record: {describe_ecg(layout)}{note}."
+    detail = f"WFDB record: {describe_ecg(layout)}{note}.{left_out(names, leads)}"
     return FileStream(
         path.with_suffix(".hea"), detail, read, frames / header.fs, start_time(header)
     )
+
+
+def _states_gains(path: Path, leads: list[int]) -> bool:
+    """A gain of 0, or none, means unknown, and the wfdb package puts 200 in its place."""
+    lines = Path(f"{_record_name(path)}.hea").read_text("latin-1").splitlines()
+    _, *signals = (line.split() for line in lines if line.strip()[:1] not in ("", "#"))
+    return all(len(signals[i]) > 2 and not re.match(r"0(\.0*)?($|[(/])", signals[i][2]) for i in leads)
 
 
 def _record_name(path: Path) -> str:

@@ -91,6 +91,8 @@ def _check_ecg(chunk: EcgChunk) -> None:
 def _check_layout(layout: EcgLayout) -> None:
     number(layout.fs_hz, *_FS_RANGE_HZ)
     require(isinstance(layout.calibrated, bool), "calibrated is neither true nor false")
+    if layout.high_pass_hz is not None:
+        number(layout.high_pass_hz, 0, layout.fs_hz)
     for name in layout.lead_names:
         _check_text(name)
     if layout.step_mv is not None:

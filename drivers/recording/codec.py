@@ -52,7 +52,9 @@ def unpack_signal(data: bytes) -> Iterator[Signal]:
         else:
             steps = chunk["step_mv"] and tuple(chunk["step_mv"])
             names = tuple(chunk["lead_names"])
-            layout = EcgLayout(chunk["fs_hz"], names, chunk["calibrated"], steps)
+            layout = EcgLayout(
+                chunk["fs_hz"], names, chunk["calibrated"], steps, chunk.get("high_pass_hz")
+            )
             yield EcgChunk(t, np.column_stack([arrays.floats(x) for x in chunk["leads"]]), layout)
 
 
@@ -82,7 +84,10 @@ def _describe(chunk: Signal, planes: list[bytes]) -> dict[str, Any]:
     leads = [
         _pack_floats(x, step, planes) for x, step in zip(chunk.samples_mv.T, steps, strict=True)
     ]
-    return {"kind": "ecg", "t": t, "leads": leads} | dataclasses.asdict(chunk.layout)
+    layout = dataclasses.asdict(chunk.layout)
+    if chunk.layout.high_pass_hz is None:
+        del layout["high_pass_hz"]
+    return {"kind": "ecg", "t": t, "leads": leads} | layout
 
 
 def _bits(values: FloatArray) -> IntArray:

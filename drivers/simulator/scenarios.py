@@ -4,6 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+import numpy as np
+
+Course = tuple[tuple[float, float], ...]
 Rhythm = Literal[
     "sinus", "atrial_ectopy", "ventricular_ectopy", "bigeminy", "pause", "vt", "af", "rare_ectopy"
 ]
@@ -34,6 +37,16 @@ class Scenario:
     infarct: bool = False
     timetable: tuple[Episode, ...] = ()
     """Repeats every `TIMETABLE_PERIOD_S`, with sinus rhythm between its episodes."""
+    st_course: Course = ()
+    """Times and the ST segment's shift in mV. It repeats like the timetable."""
+    qt_course: Course = ()
+    """Times and how many times longer repolarisation is. The last holds on."""
+
+    def st_shift_mv(self, t: float) -> float:
+        return _along(self.st_course, t % TIMETABLE_PERIOD_S, 0.0)
+
+    def qt_stretch(self, t: float) -> float:
+        return _along(self.qt_course, t, 1.0)
 
     def effort(self, t: float) -> float:
         """From 0 at rest to 1 in a steady walk."""
@@ -50,12 +63,20 @@ class Scenario:
         return next((e.rhythm for e in self.timetable if e.start_s <= t < e.end_s), "sinus")
 
 
+def _along(course: Course, t: float, usual: float) -> float:
+    return float(np.interp(t, *zip(*course, strict=True))) if course else usual
+
+
 SCENARIOS = {
     "rest": Scenario(64, 0.028, 0.024, 0.036),
     "walk": Scenario(70, 0.026, 0.024, 0.032, walk_bpm=118),
     "mi": Scenario(
         86, 0.005, 0.003, 0.014, infarct=True, timetable=(Episode(20, 600, "rare_ectopy"),)
     ),
+    "ischaemia": Scenario(
+        72, 0.020, 0.018, 0.026, st_course=((120, 0), (180, -0.25), (360, -0.25), (420, 0))
+    ),
+    "long-qt": Scenario(66, 0.020, 0.018, 0.026, qt_course=((120, 1), (300, 1.35))),
     "arrhythmia": Scenario(
         72,
         0.020,

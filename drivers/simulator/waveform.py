@@ -21,19 +21,25 @@ Wave = tuple[float, float, float]
 _HEALTHY_QRS = [(-0.026, 0.007, -0.09), (0.0, 0.0095, 1.25), (0.027, 0.008, -0.24)]
 _INFARCT_QRS = [(-0.031, 0.010, -0.34), (0.0, 0.0095, 0.82), (0.050, 0.022, 0.13)]
 _VENTRICULAR_QRS = [(0.0, 0.022, 1.55), (0.068, 0.022, -0.50)]
+# Gaussians as far apart as they are wide add up to a level plateau.
+_ST_STEP_S = 0.016
+_ST_S = [0.03 + _ST_STEP_S * i for i in range(14)]
 
 
-def _waves(beat: TrueBeat, recent_rr_s: float, infarct: bool) -> list[Wave]:
+def _waves(beat: TrueBeat, recent_rr_s: float, scenario: Scenario) -> list[Wave]:
     # Fridericia: repolarisation follows the cube root of the recent intervals.
-    qt = recent_rr_s ** (1 / 3)
+    pace = recent_rr_s ** (1 / 3)
+    qt = pace * scenario.qt_stretch(beat.t)
     if beat.label == "V":
         return [*_VENTRICULAR_QRS, (0.17 * qt, 0.06 * qt, -0.22), (0.27 * qt, 0.05 * qt, -0.50)]
-    if infarct:
+    if scenario.infarct:
         waves = [*_INFARCT_QRS, (0.13 * qt, 0.055 * qt, 0.21), (0.235 * qt, 0.05 * qt, 0.22)]
         waves.append((0.325 * qt, 0.035 * qt, -0.14))
     else:
         waves = [*_HEALTHY_QRS, (0.215 * qt, 0.058 * qt, 0.13), (0.275 * qt, 0.035 * qt, 0.24)]
-    p_centre_s = -0.09 - 0.065 * qt
+    if shift_mv := scenario.st_shift_mv(beat.t):
+        waves += [(centre_s, _ST_STEP_S, shift_mv / math.sqrt(2 * math.pi)) for centre_s in _ST_S]
+    p_centre_s = -0.09 - 0.065 * pace
     if beat.label == "S":
         waves.append((p_centre_s + 0.03, 0.017, -0.10))
     elif beat.rhythm != "af":
@@ -48,7 +54,7 @@ def _drawn(scenario: Scenario, seed: int) -> Iterator[tuple[TrueBeat, FloatArray
     for beat in heartbeats(scenario, seed):
         recent_rr_s += 0.15 * (min(beat.t - last_t, 1.3) - recent_rr_s)
         last_t = beat.t
-        waves = np.array(_waves(beat, recent_rr_s, scenario.infarct))
+        waves = np.array(_waves(beat, recent_rr_s, scenario))
         waves[:, 2] *= 1 + 0.05 * math.sin(2 * math.pi * beat.breaths)
         yield beat, waves.T[:, :, np.newaxis]
 

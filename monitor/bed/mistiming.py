@@ -11,9 +11,10 @@ from dsp.hrv.long_term import SPAN_S
 from monitor.bed.long_window import WINDOW
 from monitor.bed.windows import WINDOW_SPANS_S
 from monitor.common.alarm_catalogue import WRONG_RATE
-from monitor.common.events import BASELINE, AlarmEvent, BeatEvent, Event, IndicesEvent, VitalsEvent
+from monitor.common.events import BASELINE, AlarmEvent, BeatEvent, Event, IndicesEvent, VitalsEvent, WavesEvent, WAVE_INTERVALS
 
 E = TypeVar("E", bound=Event)
+W = TypeVar("W", bound=WavesEvent)
 
 REASON = "wrong sample rate"
 _UNSURE = "unsure, as the sample rate is wrong"
@@ -45,7 +46,9 @@ class Mistiming:
                 return dataclasses.replace(event, values=values, missing=missing, curves=None)
         elif event.t <= self._until_t:
             if isinstance(event, VitalsEvent):
-                return dataclasses.replace(event, hr_bpm=None, ventricular_per_min=None)
+                return dataclasses.replace(event, hr_bpm=None, ventricular_per_min=None, breaths_per_min=None)
+            if isinstance(event, WavesEvent):
+                return _without_numbers(event)
             if isinstance(event, BeatEvent):
                 return dataclasses.replace(event, rr_ms=None)
             if isinstance(event, AlarmEvent) and event.active:
@@ -53,8 +56,21 @@ class Mistiming:
         return event
 
 
+def _without_numbers(event: W) -> W:
+    leads = dict.fromkeys(event.st_mv)
+    keys = *WAVE_INTERVALS, "st_mv", *(f"st_mv.{name}" for name in leads)
+    return dataclasses.replace(
+        event,
+        **dict.fromkeys(WAVE_INTERVALS),
+        st_mv=leads,
+        st_change_mv=leads,
+        missing=dict.fromkeys(keys, REASON),
+        shapes=None,
+    )
+
+
 def mistimed_detail(name: str, detail: str | None) -> str | None:
     """An alarm that was judged by the rate still sounds, as it may be true, but has no figure."""
-    if name.endswith(("bradycardia", "tachycardia")) or name.startswith("advisory_"):
+    if name.endswith(("bradycardia", "tachycardia", "qtc")) or name.startswith("advisory_"):
         return _UNSURE
     return None if name in ("vt", "nsvt", "svt", "ventricular_rhythm", "pause") else detail

@@ -4,28 +4,32 @@ import math
 
 from drivers.chunks import Signal
 from drivers.stream import Chunk, EcgLayout, Gap, LinkState, Motion, Status
-from dsp.beat import REVISABLE_BEATS, Beat, Revision, apply_revisions
+from dsp.beat import Beat
 from dsp.beats.quality import Second
 from dsp.hrv.series import NotMeasurableError
+from dsp.waves.measures import Shifts
 from monitor.bed.alarms.advisories import Advisories
 from monitor.bed.alarms.bed_alarms import BedAlarms
 from monitor.bed.alarms.setup import Values, change_text
+from monitor.bed.alarms.wave_watch import WaveWatch
 from monitor.bed.beats import BeatFinder
 from monitor.bed.long_window import LongWindow, Timing
 from monitor.bed.pacing import Pacing
 from monitor.bed.phases.guide import Guide
+from monitor.bed.revising import Revising
 from monitor.bed.standby import NOT_WATCHED, Standby
+from monitor.bed.waves import EVERY_S, Waves
 from monitor.bed.windows import Windows
 from monitor.common.events import (
     BeatEvent,
     Event,
     GapEvent,
     MotionEvent,
-    RevisionEvent,
     SetupEvent,
     StatusEvent,
     Update,
     VitalsEvent,
+    WavesEvent,
 )
 from monitor.settings.model import Settings
 
@@ -67,9 +71,9 @@ class Pipeline:
         self._setup_is_told = False
         self._advisories = Advisories(bed, settings.advisories)
         self._seconds: dict[int, tuple[Second, EcgLayout | None]] = {}
-        self._revisable: list[Beat] = []
-        self._revisions: list[Revision] = []
-        """Those that hold only from a time not yet reached."""
+        self._revising = Revising(bed)
+        self._waves = Waves(bed)
+        self._has_ecg = False
         self._state: LinkState = "connecting"
         self._next_second = 1
         self._reports = 0
@@ -110,6 +114,7 @@ class Pipeline:
             return Update(self._bed, None, [self._setup("Monitoring resumed")])
         events = self._forget_heart()
         self._standby = Standby(self.now_t, paced=self._alarms.limits.paced)
+        self._waves.forget()
         events += self._alarms.stand_down(self.now_t)
         return Update(self._bed, None, [*events, self._setup("Standby")])
 
@@ -117,6 +122,18 @@ class Pipeline:
         """An arrest alarm still stands until an organised rhythm is seen."""
         events = self._forget_heart()
         return Update(self._bed, None, [*events, self._setup("Rhythm learnt afresh")])
+
+    def set_wave_baseline(self) -> Update:
+        if not self._waves.set_baseline():
+            sentence = "No ST and QT baseline was set, as there is no averaged beat now."
+            return Update(self._bed, None, [self.notice(sentence, problem=True)])
+        self._alarms.waves = WaveWatch()
+        return Update(self._bed, None, [self._setup("ST and QT baseline set")])
+
+    def move_points(self, shifts: Shifts) -> Update:
+        self._waves.shifts = shifts
+        words = "Points moved: ISO {:+g}, J {:+g} and T end {:+g} ms".format(*shifts)
+        return Update(self._bed, None, [self._setup(words if any(shifts) else "Points reset")])
 
     @property
     def _in_standby(self) -> bool:
@@ -131,11 +148,13 @@ class Pipeline:
         self._setup_is_told = True
         limits = self._alarms.limits
         values = limits.model_dump(exclude={"paced"})
-        return SetupEvent(self._bed, self.now_t, values, limits.paced, self._in_standby, change)
+        points, standby = self._waves.shifts._asdict(), self._in_standby
+        return SetupEvent(self._bed, self.now_t, values, limits.paced, standby, change, points)
 
     def _feed(self, chunk: Chunk) -> Update:
         first_setup = None if self._setup_is_told else self._setup(None)
         beats = self._finder.feed(chunk)
+        self._waves.add_signal(chunk)
         if isinstance(chunk, Gap) and chunk.reason == NOT_WATCHED:
             events = self._advance(beats, min(chunk.t + _TOLD_OF_GAP_S, chunk.end_t))
             self._leap_to(chunk.end_t - _TOLD_OF_GAP_S)
@@ -188,13 +207,13 @@ class Pipeline:
         for second in self._finder.seconds:
             if second.end_t >= self._next_second:
                 self._seconds[second.end_t] = second, self._finder.layout
-        self._revisions += self._finder.revisions
+        self._revising.waiting += self._finder.revisions
+        self._waves.add_beats(beats)
         self._alarms.add(beats)
         for beat in beats:
             while min(self._next_second, self._next_report_t) < beat.t:
                 self._tick(events)
-            self._revisable.append(beat)
-            del self._revisable[:-REVISABLE_BEATS]
+            self._revising.add(beat)
             events += self._windows.add(beat)
             self._long.add(beat)
             events.append(
@@ -218,16 +237,12 @@ class Pipeline:
         self._next_report_t = round((self._reports + 1) * self._every_s, 6)
 
     def _revise(self, t: float, events: list[Event]) -> None:
-        """Apply the revisions that were made before `t`, a second that every lead has passed."""
-        due = sorted((r for r in self._revisions if r.known_t < t), key=lambda r: (r.known_t, r.t))
-        if not due:
-            return
-        self._revisions = [r for r in self._revisions if r.known_t >= t]
-        self._windows.revise(due)
-        self._long.revise(due)
-        for old, new in apply_revisions(self._revisable, due):
-            if new != old:
-                events.append(RevisionEvent(self._bed, new.t, new.label, new.is_nn, new.corrected))
+        if self._revising.waiting:
+            due, told = self._revising.take(t)
+            if due:
+                self._windows.revise(due)
+                self._long.revise(due)
+                events += told
 
     def _tick(self, events: list[Event]) -> None:
         """Add the next vitals or the next reports, whichever is due first."""
@@ -250,9 +265,19 @@ class Pipeline:
             self._windows.restart(t)
         bpm = alarms.hr_bpm and round(alarms.hr_bpm, 1)
         lead = layout.lead_names[second.lead] if layout and second.lead is not None else None
-        events.append(
-            VitalsEvent(self._bed, float(t), bpm, second.quality, lead, alarms.ventricular_per_min)
-        )
+        self._has_ecg = bool(second.leads) or (self._has_ecg and second.quality == "missing")
+        waves = self._measure_waves(t) if t % EVERY_S == 0 else None
+        rates = alarms.ventricular_per_min, self._waves.breaths_per_min if bpm else None
+        events.append(VitalsEvent(self._bed, float(t), bpm, second.quality, lead, *rates))
+        events += [waves] if waves else []
+
+    def _measure_waves(self, t: int) -> WavesEvent | None:
+        alarms, waves = self._alarms, self._waves
+        withheld = "no organised rhythm" if alarms.arrest else "standby" if self._standby else None
+        bazett = alarms.limits.qtc_bazett
+        event = waves.report(t, has_ecg=self._has_ecg, withheld=withheld, bazett=bazett)
+        alarms.waves.see(event, waves.qrs_changes_mv, alarms.limits)
+        return event
 
     def _report(self, events: list[Event]) -> None:
         t = self._next_report_t

@@ -30,6 +30,8 @@ ALARMS: dict[str, Alarm] = {
     "ventricular_rhythm": Alarm("Slow ventricular rhythm", "medium"),
     "svt": Alarm("Supraventricular tachycardia", "medium"),
     "no_heart_rate": Alarm("No heart rate", "medium", technical=True),
+    "st_change": Alarm("ST change", "medium"),
+    "long_qtc": Alarm("Long QTc", "medium"),
     "af": Alarm("Atrial fibrillation", "medium"),
     "signal_lost": Alarm("Signal lost", "medium", technical=True),
     "no_device": Alarm("Device not found", "medium", technical=True),

@@ -4,13 +4,15 @@ import dataclasses
 import json
 from collections.abc import MutableSequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 if TYPE_CHECKING:
     from drivers.stream import Chunk, LinkState, Status
     from dsp.beat import Label
     from dsp.beats.quality import Quality
     from dsp.hrv.curves import Curves
+    from dsp.waves.averaging import Waves
+    from dsp.waves.measures import Places
     from monitor.common.alarm_catalogue import Priority
 
 
@@ -60,6 +62,44 @@ class VitalsEvent:
     """The lead that the beats come from; None with intervals alone."""
     ventricular_per_min: int | None = None
     """Ventricular beats in the last minute; None without an ECG or a heart rate."""
+    breaths_per_min: float | None = None
+    """Over the last minute, renewed every ten seconds."""
+
+
+class Shape(NamedTuple):
+    """One lead's averaged beat."""
+
+    mv: "Waves"
+    places: "Places"
+
+
+class Shapes(NamedTuple):
+    now: dict[str, Shape]
+    baseline: dict[str, Shape]
+
+
+@dataclass(frozen=True, slots=True)
+class WavesEvent:
+    """What the averaged beat of the half minute up to `t` shows."""
+
+    type: ClassVar[str] = "waves"
+    bed: str
+    t: float
+    st_mv: dict[str, float | None]
+    st_change_mv: dict[str, float | None]
+    qt_ms: float | None
+    qtc_ms: float | None
+    qtc_bazett_ms: float | None
+    qtc_fridericia_ms: float | None
+    qtc_change_ms: float | None
+    qrs_ms: float | None
+    pr_ms: float | None
+    baseline_t: float | None
+    missing: dict[str, str]
+    shapes: Shapes | None = field(default=None, compare=False, metadata={"json": False})
+
+
+WAVE_INTERVALS = tuple(f.name for f in dataclasses.fields(WavesEvent) if f.name.endswith("_ms"))
 
 
 @dataclass(frozen=True, slots=True)
@@ -111,6 +151,8 @@ class SetupEvent:
     standby: bool
     change: str | None
     """What was changed, in words; None at the start."""
+    points: dict[str, float] = field(default_factory=dict)
+    """How far each measuring point of the averaged beat has been moved."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -191,6 +233,7 @@ Event = (
     BeatEvent
     | RevisionEvent
     | VitalsEvent
+    | WavesEvent
     | IndicesEvent
     | AlarmEvent
     | PatternEvent

@@ -27,6 +27,14 @@ class AlarmLimits(Section):
     """Five early beats in a row, not ventricular, are a tachycardia over this rate."""
     ectopy_per_min: int = Field(default=10, ge=1, le=200)
     """Alarm at more ventricular beats than this in a minute."""
+    st_change_mv: float = Field(default=0.1, ge=0.05, le=1)
+    """Alarm when a lead's ST level has been so far from its baseline for a minute."""
+    qtc_ms: float = Field(default=500.0, ge=400, le=800)
+    """Alarm when QTc has been over this for five minutes."""
+    qtc_rise_ms: float = Field(default=60.0, ge=30, le=200)
+    """The same when it has been so far over its baseline."""
+    qtc_bazett: bool = False
+    """Correct QT by Bazett's formula in place of Fridericia's."""
     paced: bool = False
     """The patient has a pacemaker: wide beats on time are paced ones, and indices are withheld."""
     bradycardia: bool = True
@@ -41,6 +49,10 @@ class AlarmLimits(Section):
     """Six or more ventricular beats in a row, under vt_bpm."""
     svt: bool = True
     """Supraventricular tachycardia, over svt_bpm."""
+    st_change: bool = True
+    """The ST level has moved by st_change_mv."""
+    long_qtc: bool = True
+    """QTc is over qtc_ms, or has risen by qtc_rise_ms."""
     af: bool = True
     """Atrial fibrillation. Without the alarm, indices are still withheld in it."""
     frequent_ectopy: bool = True
@@ -71,6 +83,8 @@ class ExerciseLimits(AlarmLimits):
     """Alarm over this rate, over 13 beats."""
     extreme_tachycardia_bpm: float = Field(default=220.0, ge=120, le=280)
     """The same with high priority. It is never under tachycardia_bpm."""
+    st_change_mv: float = Field(default=0.2, ge=0.05, le=1)
+    """Alarm when a lead's ST level has been so far from its baseline for a minute."""
 
 
 class AlarmSettings(Section):

@@ -9,6 +9,7 @@ from dsp.beats.quality import Second
 from dsp.heart_rate import HeartRate
 from monitor.bed.alarms.setup import SWITCHES
 from monitor.bed.alarms.technical import SignalWatch
+from monitor.bed.alarms.wave_watch import WaveWatch
 from monitor.common.alarm_catalogue import ALARMS, WRONG_RATE
 from monitor.common.events import AlarmEvent, PatternEvent
 from monitor.settings.alarms import AlarmLimits, AlarmSettings
@@ -56,6 +57,7 @@ class BedAlarms:
         self._rhythm = ArrhythmiaWatch(exercise=self._exercise)
         self._signal = SignalWatch()
         self._heart_rate = HeartRate()
+        self.waves = WaveWatch()
         self.hr_bpm: float | None = None
         """At the latest second. There is none during an arrest."""
         self.ventricular_per_min: int | None = None
@@ -102,7 +104,7 @@ class BedAlarms:
         if "vf" in self._present_t and "asystole" in causes and calibrated and rhythm.has_waves:
             # A fine fibrillation can still be shocked, so it keeps its name.
             del causes["asystole"]
-        causes |= self._signal.see(second)
+        causes |= self._signal.see(second) | self.waves.causes
         last = self._last_beat
         if last and last.rhythm == "af" and second.end_t - last.t < _AF_STALE_S:
             causes["af"] = None

@@ -19,6 +19,8 @@ _DEMOS = [
         "walk": "A walk",
         "mi": "After an infarction",
         "arrhythmia": "Arrhythmias",
+        "ischaemia": "An ST episode",
+        "long-qt": "A lengthening QT",
     }.items()
 ]
 

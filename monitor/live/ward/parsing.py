@@ -2,6 +2,9 @@
 
 from typing import Annotated, Self
 
+import numpy as np
+from dsp.waves.averaging import LENGTH
+from dsp.waves.measures import Places
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from drivers.mqtt.limits import LATEST_T
@@ -28,6 +31,8 @@ def _one_line(text: str) -> str:
 Time = Annotated[float, Field(ge=0, le=LATEST_T)]
 Name = Annotated[str, Field(min_length=1, max_length=120), AfterValidator(_one_line)]
 Text = Annotated[str, Field(max_length=600), AfterValidator(_one_line)]
+Ms = Annotated[float, Field(ge=-9999, le=9999)]
+Levels = Annotated[dict[Text, Annotated[float, Field(ge=-1e6, le=1e6)] | None], Field(max_length=32)]
 
 
 class Payload(BaseModel):
@@ -69,6 +74,38 @@ class Vitals(Plain):
     quality: Quality
     lead: Text | None = None
     ventricular_per_min: Annotated[int, Field(ge=0, le=999)] | None = None
+    breaths_per_min: Annotated[float, Field(ge=0, le=999)] | None = None
+
+
+class Shape(BaseModel):
+    model_config = Payload.model_config
+
+    uv: Annotated[list[Annotated[int, Field(ge=-(10**9), le=10**9)]], Field(min_length=LENGTH, max_length=LENGTH)]
+    places_ms: tuple[Ms | None, Ms, Ms, Ms, Ms, Ms | None]
+
+    def decoded(self) -> events.Shape:
+        return events.Shape(np.array(self.uv, np.float32) / 1000, Places(*self.places_ms))
+
+
+class Waves(Plain):
+    st_mv: Levels
+    st_change_mv: Levels = Field(default_factory=dict)
+    qt_ms: Ms | None = None
+    qtc_ms: Ms | None = None
+    qtc_bazett_ms: Ms | None = None
+    qtc_fridericia_ms: Ms | None = None
+    qtc_change_ms: Ms | None = None
+    qrs_ms: Ms | None = None
+    pr_ms: Ms | None = None
+    baseline_t: Time | None = None
+    missing: dict[str, Text] = Field(default_factory=dict)
+    shapes: tuple[dict[Text, Shape], dict[Text, Shape]] | None = None
+
+    def event(self, bed: str) -> events.WavesEvent:
+        sides = ({name: each.decoded() for name, each in side.items()} for side in self.shapes or ())
+        shapes = events.Shapes(*sides) if self.shapes else None
+        fields = self.model_dump(exclude={*_ENVELOPE, "shapes"})
+        return events.WavesEvent(bed, **fields, shapes=shapes)
 
 
 class Indices(Plain):
@@ -111,6 +148,7 @@ class Setup(Plain):
     paced: bool
     standby: bool
     change: Text | None = None
+    points: Annotated[dict[Name, Ms], Field(max_length=9)] = Field(default_factory=dict)
 
 
 class Phase(Plain):
@@ -159,6 +197,7 @@ MODELS: dict[str, type[Payload]] = {
     "beat": Beat,
     "revision": Revision,
     "vitals": Vitals,
+    "waves": Waves,
     "indices": Indices,
     "gap": Gap,
     "motion": Motion,

@@ -4,7 +4,7 @@ import dataclasses
 import json
 from typing import Any
 
-from monitor.common.events import AlarmEvent, EntryEvent, Event, MarkerEvent, StatusEvent, as_dict
+from monitor.common.events import AlarmEvent, EntryEvent, Event, MarkerEvent, StatusEvent, as_dict, Shape, WavesEvent
 
 ALARM_SET = "alarms"
 """The alarms that are active now. Retained."""
@@ -15,6 +15,8 @@ GATEWAY = "gateway"
 GONE = "offline", "ended"
 """The states in which a sender has given up its bed."""
 
+# More leads would not fit in a message.
+_MOST_SHAPES = 15
 _PROBLEM = "The machine at the bed reports a problem."
 
 
@@ -37,4 +39,12 @@ def encode(fields: dict[str, Any]) -> bytes:
 
 
 def fields_of(event: Event, run: str) -> dict[str, Any]:
-    return as_dict(event) | {"run": run}
+    fields = as_dict(event) | {"run": run}
+    if isinstance(event, WavesEvent) and event.shapes and len(event.st_mv) <= _MOST_SHAPES:
+        fields["shapes"] = [{name: _encoded(side[name]) for name in side} for side in event.shapes]
+    return fields
+
+
+def _encoded(shape: Shape) -> dict[str, Any]:
+    places_ms = [ms and round(ms, 1) for ms in shape.places]
+    return {"uv": (1000 * shape.mv).round().astype(int).tolist(), "places_ms": places_ms}

@@ -153,9 +153,10 @@ def _header(
         *[(math.ceil(grid.size / per_record), 8), (record_text, 8), (count, 4)],
     ]
     unit = "mV" if grid.layout.calibrated else ""
+    filters = f"HP:{grid.layout.high_pass_hz:g}Hz" if grid.layout.high_pass_hz else ""
     labels = [name if "ECG" in name.upper() else f"ECG {name}" for name in grid.layout.lead_names]
     signals = [
-        (label, "", unit, *scale.physical, *scale.digital, "", per_record, "")
+        (label, "", unit, *scale.physical, *scale.digital, filters, per_record, "")
         for label, scale in zip(labels, scales, strict=True)
     ]
     signals.append(

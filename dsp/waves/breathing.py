@@ -1,0 +1,86 @@
+"""The breathing rate, from how each breath changes the beats' size, level and timing."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from dsp.hrv.series import FloatArray
+
+SPAN_S, _LEAST_SPAN_S = 60.0, 36.0
+_FS_HZ, _SEGMENT, _HOP, _PADDED = 4, 112, 32, 512
+_HZ = np.fft.rfftfreq(_PADDED, 1 / _FS_HZ)
+_TAPER = np.hanning(_SEGMENT + 2)[1:-1]
+_SLOWEST_HZ, _FASTEST_HZ = 0.09, 0.9
+# Intervals also swing with blood pressure at 0.1 Hz, so alone they prove no slow breathing.
+_SLOWEST_ALONE_HZ = 0.16
+_TREND, _NEAR = 17, 6
+_PASSED = (1 - np.sinc(_HZ * _TREND / _FS_HZ)) ** 2 + 1e-9
+_LONGEST_HOLE_S, _MOST_IN_HOLES = 3.0, 0.25
+_SHARPNESS, _RIVAL = 3, 0.8
+_LEAST_CONTRAST, _LEAST_CONTRAST_ALONE = 2.2, 3.5
+_LEAST_SHARE_ALONE = 0.5 / (2 * _NEAR + 1)
+
+
+class Series(NamedTuple):
+    t: FloatArray
+    values: FloatArray
+    """A row for each source, and a column for each time."""
+
+
+def breaths_per_min(end_t: float, of_shape: Series | None, intervals: Series) -> float | None:
+    """None where the sources show no clear rate, or disagree."""
+    every: Sequence[Series] = (intervals, of_shape) if of_shape else (intervals,)
+    spectra = [each for series in every if (each := _spectra(end_t, series)) is not None]
+    if not spectra:
+        return None
+    shares, contrasts = map(np.concatenate, zip(*spectra, strict=True))
+    around = uniform_filter1d(shares, 2 * _NEAR + 1, axis=1)
+    weights = around.max(1) ** _SHARPNESS
+    if not weights.any():
+        return None
+    weights /= weights.sum()
+    share = weights @ around
+    peak = int(share.argmax())
+    # Breaths are no sine wave, so a peak at twice the rate is no rival.
+    places = np.arange(len(_HZ))
+    rival = share[(np.abs(places - peak) > 2 * _NEAR) & (np.abs(places - 2 * peak) > _NEAR)].max()
+    near = slice(peak - _NEAR, peak + _NEAR + 1)
+    fused = weights @ contrasts[:, near]
+    hz = float(np.average(_HZ[near], weights=np.sqrt(fused * (weights @ shares[:, near]))))
+    if len(shares) == 1:
+        is_clear = hz >= _SLOWEST_ALONE_HZ and fused.mean() >= _LEAST_CONTRAST_ALONE
+        is_clear &= share[peak] >= _LEAST_SHARE_ALONE
+    else:
+        is_clear = fused.mean() >= _LEAST_CONTRAST
+    return 60 * hz if is_clear and rival < _RIVAL * share[peak] else None
+
+
+def _spectra(end_t: float, series: Series) -> tuple[FloatArray, FloatArray] | None:
+    """Each source's, as shares of its power, and as multiples of its floor of noise."""
+    recent = series.t > end_t - SPAN_S
+    t, values = series.t[recent], series.values[:, recent]
+    if len(t) < 20 or t[-1] - t[0] < _LEAST_SPAN_S or end_t - t[-1] > 2 * _LONGEST_HOLE_S:
+        return None
+    steps_s = np.diff(t)
+    values = values[np.isfinite(values).all(1)]
+    if steps_s[steps_s > _LONGEST_HOLE_S].sum() > _MOST_IN_HOLES * SPAN_S or not len(values):
+        return None
+    rows = np.interp(np.arange(t[0], t[-1], 1 / _FS_HZ), t, np.arange(len(t)))
+    first = rows.astype(np.intp)
+    even = values[:, first] + (rows - first) * np.diff(values)[:, first]
+    even -= uniform_filter1d(even, _TREND, axis=1, mode="reflect")
+    limits = 3 * np.abs(even).mean(1, keepdims=True)
+    even = even.clip(-limits, limits)
+    starts = np.arange(even.shape[1] - _SEGMENT, -1, -_HOP)
+    segments = even[:, starts[:, None] + np.arange(_SEGMENT)] * _TAPER
+    power = np.square(np.abs(np.fft.rfft(segments, _PADDED)))
+    # The beats sample the breathing, so they cannot show over half their own rate.
+    step_s = np.sort(steps_s)[len(t) // 2]
+    is_possible = (_HZ >= _SLOWEST_HZ) & (min(_FASTEST_HZ, 0.5 / step_s) >= _HZ)
+    power *= is_possible
+    shares = (power / (power.sum(2, keepdims=True) + 1e-30)).mean(1)
+    level = shares / (_PASSED * np.sinc(_HZ * step_s) ** 4 + 1e-9)
+    floors = np.sort(level[:, is_possible])[:, [is_possible.sum() // 2]]
+    return shares, level / (floors + 1e-30)
