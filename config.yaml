@@ -23,6 +23,14 @@ alarms:
     svt_bpm: 150.0
     # Alarm at more ventricular beats than this in a minute.
     ectopy_per_min: 10
+    # Alarm when a lead's ST level has been so far from its baseline for a minute.
+    st_change_mv: 0.1
+    # Alarm when QTc has been over this for five minutes.
+    qtc_ms: 500.0
+    # The same when it has been so far over its baseline.
+    qtc_rise_ms: 60.0
+    # Correct QT by Bazett's formula in place of Fridericia's.
+    qtc_bazett: false
     # The patient has a pacemaker: wide beats on time are paced ones, and indices are withheld.
     paced: false
     # Each of these switches the alarm of its name. High-priority alarms have no switch.
@@ -37,6 +45,10 @@ alarms:
     ventricular_rhythm: true
     # Supraventricular tachycardia, over svt_bpm.
     svt: true
+    # The ST level has moved by st_change_mv.
+    st_change: true
+    # QTc is over qtc_ms, or has risen by qtc_rise_ms.
+    long_qtc: true
     # Atrial fibrillation. Without the alarm, indices are still withheld in it.
     af: true
     # More ventricular beats than ectopy_per_min.
@@ -69,6 +81,14 @@ alarms:
     svt_bpm: 150.0
     # Alarm at more ventricular beats than this in a minute.
     ectopy_per_min: 10
+    # Alarm when a lead's ST level has been so far from its baseline for a minute.
+    st_change_mv: 0.2
+    # Alarm when QTc has been over this for five minutes.
+    qtc_ms: 500.0
+    # The same when it has been so far over its baseline.
+    qtc_rise_ms: 60.0
+    # Correct QT by Bazett's formula in place of Fridericia's.
+    qtc_bazett: false
     # The patient has a pacemaker: wide beats on time are paced ones, and indices are withheld.
     paced: false
     # Each of these switches the alarm of its name. High-priority alarms have no switch.
@@ -83,6 +103,10 @@ alarms:
     ventricular_rhythm: true
     # Supraventricular tachycardia, over svt_bpm.
     svt: true
+    # The ST level has moved by st_change_mv.
+    st_change: true
+    # QTc is over qtc_ms, or has risen by qtc_rise_ms.
+    long_qtc: true
     # Atrial fibrillation. Without the alarm, indices are still withheld in it.
     af: true
     # More ventricular beats than ectopy_per_min.

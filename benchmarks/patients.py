@@ -63,7 +63,9 @@ def _every_third_of_each_alarm(folder: Path) -> set[str]:
 @contextlib.contextmanager
 def held_out_networks() -> Iterator[None]:
     """Use the networks that never saw the patients kept aside."""
-    networks, cleaner, waves = (shipped_weights("benchmarks", f"held_out/{name}.npy") for name in _FILES)
+    networks, cleaner, waves = (
+        shipped_weights("benchmarks", f"held_out/{name}.npy") for name in _FILES
+    )
     with (
         mock.patch("dsp.beats.detector.trained_networks", lambda: networks),
         mock.patch("dsp.waves.delineation.trained_weights", lambda: waves),

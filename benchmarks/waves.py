@@ -4,8 +4,8 @@
 
 QT is set beside the cardiologists' marks of qtdb and ludb, and breathing beside the breaths that
 were marked in the last minute of bidmc. No database has true ST levels, so a known shift is added
-to every beat of qtdb from 300 s on, with the recorded electrode motion of nstdb on top; the error is
-from the same record without either. A turn in bed is a rotation of the two leads by 30 degrees.
+to every beat of qtdb from 300 s on, with the recorded electrode motion of nstdb on top. The error
+is from the same record without either. A turn in bed is a rotation of the two leads by 30 degrees.
 """
 
 import argparse

@@ -144,7 +144,9 @@ def open_edf(path: Path, address: Address) -> FileStream:
     if discontinuous and records:
         duration_s = max(duration_s, onset_s(load(records - 1, 1)[0]) - first_onset_s + record_s)
     note = f"; it holds {held} of the {claimed} data records claimed" if held < claimed else ""
-    detail = f"{'BDF' if width == 3 else 'EDF'}: {describe_ecg(layout)}{note}.{left_out(labels, chosen)}"
+    detail = (
+        f"{'BDF' if width == 3 else 'EDF'}: {describe_ecg(layout)}{note}.{left_out(labels, chosen)}"
+    )
     return FileStream(path, detail, read, duration_s, _start_time(fixed, first_onset_s))
 
 

@@ -108,7 +108,9 @@ def _states_gains(path: Path, leads: list[int]) -> bool:
     """A gain of 0, or none, means unknown, and the wfdb package puts 200 in its place."""
     lines = Path(f"{_record_name(path)}.hea").read_text("latin-1").splitlines()
     _, *signals = (line.split() for line in lines if line.strip()[:1] not in ("", "#"))
-    return all(len(signals[i]) > 2 and not re.match(r"0(\.0*)?($|[(/])", signals[i][2]) for i in leads)
+    return all(
+        len(signals[i]) > 2 and not re.match(r"0(\.0*)?($|[(/])", signals[i][2]) for i in leads
+    )
 
 
 def _record_name(path: Path) -> str:

@@ -64,7 +64,10 @@ class Scenario:
 
 
 def _along(course: Course, t: float, usual: float) -> float:
-    return float(np.interp(t, *zip(*course, strict=True))) if course else usual
+    if not course:
+        return usual
+    times_s, values = np.array(course).T
+    return float(np.interp(t, times_s, values))
 
 
 SCENARIOS = {

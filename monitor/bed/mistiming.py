@@ -5,13 +5,22 @@ The events keep them, since a capture that is sent faster than real time looks j
 
 import dataclasses
 import math
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from dsp.hrv.long_term import SPAN_S
 from monitor.bed.long_window import WINDOW
 from monitor.bed.windows import WINDOW_SPANS_S
 from monitor.common.alarm_catalogue import WRONG_RATE
-from monitor.common.events import BASELINE, AlarmEvent, BeatEvent, Event, IndicesEvent, VitalsEvent, WavesEvent, WAVE_INTERVALS
+from monitor.common.events import (
+    BASELINE,
+    WAVE_INTERVALS,
+    AlarmEvent,
+    BeatEvent,
+    Event,
+    IndicesEvent,
+    VitalsEvent,
+    WavesEvent,
+)
 
 E = TypeVar("E", bound=Event)
 W = TypeVar("W", bound=WavesEvent)
@@ -46,7 +55,9 @@ class Mistiming:
                 return dataclasses.replace(event, values=values, missing=missing, curves=None)
         elif event.t <= self._until_t:
             if isinstance(event, VitalsEvent):
-                return dataclasses.replace(event, hr_bpm=None, ventricular_per_min=None, breaths_per_min=None)
+                return dataclasses.replace(
+                    event, hr_bpm=None, ventricular_per_min=None, breaths_per_min=None
+                )
             if isinstance(event, WavesEvent):
                 return _without_numbers(event)
             if isinstance(event, BeatEvent):
@@ -59,9 +70,11 @@ class Mistiming:
 def _without_numbers(event: W) -> W:
     leads = dict.fromkeys(event.st_mv)
     keys = *WAVE_INTERVALS, "st_mv", *(f"st_mv.{name}" for name in leads)
+    intervals: dict[str, Any] = dict.fromkeys(WAVE_INTERVALS)
     return dataclasses.replace(
         event,
-        **dict.fromkeys(WAVE_INTERVALS),
+        **intervals,
+        breaths_per_min=None,
         st_mv=leads,
         st_change_mv=leads,
         missing=dict.fromkeys(keys, REASON),

@@ -128,6 +128,7 @@ class Waves:
             st_mv,
             changes_mv,
             **{key: given(key, value) for key, value in intervals.items()},
+            breaths_per_min=given("breaths_per_min", self.breaths_per_min or "no clear rate", 1),
             baseline_t=min((float(at_t) for at_t, _ in self._baselines.values()), default=None),
             missing=missing,
             shapes=self._shapes(layout, now, then),

@@ -23,6 +23,9 @@ def export(
     trends: Annotated[
         bool, typer.Option("--trends", help="Write the indices over time to a .csv, not the beats.")
     ] = False,
+    waves: Annotated[
+        bool, typer.Option("--waves", help="Write ST, QT and breathing over time to a .csv.")
+    ] = False,
     lead: LeadOption = None,
     config: ConfigOption = None,
 ) -> None:
@@ -33,4 +36,6 @@ def export(
     from monitor.stored.export.files import export_to
 
     settings = load_settings(config)
-    typer.echo(export_to(Content(open_finite(source), settings, lead), out, trends=trends))
+    typer.echo(
+        export_to(Content(open_finite(source), settings, lead), out, trends=trends, waves=waves)
+    )

@@ -30,7 +30,9 @@ def monitor(
 
 @live.with_options(but=["lead", "patient", "exercise", "mqtt"])
 def demo(
-    scenario: Annotated[str, typer.Argument(help="rest, walk, mi, arrhythmia, ischaemia or long-qt.")] = "rest",
+    scenario: Annotated[
+        str, typer.Argument(help="rest, walk, mi, arrhythmia, ischaemia or long-qt.")
+    ] = "rest",
     *,
     options: live.LiveOptions,
     config: ConfigOption = None,

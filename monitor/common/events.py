@@ -94,6 +94,7 @@ class WavesEvent:
     qtc_change_ms: float | None
     qrs_ms: float | None
     pr_ms: float | None
+    breaths_per_min: float | None
     baseline_t: float | None
     missing: dict[str, str]
     shapes: Shapes | None = field(default=None, compare=False, metadata={"json": False})

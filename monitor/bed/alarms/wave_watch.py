@@ -17,7 +17,8 @@ _POSTURE_SHARE, _MOST_FOR_POSTURE_MV = 0.35, 0.08
 class _Held:
     """A value that is missing neither counts nor starts the count afresh, unless it stays away."""
 
-    def __init__(self) -> None:
+    def __init__(self, every_s: float) -> None:
+        self._every_s = every_s
         self.is_on = False
         self._beyond_t = self._measured_t = -math.inf
         self._count = 0
@@ -30,17 +31,17 @@ class _Held:
         self._measured_t = t
         if is_beyond:
             self._beyond_t, self._count = t, self._count + 1
-            self.is_on |= (self._count - 1) * EVERY_S >= held_s
+            self.is_on |= (self._count - 1) * self._every_s >= held_s
         elif t - self._beyond_t >= _BACK_S:
             self.is_on, self._count = False, 0
         return self.is_on
 
 
 class WaveWatch:
-    def __init__(self) -> None:
+    def __init__(self, every_s: float = EVERY_S) -> None:
         self.causes: dict[str, str | None] = {}
-        self._st: defaultdict[str, _Held] = defaultdict(_Held)
-        self._qtc = _Held()
+        self._st: defaultdict[str, _Held] = defaultdict(lambda: _Held(every_s))
+        self._qtc = _Held(every_s)
 
     def see(
         self, waves: WavesEvent | None, qrs_changes_mv: Mapping[str, float], limits: AlarmLimits

@@ -10,7 +10,8 @@ from monitor.display.alarms.annunciator import Annunciator
 from monitor.display.alarms.banner import WHOLE_WINDOW, Banner, short_name
 from monitor.display.alarms.speaker import Speaker
 from monitor.display.state.alarm_log import AlarmLog, Entry
-from monitor.display.state.bed import BedState, Phase
+from monitor.display.state.bed import BedState
+from monitor.display.state.phase import Phase
 from monitor.display.widgets import theme
 from monitor.display.widgets.keys import bind, key_button
 from monitor.display.widgets.text import (

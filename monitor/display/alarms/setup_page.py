@@ -1,16 +1,18 @@
 """The page on which a bed's alarms are set."""
 
 import functools
+import math
 from collections.abc import Callable
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
-from monitor.bed.alarms.setup import LIMITS, SWITCHES, Limit, switched_off
+from monitor.bed.alarms.setup import LABELS, LIMITS, SWITCHES, Limit, switched_off
 from monitor.bed.pipeline import Pipeline
-from monitor.common.alarm_catalogue import ALARMS
+from monitor.common.alarm_catalogue import ALARMS, alarm_named
 from monitor.common.events import SetupEvent, Update
-from monitor.display.state.bed import BedState, Phase
+from monitor.display.state.bed import BedState
+from monitor.display.state.phase import Phase
 from monitor.display.widgets import theme
 from monitor.display.widgets.alarm_looks import LOOKS
 from monitor.display.widgets.keys import key_button
@@ -20,7 +22,6 @@ from monitor.settings.alarms import AlarmLimits
 SetUp = Callable[[Callable[[Pipeline], Update]], None]
 """Makes a change to the bed."""
 
-_NAMES = [name for name in ALARMS if name in LIMITS or name in SWITCHES or name == "vf"]
 _COLUMNS, _CELLS = 2, 7
 # Several steps in a row make one change.
 _SETTLING_MS = 700
@@ -81,14 +82,14 @@ class SetupPage(QWidget):
         self._show_values()
 
     def _grid(self) -> QGridLayout:
-        grid, rows = QGridLayout(), -(-len(_NAMES) // _COLUMNS)
+        grid, rows = QGridLayout(), -(-len(LABELS) // _COLUMNS)
         grid.setProperty("spacing_em", 0.3)
-        for place, name in enumerate(_NAMES):
+        for place, (name, label) in enumerate(LABELS.items()):
             row, column = place % rows, place // rows * _CELLS
-            look = LOOKS[ALARMS[name].priority]
+            look = LOOKS[alarm_named(name).priority]
             grid.addWidget(coloured_label(look.sign, look.glow), row, column)
-            grid.addWidget(PlainLabel(f"{ALARMS[name].label}  "), row, column + 1)
-            switch = self.switches.get(name) or PlainLabel("Always on", "muted")
+            grid.addWidget(PlainLabel(f"{label}  "), row, column + 1)
+            switch = self.switches.get(name) or PlainLabel("Always on" * (name in ALARMS), "muted")
             grid.addWidget(switch, row, column + 2)
             if stepper := self.steppers.get(name):
                 for i, part in enumerate((stepper.down, stepper.value, stepper.up), 3):
@@ -145,9 +146,10 @@ class _Stepper:
 
 def _stepped(limit: Limit, value: float, by: int) -> float:
     """The next whole step in that direction, if the settings allow it."""
-    steps = value // limit.step + 1 if by > 0 else -(-value // limit.step) - 1
+    steps = round(value / limit.step, 6)
+    stepped = round(limit.step * (math.floor(steps) + 1 if by > 0 else math.ceil(steps) - 1), 6)
     try:
-        AlarmLimits.model_validate({limit.key: steps * limit.step})
+        AlarmLimits.model_validate({limit.key: stepped})
     except ValueError:
         return value
-    return steps * limit.step
+    return stepped

@@ -2,13 +2,16 @@
 
 import copy
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from monitor.display.bed.header import phase_text
 from monitor.display.ecg.scales import Scales
-from monitor.display.ecg.sweep import Notice, Sweep
-from monitor.display.state.bed import BedState, Phase
+from monitor.display.ecg.stack import SweepStack
+from monitor.display.ecg.sweep import Notice
+from monitor.display.state.bed import BedState
 from monitor.display.state.identity import Identity
+from monitor.display.state.phase import Phase
 from monitor.display.state.trace import Trace
 from monitor.display.widgets.chooser import key_chooser
 from monitor.display.widgets.keys import bind, plain_button
@@ -16,6 +19,9 @@ from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.text import ElidedLabel, clock_text, set_plain_tooltip
 from monitor.settings.display import DisplaySettings
 
+_USUAL_LEADS = 3
+# Between them they see the inferior, the anterior and the lateral wall.
+_TELLING = "II", "V2", "V5"
 _LEGEND = (
     "Beats: N sinus, S supraventricular, V ventricular, F fusion, Q paced or unknown.\n"
     "A dot is a complex that awaits its label."
@@ -23,14 +29,23 @@ _LEGEND = (
 
 
 class EcgPanel(QWidget):
+    rearranged = Signal()
+    """It has more or fewer leads."""
+
     def __init__(self, identity: Identity, state: BedState, settings: DisplaySettings) -> None:
         super().__init__()
         self._state = state
         self._frozen: tuple[Trace, float] | None = None
         self._described: Trace | None = None
-        self.sweep = Sweep(settings.speed_mm_per_s, settings.gain_mm_per_mv, identity.watermark)
+        self._preferred: list[int] = []
+        self.stack = SweepStack(
+            settings.speed_mm_per_s, settings.gain_mm_per_mv, identity.watermark
+        )
+        self.sweep = self.stack.first
         set_plain_tooltip(self.sweep, _LEGEND)
-        self.lead = key_chooser("The lead to draw (L). Auto follows the one that gives the beats.")
+        self.lead = key_chooser(
+            "The leads to draw (L). Auto has the one that gives the beats on top."
+        )
         self.lead.addItem("Lead")
         self._scales = Scales(self, settings)
         self.gain, self.speed = self._scales.gain, self._scales.speed
@@ -39,7 +54,7 @@ class EcgPanel(QWidget):
         self.freeze = plain_button("Freeze", hint, checkable=True)
 
         controls = hbox(self.lead, self.gain, self.speed, self.scale, "stretch", self.freeze)
-        vbox(controls, (self.sweep, 1), on=self)
+        vbox(controls, (self.stack, 1), on=self)
 
         self.freeze.toggled.connect(self._set_frozen)
         self.gain.currentIndexChanged.connect(self._set_scale)
@@ -53,23 +68,31 @@ class EcgPanel(QWidget):
             return
         if trace is not self._described:
             self._describe(trace)
-        self.sweep.show_trace(trace, self._lead_to_draw(trace), head_t)
+        count = len(self.stack.sweeps)
+        self.stack.show_trace(trace, self._leads_to_draw(trace), head_t)
+        if count != len(self.stack.sweeps):
+            self.rearranged.emit()
 
     def refresh(self) -> None:
         state = self._state
         self.freeze.setEnabled(state.trace is not None or self._frozen is not None)
         if self._frozen:
-            self.sweep.set_notice(Notice(f"FROZEN at {clock_text(self._frozen[1])}"))
+            self.stack.set_notice(Notice(f"FROZEN at {clock_text(self._frozen[1])}"))
         else:
-            self.sweep.set_notice(phase_notice(state))
+            self.stack.set_notice(phase_notice(state))
 
-    def _lead_to_draw(self, trace: Trace) -> int:
-        names = trace.layout.lead_names
+    def _leads_to_draw(self, trace: Trace) -> list[int]:
+        names, chosen = trace.layout.lead_names, self.lead.currentIndex()
         in_use = trace.lead_number(self._state.lead_in_use)
-        text = f"Lead {names[in_use]}" + (" (auto)" if len(names) > 1 else "")
+        usual = [in_use, *(lead for lead in self._preferred if lead != in_use)][:_USUAL_LEADS]
+        text = f"Lead {names[0]}"
+        if len(names) > 1:
+            text = f"Leads {', '.join(names[lead] for lead in usual)} (auto)"
         if self.lead.itemText(0) != text:
             self.lead.setItemText(0, text)
-        return self.lead.currentIndex() - 1 if self.lead.currentIndex() > 0 else in_use
+        if chosen > len(names):
+            return list(range(len(names)))
+        return [chosen - 1] if chosen > 0 else usual
 
     def _describe(self, trace: Trace) -> None:
         """Offer this trace's leads, and word the scales as far as they are known."""
@@ -78,12 +101,14 @@ class EcgPanel(QWidget):
         chosen = self.lead.currentText()
         self.lead.clear()
         self.lead.addItems(["Lead", *(f"Lead {name}" for name in names if len(names) > 1)])
+        self.lead.addItems(["All leads"] * (len(names) > _USUAL_LEADS))
+        self._preferred = sorted(range(len(names)), key=lambda i: names[i].upper() not in _TELLING)
         self.lead.setCurrentIndex(max(0, self.lead.findText(chosen)))
         self._scales.name_gains(calibrated=trace.layout.calibrated)
         self._set_scale()
 
     def _set_scale(self) -> None:
-        self.sweep.set_scale(self.speed.currentData(), self.gain.currentData())
+        self.stack.set_scale(self.speed.currentData(), self.gain.currentData())
         calibrated = self._described is None or self._described.layout.calibrated
         self.scale.show_text(" · ".join(self._scales.facts(calibrated=calibrated)))
 

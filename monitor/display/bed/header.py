@@ -5,8 +5,9 @@ import math
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
-from monitor.display.state.bed import BedState, Phase
+from monitor.display.state.bed import BedState
 from monitor.display.state.identity import Identity
+from monitor.display.state.phase import Phase
 from monitor.display.widgets import theme
 from monitor.display.widgets.keys import bind, plain_button
 from monitor.display.widgets.layouts import hbox, vbox

@@ -7,7 +7,8 @@ from PySide6.QtGui import QPainter
 
 from monitor.common.alarm_catalogue import ALARMS, WRONG_RATE, Priority
 from monitor.display.bed.header import phase_text
-from monitor.display.state.bed import BedState, Phase
+from monitor.display.state.bed import BedState
+from monitor.display.state.phase import Phase
 from monitor.display.widgets import theme
 from monitor.display.widgets.alarm_looks import LOOKS
 from monitor.display.widgets.panel import Panel, band

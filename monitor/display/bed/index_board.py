@@ -24,6 +24,7 @@ class IndexBoard(QWidget):
         super().__init__()
         self.tiles = {key: IndexTile(key, state) for row in _ROWS for key in row}
         self.usable = UsableBeats(state, settings.indices.parameters().min_usable_strict_pct)
+        self._state, self._hf_hz = state, settings.indices.parameters().band_edges_hz[2:]
         self._windows = list(WINDOW_SPANS_S)
         self._choice = QButtonGroup(self)
         top = hbox((self.usable, 1))
@@ -48,8 +49,11 @@ class IndexBoard(QWidget):
 
     def refresh(self) -> None:
         self.usable.refresh(self.chosen_window)
-        for tile in self.tiles.values():
-            tile.refresh(self.chosen_window)
+        hz = (self._state.breaths_per_min or 0) / 60
+        is_outside = hz and not self._hf_hz[0] <= hz <= self._hf_hz[1]
+        for key, tile in self.tiles.items():
+            caution = "breathing outside HF" if is_outside and key == "lf_hf" else ""
+            tile.refresh(self.chosen_window, caution)
 
     def _next_window(self) -> None:
         self._choice.button((self._choice.checkedId() + 1) % len(self._windows)).click()

@@ -10,7 +10,8 @@ from dsp.hrv.long_term import KEYS, SPAN_S
 from monitor.bed.long_window import REFRESH_S, WINDOW
 from monitor.common.events import IndicesEvent
 from monitor.display.bed.plots.plot import Plot, enclosing
-from monitor.display.state.bed import BedState, Phase
+from monitor.display.state.bed import BedState
+from monitor.display.state.phase import Phase
 from monitor.display.state.readings import figures
 from monitor.display.widgets import theme
 from monitor.display.widgets.layouts import hbox, vbox

@@ -30,12 +30,18 @@ class IndexTile(Panel[tuple[Reading, Trend]]):
         trend = f"The line is its trend over up to {TREND_S / 60:g} minutes."
         set_plain_tooltip(self, f"{self._index.explanation}\n{trend}")
 
-    def refresh(self, window: str) -> None:
+    def refresh(self, window: str, caution: str = "") -> None:
+        """A `caution` takes the place of the trend."""
         key = self._index.key
         reading = read_index(self._state, window, key)
         trend = [] if reading.value is None else self._state.trend(window, key)
+        if caution and reading.value is not None:
+            reading = reading._replace(reason=caution)
         self.show_content((reading, trend))
-        self.setAccessibleDescription(reading.reason or in_words(key, reading))
+        words = "" if reading.value is None else in_words(key, reading)
+        self.setAccessibleDescription(
+            " ".join(filter(None, (words, reading.reason))) or in_words(key, reading)
+        )
 
     def draw(self, painter: QPainter, box: QRectF, em: int) -> None:
         reading, trend = self.content
@@ -51,6 +57,9 @@ class IndexTile(Panel[tuple[Reading, Trend]]):
         colour = theme.FAINT if reading.final else theme.CYAN
         draw_line(painter, number, figures(self._index.key, reading.value), size, colour, bold=True)
         foot = band(box, 0.8, 0.98)
+        if reading.reason:
+            draw_line(painter, band(box, 0.78, 1), f"⚠ {reading.reason}", em, theme.YELLOW)
+            return
         if reading.final:
             foot.setRight(
                 foot.right() - em / 2 - draw_line(painter, foot, "final", em, theme.MUTED, RIGHT)

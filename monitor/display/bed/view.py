@@ -17,8 +17,12 @@ from monitor.display.bed.index_board import IndexBoard
 from monitor.display.bed.long_view import LongView
 from monitor.display.bed.plots.tabs import CurveTabs
 from monitor.display.bed.plots.tachogram import Tachogram
-from monitor.display.state.bed import BedState, Phase
+from monitor.display.bed.wave_page import WavePage
+from monitor.display.bed.wave_panel import WavePanel
+from monitor.display.state.bed import BedState
 from monitor.display.state.identity import Identity
+from monitor.display.state.phase import Phase
+from monitor.display.state.waves import breathing_reading, qtc_reading, st_reading
 from monitor.display.widgets.keys import bind
 from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.pages import Pages
@@ -52,6 +56,7 @@ class BedView(QWidget):
         self.header = Header(identity, state)
         self.ecg = EcgPanel(identity, state, settings.display)
         self.heart_rate = HeartRatePanel(state)
+        self.waves = WavePanel(state, "ST, QTc and breathing")
         self.board = IndexBoard(state, settings)
         self.tachogram = Tachogram(state)
         self.curves = CurveTabs(state)
@@ -59,12 +64,16 @@ class BedView(QWidget):
         self.baseline: BaselineView | None = None
         """Made with the first baseline, as its seven plots take as long as all the rest."""
         self._baseline_page = QStackedWidget()
+        self.wave_page: WavePage | None = None
+        """Made when it is first opened."""
+        self._wave_place, self._set_up = QStackedWidget(), set_up
         self.history = History(state, live=identity.origin == "live")
         self.setup = SetupPage(state, set_up)
         self.board.window_changed.connect(self.refresh)
+        self.ecg.rearranged.connect(self._share_height)
         self.curves.currentChanged.connect(self.refresh)
 
-        self._top = hbox((self.ecg, 76), (self.heart_rate, 24))
+        self._top = hbox((self.ecg, 76), (vbox((self.heart_rate, 63), (self.waves, 37)), 24))
         self._plots = vbox((self.curves, 65))
         indices = QWidget()
         hbox((self._plots, 58), (self.board, 42), on=indices)
@@ -75,6 +84,7 @@ class BedView(QWidget):
             bind(self.ecg, ["Space"], self.ecg.freeze.toggle)
         self.pages.add_page(indices, "Indices", "I")
         self.pages.add_page(self._baseline_page, "Baseline", "C")
+        self.pages.add_page(self._wave_place, "ST, QT", "Q")
         self.pages.add_page(self.long, self.long.title, "T")
         self.pages.add_page(self.history, "History", "H")
         self.pages.add_page(self.setup, "Setup", "S")
@@ -104,12 +114,16 @@ class BedView(QWidget):
         self._offer_baseline()
         for part in (self.header, self.ecg, self.heart_rate, self.board):
             part.refresh()
+        state = self._state
+        self.waves.show_readings((st_reading(state), qtc_reading(state), breathing_reading(state)))
         self.tachogram.refresh(self.board.chosen_window)
         self.curves.refresh(self.board.chosen_window)
         if self.baseline:
             self.baseline.refresh(in_front=self.pages.currentWidget() is self._baseline_page)
         if self.pages.currentWidget() is self.history:
             self.history.refresh()
+        elif self.wave_page and self.pages.currentWidget() is self._wave_place:
+            self.wave_page.refresh()
         elif self.pages.currentWidget() is self.setup:
             self.setup.refresh()
         elif self.pages.currentWidget() is self.long:
@@ -124,6 +138,10 @@ class BedView(QWidget):
     def _turn_page(self) -> None:
         if self.pages.currentWidget() is self.history:
             self.history.show_newest()
+        elif self.pages.currentWidget() is self._wave_place and self.wave_page is None:
+            self.wave_page = WavePage(self._state, self._set_up)
+            self._wave_place.addWidget(self.wave_page)
+            self._space_out()
         self._share_height()
         self.refresh()
 
@@ -135,14 +153,19 @@ class BedView(QWidget):
             self.baseline = BaselineView(self._state)
             self._baseline_page.addWidget(self.baseline)
             self.pages.offer(self._baseline_page, True)
-            if isinstance(window := self.window(), ScaledWindow):
-                window.space_out()
+            self._space_out()
         if not self._in_test:
             self.pages.turn_to(self._baseline_page)
 
+    def _space_out(self) -> None:
+        if isinstance(window := self.window(), ScaledWindow):
+            window.space_out()
+
     def _share_height(self) -> None:
         crowded = self._in_test or self.pages.currentWidget() is self._baseline_page
-        signal_pct = 34 if crowded else 43
+        is_indices = self.pages.currentIndex() == 0
+        leads = len(self.ecg.stack.sweeps)
+        signal_pct = 34 if crowded else 43 + (0, 3, 6, 12)[min(leads, 4) - 1] * is_indices
         self._rows.setStretchFactor(self._top, signal_pct)
         self._rows.setStretchFactor(self.pages, 100 - signal_pct)
 

@@ -4,8 +4,8 @@ import functools
 from collections import Counter
 
 from monitor.display.alarms.setup_page import SetUp
-from monitor.display.state.bed import Phase
 from monitor.display.state.identity import Identity
+from monitor.display.state.phase import Phase
 from monitor.display.ward.beds_window import BedsWindow
 from monitor.display.widgets import keys
 from monitor.live.session import Session

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple, cast
 
-from PySide6.QtCore import QPointF, QRect, Qt
+from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QWidget
 
@@ -15,6 +15,7 @@ from monitor.display.ecg.placement import Placement, place
 from monitor.display.state.trace import Mark, Trace
 from monitor.display.widgets import theme
 from monitor.display.widgets.lines import draw_curve, round_pen, thinned
+from monitor.display.widgets.text import draw_line
 
 _ERASED_BOXES = 1.0
 _PLACE_EVERY_S = 1.0
@@ -34,7 +35,7 @@ class Notice(NamedTuple):
 class BareSweep(QWidget):
     """Each frame repaints only the strip that changed, so its cost does not grow with the pane."""
 
-    least_boxes = (7, 24)
+    least_boxes: tuple[int, int] = (7, 24)
     """Rows and columns of the paper."""
 
     def __init__(self, speed_mm_per_s: float, gain_mm_per_mv: float, watermark: str = "") -> None:
@@ -50,6 +51,7 @@ class BareSweep(QWidget):
         self._placement = Placement()
         self._placed_t = -math.inf
         self._notice = Notice()
+        self._name = ""
         self._sheet: tuple[Paper, QPixmap] | None = None
 
     @property
@@ -64,6 +66,11 @@ class BareSweep(QWidget):
         self._speed_mm_per_s, self._gain_mm_per_mv = speed_mm_per_s, gain_mm_per_mv
         self._place()
         self.update()
+
+    def set_name(self, name: str) -> None:
+        if name != self._name:
+            self._name = name
+            self.update()
 
     def set_notice(self, notice: Notice) -> None:
         if notice != self._notice:
@@ -93,6 +100,10 @@ class BareSweep(QWidget):
             for left, right in _column_runs(event):
                 self._draw_trace(painter, paper, left, right)
             self._draw_over(painter, paper, event)
+            em = theme.em_of(self)
+            corner = QRectF(0.3 * em, 0, 6 * em, 1.4 * em)
+            if self._name and event.rect().intersects(corner.toAlignedRect()):
+                draw_line(painter, corner, self._name, em, theme.TEXT, bold=True)
 
     def _draw_over(self, painter: QPainter, paper: Paper, event: QPaintEvent) -> None:
         if text := self._notice.text:

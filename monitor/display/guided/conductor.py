@@ -9,7 +9,8 @@ from monitor.common.events import PhaseEvent
 from monitor.common.words import count_text
 from monitor.display.guided.clock import SteadyClock
 from monitor.display.guided.words import LINK_LOST, READY, WALK_CUES
-from monitor.display.state.bed import BedState, Phase
+from monitor.display.state.bed import BedState
+from monitor.display.state.phase import Phase
 from monitor.protocols.guided import GuidedTest
 from monitor.protocols.rest import Stability
 

@@ -13,6 +13,7 @@ from monitor.display.review.time_pane import TimePane, entry_colour
 from monitor.display.review.view import Span, View
 from monitor.display.widgets import theme
 from monitor.display.widgets.text import CENTRE, RIGHT, draw_line
+from monitor.stored.analysis.waves import Quantity
 from monitor.stored.edits.rows import BeatRows, nearest_beat
 from monitor.stored.review.trends import WINDOW_S, Trend, rate_band
 
@@ -168,7 +169,12 @@ class TrendPane(TimePane):
     def _draw_index(self, painter: QPainter, box: QRectF, em: int) -> None:
         recorded = None if self.trend else self.view.review.recorded_trends.get(self.key)
         words = f"of the {WINDOW_S / 60:g} minutes before" + f", {_AS_RECORDED}" * bool(recorded)
-        _draw_title(painter, box, em, INDICES[self.key].title, [(words, theme.MUTED)])
+        if self.key in INDICES:
+            title = INDICES[self.key].title
+        else:
+            title, words = "{} ({})".format(*Quantity.of(self.key)), "of the averaged beat"
+            words *= self.key != "breaths_per_min"
+        _draw_title(painter, box, em, title, [(words, theme.MUTED)])
         if trend := self.trend or recorded:
             self._draw_trend(painter, box, em, trend, theme.CYAN)
         else:
@@ -181,7 +187,8 @@ class TrendPane(TimePane):
         rows = slice(max(first - 1, 0), stop + 1)
         lane = scaled_lane(painter, box, em, trend.values[rows])
         if lane is None:
-            self._draw_absence(painter, box, em, "Withheld here; select a stretch to see why")
+            advice = "; select a stretch to see why" * (self.key in INDICES)
+            self._draw_absence(painter, box, em, f"Withheld here{advice}")
             return
         painter.setClipRect(box.adjusted(0, -em, 0, em))
         lane.draw_line(self.x_px(trend.t[rows]), trend.values[rows], colour)

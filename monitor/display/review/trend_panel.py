@@ -16,6 +16,7 @@ from monitor.display.widgets.chooser import key_chooser
 from monitor.display.widgets.keys import bind
 from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.text import ElidedLabel
+from monitor.stored.analysis.waves import Quantity
 from monitor.stored.edits.rows import beat_table
 from monitor.stored.review.trends import Trend, index_trend
 
@@ -35,7 +36,7 @@ class TrendPanel(QWidget):
         self._view = view
         self.pane = TrendPane(view)
         self.worker: Latest[Trend] = Latest(self, self._show_trend, threads=1)
-        self.index = key_chooser("The index whose trend is drawn")
+        self.index = key_chooser("What the lower trend shows")
         for index in INDICES.values():
             self.index.addItem(index.label, index.key)
         self.index.setCurrentIndex(self.index.findData(_FIRST_KEY))
@@ -90,11 +91,19 @@ class TrendPanel(QWidget):
         self._compute()
 
     def _compute(self) -> None:
-        review = self._view.review
+        review, key = self._view.review, self.index.currentData()
+        is_offered = self.index.count() > len(INDICES)
+        if (key not in INDICES or not is_offered) and (course := review.wave_course()):
+            for each in course.values:
+                if self.index.findData(each) < 0:
+                    self.index.addItem(Quantity.of(each).label, each)
+            if key not in INDICES:
+                self.pane.show_trend(key, Trend(course.t, course.values[key]))
+                return
         is_waiting = review.recorded_trends or self.worker.is_busy or not len(review.beats)
         if is_waiting and not review.has_ended:
             return
-        beats, end_t, key = review.beats, review.settled_t, self.index.currentData()
+        beats, end_t = review.beats, review.settled_t
         parameters = review.settings.indices.parameters()
         self.worker.ask(lambda: index_trend(beat_table(beats), key, parameters, end_t))
 

@@ -1,7 +1,6 @@
 """What is known of one bed, and which of it may still be shown. No Qt."""
 
 import dataclasses
-import enum
 import functools
 import math
 from collections import defaultdict, deque
@@ -11,6 +10,7 @@ import numpy as np
 from drivers.stream import Chunk, EcgChunk, Gap, IntervalChunk
 from monitor.bed.alarms.setup import switched_off
 from monitor.bed.mistiming import Mistiming, mistimed_detail
+from monitor.bed.waves import EVERY_S
 from monitor.common.alarm_catalogue import ALARMS
 from monitor.common.events import (
     BASELINE,
@@ -27,8 +27,10 @@ from monitor.common.events import (
     StatusEvent,
     Update,
     VitalsEvent,
+    WavesEvent,
 )
 from monitor.display.state.alarm_log import AlarmLog, Entry
+from monitor.display.state.phase import Phase
 from monitor.display.state.playhead import Playhead
 from monitor.display.state.steadiness import Steadiness
 from monitor.display.state.trace import Trace
@@ -39,6 +41,8 @@ UNWATCHED = "the heart is not being watched"
 _TREND_STEP_S = 5.0
 # Five minutes at 300 bpm.
 _BEATS_KEPT = 1500
+# Four hours.
+_WAVES_KEPT = 1440
 # A lost packet or two is a break in the trace, not a lost signal.
 _LOST_AFTER_S = 2.0
 # Longer than any step from one sample to the next.
@@ -47,24 +51,6 @@ _SAMPLE_SLACK_S = 0.05
 _CURRENT_FOR_S = 7.0
 # By then the bed's own alarm for a lost signal should have come.
 _UNEXPLAINED_S = 5.0
-
-
-class Phase(enum.Enum):
-    """The value is how the screen words it."""
-
-    WAITING = "Waiting for data"
-    RUNNING = "Running"
-    LOST = "Signal lost"
-    RECONNECTING = "Link lost, reconnecting"
-    SILENT = "No data arriving"
-    OFFLINE = "Bed offline"
-    UNREACHABLE = "No connection"
-    STANDBY = "Standby"
-    ENDED = "Stream ended"
-
-    @property
-    def is_trouble(self) -> bool:
-        return self not in (Phase.WAITING, Phase.RUNNING, Phase.STANDBY, Phase.ENDED)
 
 
 class BedState:
@@ -104,6 +90,8 @@ class BedState:
         self._heard_s = 0.0
         self._signal_t = 0.0
         self._vitals: VitalsEvent | None = None
+        self._waves: WavesEvent | None = None
+        self.wave_history: deque[WavesEvent] = deque(maxlen=_WAVES_KEPT)
         self._motion: MotionEvent | None = None
         self._indices: dict[str, IndicesEvent] = {}
         self._trends: defaultdict[str, deque[tuple[float, dict[str, float | None]]]] = defaultdict(
@@ -129,6 +117,14 @@ class BedState:
     @property
     def vitals(self) -> VitalsEvent | None:
         return self._vitals if self._is_current(self._vitals) else None
+
+    @property
+    def waves(self) -> WavesEvent | None:
+        return self._waves if self._is_current(self._waves, EVERY_S) and self.trace else None
+
+    @property
+    def breaths_per_min(self) -> float | None:
+        return self.vitals.breaths_per_min if self.vitals else None
 
     @property
     def motion(self) -> MotionEvent | None:
@@ -191,6 +187,8 @@ class BedState:
         self.baseline = self.baseline and shown(self.baseline)
         self._indices = {window: shown(report) for window, report in self._indices.items()}
         self._trends.clear()
+        self._waves = self._waves and shown(self._waves)
+        self.wave_history.clear()
         self.beats = deque(map(shown, self.beats), _BEATS_KEPT)
         for entry in self.alarms.entries:
             entry.detail = mistimed_detail(entry.name, entry.detail)
@@ -206,9 +204,9 @@ class BedState:
         else:
             self._raise("no_data", UNWATCHED)
 
-    def _is_current(self, event: Event | None) -> bool:
+    def _is_current(self, event: Event | None, every_s: float = 0) -> bool:
         running = self.phase is Phase.RUNNING
-        return running and event is not None and self.now_t - event.t < _CURRENT_FOR_S
+        return running and event is not None and self.now_t - event.t < _CURRENT_FOR_S + every_s
 
     def _phase(self, wall_s: float) -> Phase:
         if self._phase_at_end:
@@ -282,6 +280,9 @@ class BedState:
                 trend = self._trends[event.window]
                 if not trend or event.t - trend[-1][0] >= _TREND_STEP_S:
                     trend.append((event.t, event.values))
+            case WavesEvent():
+                self._waves = event
+                self.wave_history.append(dataclasses.replace(event, missing={}, shapes=None))
             case MotionEvent():
                 self._motion = event
             case PatternEvent():

@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from dsp.hrv.long_catalogue import ALL_INDICES
-from monitor.display.state.bed import BedState, Phase
+from monitor.display.state.bed import BedState
+from monitor.display.state.phase import Phase
 from monitor.display.widgets.text import NO_VALUE
 
 

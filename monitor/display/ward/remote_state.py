@@ -6,7 +6,8 @@ from typing import Self
 
 from monitor.bed.windows import WINDOW_SPANS_S
 from monitor.common.events import AlarmEvent, IndicesEvent, StatusEvent, Update
-from monitor.display.state.bed import UNWATCHED, BedState, Phase
+from monitor.display.state.bed import UNWATCHED, BedState
+from monitor.display.state.phase import Phase
 from monitor.live.ward.payloads import GONE
 from monitor.settings.display import DisplaySettings
 

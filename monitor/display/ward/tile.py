@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QWidget
 
 from monitor.display.bed.ecg_panel import phase_notice
 from monitor.display.ecg.sweep import BareSweep, Sweep
-from monitor.display.state.bed import BedState, Phase
+from monitor.display.state.bed import BedState
 from monitor.display.state.identity import Identity
+from monitor.display.state.phase import Phase
 from monitor.display.ward.tile_intervals import TileIntervals
 from monitor.display.ward.tile_numbers import KEY_INDICES, TileIndices, TileRate
 from monitor.display.ward.tile_title import Caption, TileTitle, caption_of

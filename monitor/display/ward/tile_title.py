@@ -7,7 +7,8 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent
 
 from monitor.display.alarms.banner import headline
 from monitor.display.bed.heart_rate import Rate
-from monitor.display.state.bed import BedState, Phase
+from monitor.display.state.bed import BedState
+from monitor.display.state.phase import Phase
 from monitor.display.widgets import theme
 from monitor.display.widgets.alarm_looks import LOOKS, Look
 from monitor.display.widgets.panel import Panel

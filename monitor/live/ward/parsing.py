@@ -3,8 +3,6 @@
 from typing import Annotated, Self
 
 import numpy as np
-from dsp.waves.averaging import LENGTH
-from dsp.waves.measures import Places
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from drivers.mqtt.limits import LATEST_T
@@ -15,6 +13,8 @@ from dsp.beat import Label
 from dsp.beats.quality import Quality
 from dsp.hrv.catalogue import INDICES
 from dsp.hrv.long_term import KEYS as LONG_KEYS
+from dsp.waves.averaging import LENGTH
+from dsp.waves.measures import Places
 from monitor.common import events
 from monitor.common.alarm_catalogue import Priority
 from monitor.live.ward.payloads import ALARM_SET, GATEWAY, PAST_ALARMS
@@ -32,7 +32,9 @@ Time = Annotated[float, Field(ge=0, le=LATEST_T)]
 Name = Annotated[str, Field(min_length=1, max_length=120), AfterValidator(_one_line)]
 Text = Annotated[str, Field(max_length=600), AfterValidator(_one_line)]
 Ms = Annotated[float, Field(ge=-9999, le=9999)]
-Levels = Annotated[dict[Text, Annotated[float, Field(ge=-1e6, le=1e6)] | None], Field(max_length=32)]
+Levels = Annotated[
+    dict[Text, Annotated[float, Field(ge=-1e6, le=1e6)] | None], Field(max_length=32)
+]
 
 
 class Payload(BaseModel):
@@ -80,11 +82,14 @@ class Vitals(Plain):
 class Shape(BaseModel):
     model_config = Payload.model_config
 
-    uv: Annotated[list[Annotated[int, Field(ge=-(10**9), le=10**9)]], Field(min_length=LENGTH, max_length=LENGTH)]
+    uv: Annotated[
+        list[Annotated[int, Field(ge=-(10**9), le=10**9)]],
+        Field(min_length=LENGTH, max_length=LENGTH),
+    ]
     places_ms: tuple[Ms | None, Ms, Ms, Ms, Ms, Ms | None]
 
     def decoded(self) -> events.Shape:
-        return events.Shape(np.array(self.uv, np.float32) / 1000, Places(*self.places_ms))
+        return events.Shape((np.array(self.uv) / 1000).astype(np.float32), Places(*self.places_ms))
 
 
 class Waves(Plain):
@@ -97,12 +102,15 @@ class Waves(Plain):
     qtc_change_ms: Ms | None = None
     qrs_ms: Ms | None = None
     pr_ms: Ms | None = None
+    breaths_per_min: Annotated[float, Field(ge=0, le=999)] | None = None
     baseline_t: Time | None = None
     missing: dict[str, Text] = Field(default_factory=dict)
     shapes: tuple[dict[Text, Shape], dict[Text, Shape]] | None = None
 
     def event(self, bed: str) -> events.WavesEvent:
-        sides = ({name: each.decoded() for name, each in side.items()} for side in self.shapes or ())
+        sides = (
+            {name: each.decoded() for name, each in side.items()} for side in self.shapes or ()
+        )
         shapes = events.Shapes(*sides) if self.shapes else None
         fields = self.model_dump(exclude={*_ENVELOPE, "shapes"})
         return events.WavesEvent(bed, **fields, shapes=shapes)

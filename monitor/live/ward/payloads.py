@@ -4,7 +4,16 @@ import dataclasses
 import json
 from typing import Any
 
-from monitor.common.events import AlarmEvent, EntryEvent, Event, MarkerEvent, StatusEvent, as_dict, Shape, WavesEvent
+from monitor.common.events import (
+    AlarmEvent,
+    EntryEvent,
+    Event,
+    MarkerEvent,
+    Shape,
+    StatusEvent,
+    WavesEvent,
+    as_dict,
+)
 
 ALARM_SET = "alarms"
 """The alarms that are active now. Retained."""

@@ -1,8 +1,12 @@
 """What the reports of all guided tests have in common."""
 
 from collections.abc import Iterable, Mapping
+from itertools import takewhile
+
+from matplotlib.axes import Axes
 
 from drivers.recording.reader import Recording
+from drivers.stream import EcgChunk
 from dsp.hrv.beat_table import Span
 from monitor.bed.phases.fields import CONTRAINDICATIONS, PATIENT
 from monitor.bed.phases.journal import DONE
@@ -12,9 +16,12 @@ from monitor.report.parts import events, findings, indices, method, samples, set
 from monitor.report.parts.origin import Origin
 from monitor.report.parts.rhythm import Rhythm, Signal, length_s, signal_of
 from monitor.report.parts.strips import Sample
+from monitor.report.parts.timeline import minutes_axis, shade
+from monitor.report.parts.waves import waves_section
 from monitor.report.parts.wording import listed
 from monitor.report.render.document import Block, Facts, Heading, Text
 from monitor.stored.analysis.result import Part
+from monitor.stored.analysis.waves import measure_waves
 from monitor.stored.edits.apply import stored_edits
 from monitor.stored.review.clock import Clock
 
@@ -67,6 +74,22 @@ class Conduct:
     def note(self) -> list[Block]:
         return [Facts([("Note", str(self.entered["note"]))])] if "note" in self.entered else []
 
+    def _waves(self, parts: Mapping[str, Part]) -> list[Block]:
+        stored, spans = self.course.stored, {name: p.span for name, p in parts.items() if p.span}
+        if stored is None or self.rhythm.signal != "ecg":
+            return []
+        chunks = takewhile(
+            lambda chunk: not isinstance(chunk, EcgChunk) or all(chunk.t[:1] < self.span.end_t),
+            stored.blocks(),
+        )
+        waves = measure_waves(stored, chunks, self._result.limits, self.course.lead)
+
+        def dress(axes: Axes, is_top: bool) -> None:
+            minutes_axis(axes, self.span, self.span.start_t)
+            shade(axes, spans, named=is_top)
+
+        return waves_section(waves.course(self._edits), spans, dress)
+
     def closing(self, parts: Mapping[str, Part], chosen: Iterable[Sample]) -> list[Block]:
         """The rhythm, the strips, the quality, the settings and the study's groups."""
         course, rhythm, clock = self.course, self.rhythm, self.clock
@@ -77,6 +100,7 @@ class Conduct:
             facts.append(method.gaps_fact([length_s(gap) for gap in gaps]))
         columns = {name: (part, course.beats, clock) for name, part in parts.items()}
         return [
+            *self._waves(parts),
             *findings.rhythm_section(rhythm, clock),
             *events.alarm_list(events.alarms_of(self.entries), clock),
             *events.marker_list(self.entries, clock),

@@ -54,14 +54,16 @@ def draw_rate(axes: Axes, beats: BeatTable, span: Span) -> None:
         say_empty(axes, "No usable beats")
 
 
-def shade(axes: Axes, named: Mapping[str, Span | None]) -> None:
+def shade(axes: Axes, spans: Mapping[str, Span | None], *, named: bool = True) -> None:
     """Each stretch in the colour of its place, as on the curves, with its name above."""
-    for place, (name, span) in enumerate(named.items()):
+    for place, (name, span) in enumerate(spans.items()):
         if span and span.end_t > span.start_t:
             axes.axvspan(*span, color=colour(place), alpha=0.12, linewidth=0)
             above = axes.get_xaxis_transform()
             looks = {"color": colour(place), "weight": "bold"}
-            axes.text(sum(span) / 2, 1.02, name, looks, transform=above, ha="center", va="bottom")
+            axes.text(
+                sum(span) / 2, 1.02, name * named, looks, transform=above, ha="center", va="bottom"
+            )
 
 
 def mark_spans(axes: Axes, spans: Sequence[Span], colour: str, label: str, row: int = 0) -> None:

@@ -1,11 +1,14 @@
 """The pages of a stay's report: what happened first, and then the evidence."""
 
 from drivers.recording.reader import Recording
+from dsp.hrv.beat_table import Span
 from monitor.common.words import NO_VALUE, length_text
 from monitor.report.parts import events, findings, indices, method, samples, setup
 from monitor.report.parts.curves import curves_picture, plotted
 from monitor.report.parts.episodes import RUNS, STANDSTILLS
 from monitor.report.parts.rhythm import Rhythm, length_s
+from monitor.report.parts.timeline import time_axis
+from monitor.report.parts.waves import waves_section
 from monitor.report.parts.wording import counted, listed, quantity, sentence, share
 from monitor.report.render.document import Block, Document, Facts, Heading, Text, Tile, Tiles
 from monitor.report.stay import trends
@@ -19,6 +22,7 @@ _MOST_OVERLAID = 7
 def stay_document(stay: Stay) -> Document:
     origin, result, rhythm = stay.origin, stay.result, stay.rhythm
     clock = origin.clock
+    whole = Span(0.0, clock.end_t)
     chosen = [
         *samples.at_entries(stay.entries),
         *samples.findings(rhythm),
@@ -30,6 +34,9 @@ def stay_document(stay: Stay) -> Document:
         *_summary(stay),
         *_indices(stay),
         *trends.index_trends(stay),
+        *waves_section(
+            result.waves, {"Whole": whole}, lambda axes, _: time_axis(axes, clock, whole)
+        ),
         *trends.period_table(stay),
         *events.alarm_list(events.alarms_of(stay.entries), clock),
         *events.marker_list(stay.entries, clock),

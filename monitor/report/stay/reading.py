@@ -19,6 +19,7 @@ from monitor.report.parts.rhythm import Rhythm, signal_of
 from monitor.settings.model import Settings
 from monitor.stored.analysis.plan import Plan
 from monitor.stored.analysis.result import Result, Watch, analyze_reading, read_stored
+from monitor.stored.analysis.waves import StoredWaves
 from monitor.stored.edits.apply import stored_edits
 from monitor.stored.edits.changes import Edit
 from monitor.stored.review.alarms import FileAlarms
@@ -44,12 +45,14 @@ def read_stay(
 ) -> Stay:
     """Its `result` is the one that `analyze_source` gives."""
     signal = signal_of(stored, math.inf)
-    replay = _Replay(stored.name, settings, watch)
+    waves = StoredWaves(stored, settings.alarms.limits_for(stored.name, exercise=False), plan.lead)
+    replay = _Replay(stored.name, settings, watch, waves)
     raises_alarms = not isinstance(stored, Recording) and signal != "annotations"
     listener = replay.hear if raises_alarms else None
-    reading = labelled = read_stored(stored, "auto", plan.lead, replay.watch, listener)
+    reading = labelled = read_stored(stored, "auto", plan.lead, replay.watch, listener, waves)
     if plan.method.clean != "auto":
         reading = read_stored(stored, plan.method.clean, plan.lead, watch)
+    reading = reading._replace(waves=labelled.waves if plan.wave_limits else None)
     result = analyze_reading(source, reading, stored.start_time, plan)
     end_t = max(replay.end_t, labelled.beats.span.end_t)
     edits = stored_edits(stored)
@@ -67,7 +70,10 @@ def read_stay(
 class _Replay:
     """Notes a stream's gaps, its end, and the alarms that it would raise at a bed."""
 
-    def __init__(self, bed: str, settings: Settings, watch: Watch | None) -> None:
+    def __init__(
+        self, bed: str, settings: Settings, watch: Watch | None, waves: StoredWaves
+    ) -> None:
+        self._waves = waves
         self.events: list[dict[str, Any]] = []
         self.end_t = 0.0
         self._bed, self._settings, self._watch = bed, settings, watch
@@ -85,5 +91,5 @@ class _Replay:
             yield chunk
 
     def hear(self, finder: BeatFinder, beats: list[Beat]) -> None:
-        self._alarms = self._alarms or FileAlarms(self._bed, self._settings, finder)
+        self._alarms = self._alarms or FileAlarms(self._bed, self._settings, finder, self._waves)
         self.events += map(as_dict, self._alarms.see(beats))

@@ -20,6 +20,7 @@ from monitor.settings.model import Settings
 from monitor.stored.analysis.plan import Options, Plan, make_plan
 from monitor.stored.analysis.reading import read_beats
 from monitor.stored.analysis.result import analyze_reading, analyze_source
+from monitor.stored.analysis.waves import StoredWaves
 
 _SHORTEST_MEDIAN_MS = 100.0
 _BLOCK, _MOST_LEADS = 65_536, 32
@@ -67,7 +68,7 @@ def analyze_ecg(
 ) -> dict[str, Any]:
     """The same as `analyze_file`, for one lead, or for a row a sample and a column a lead.
 
-    The gain need not be true, and NaN is a missing sample. `start` is the clock time of the first.
+    Only ST needs a true gain. NaN is a missing sample, and `start` the clock time of the first.
 
     Raises
     ------
@@ -150,7 +151,10 @@ def _plan(
 
 
 def _analyze(chunks: list[Chunk], start: datetime | None, plan: Plan) -> dict[str, Any]:
-    return analyze_reading(None, read_beats(chunks, plan.method.clean), start, plan).as_dict()
+    waves = StoredWaves(None, plan.wave_limits, None) if plan.wave_limits else None
+    reading = read_beats(chunks, plan.method.clean, waves=waves)
+    reading = reading._replace(waves=waves.course() if waves else None)
+    return analyze_reading(None, reading, start, plan).as_dict()
 
 
 @contextlib.contextmanager

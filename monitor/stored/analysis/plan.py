@@ -14,6 +14,7 @@ from dsp.hrv.long_catalogue import ALL_INDICES
 from dsp.hrv.treatment import Ectopic, Treatment
 from monitor.common.errors import InputError
 from monitor.common.times import Moment, parse_moment, parse_start, parse_zone
+from monitor.settings.alarms import AlarmLimits
 from monitor.settings.model import Settings
 from monitor.settings.presets import Cleaning, Preset
 from monitor.stored.analysis.presets import find_preset, one_of
@@ -53,6 +54,8 @@ class Plan:
     start: time | datetime | None
     zone: ZoneInfo | None
     bounds: tuple[Bounds, ...]
+    wave_limits: AlarmLimits | None = None
+    """None where only certain indices are wanted, and so no ST, QT or breathing."""
 
     @property
     def treatment(self) -> Treatment:
@@ -97,6 +100,7 @@ def make_plan(settings: Settings, options: Options) -> Plan:
         None if options.start is None else parse_start(options.start),
         None if options.time_zone is None else parse_zone(options.time_zone),
         _bounds(options, method),
+        settings.alarms.limits if options.keys is None else None,
     )
 
 

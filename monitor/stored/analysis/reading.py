@@ -15,6 +15,7 @@ from dsp.rhythm.tracker import RhythmTracker
 from monitor.bed.beats import BeatFinder
 from monitor.bed.pacing import Pacing
 from monitor.settings.presets import Cleaning
+from monitor.stored.analysis.waves import StoredWaves, WaveCourse
 
 Edit = Callable[[list[Beat]], list[Beat]]
 Listener = Callable[[BeatFinder, list[Beat]], None]
@@ -33,6 +34,7 @@ class Reading(NamedTuple):
     """As the file gives them or the detector finds them, before any is split or merged."""
     detail: str | None
     """What the reader took the file to be."""
+    waves: WaveCourse | None = None
 
 
 def read_beats(
@@ -41,9 +43,12 @@ def read_beats(
     edit: Edit = list,
     listener: Listener | None = None,
     pacing: Pacing | None = None,
+    waves: StoredWaves | None = None,
 ) -> Reading:
     """With `auto`, the beats are those that the monitor would give, or that the file labels."""
-    found, runs, detail = _follow(chunks, BeatFinder(pacing), listener)
+    listeners = [each for each in (waves and waves.hear, listener) if each]
+    chunks = waves.watch(chunks) if waves else chunks
+    found, runs, detail = _follow(chunks, BeatFinder(pacing), listeners)
     found_t = np.array([beat.t for beat in found])
     detected = np.ones(len(found), np.bool_)
     as_read: list[Beat] = []
@@ -66,7 +71,7 @@ def read_beats(
 
 
 def _follow(
-    chunks: Iterable[Chunk], finder: BeatFinder, listener: Listener | None
+    chunks: Iterable[Chunk], finder: BeatFinder, listeners: list[Listener]
 ) -> tuple[list[Beat], list[IntervalChunk], str | None]:
     """The monitor's beats where the file has no labels, and each unbroken run of intervals."""
     found: list[Beat] = []
@@ -76,7 +81,7 @@ def _follow(
     def keep(beats: list[Beat]) -> None:
         found.extend(beats)
         apply_revisions(found, finder.revisions)
-        if listener:
+        for listener in listeners:
             listener(finder, beats)
 
     for chunk in chunks:

@@ -25,7 +25,8 @@ from monitor.stored.analysis.plan import Plan
 from monitor.stored.analysis.published import PublishedRow, published_rows
 from monitor.stored.analysis.reading import Listener, Reading, read_beats
 from monitor.stored.analysis.stretches import Stretch, choose_stretches
-from monitor.stored.edits.apply import edited_beats
+from monitor.stored.analysis.waves import StoredWaves, WaveCourse
+from monitor.stored.edits.apply import edited_beats, stored_edits
 
 Watch = Callable[[Iterator[Chunk], float | None, str], Iterator[Chunk]]
 
@@ -80,6 +81,7 @@ class Result:
     n_intervals: int
     main: Part
     parts: dict[str, Part]
+    waves: WaveCourse | None = None
 
     @property
     def main_is_a_part(self) -> bool:
@@ -92,6 +94,11 @@ class Result:
         if len(keys) < len(ALL_INDICES) or self.duration_s >= _SHORT_RECORD_S:
             return keys
         return [key for key in keys if key not in LONG_INDICES or key not in missing]
+
+    @property
+    def wave_summary(self) -> dict[str, dict[str, Any]] | None:
+        """Of the main stretch."""
+        return self.waves.summary(self.main.span) if self.waves and self.main.span else None
 
     @property
     def published(self) -> list[PublishedRow]:
@@ -112,6 +119,7 @@ class Result:
             "n_intervals": self.n_intervals,
             **self.main.as_dict(self.start),
             "parts": {name: part.as_dict(self.start) for name, part in self.parts.items()},
+            "waves": self.wave_summary,
             "published": [row.as_dict() for row in self.published],
         }
 
@@ -125,7 +133,8 @@ def analyze_source(source: str, plan: Plan, watch: Watch | None = None) -> Resul
         If it cannot be read, never ends, or lacks the lead or the times of the plan.
     """
     stream = open_finite(source)
-    reading = read_stored(stream, plan.method.clean, plan.lead, watch)
+    waves = StoredWaves(stream, plan.wave_limits, plan.lead) if plan.wave_limits else None
+    reading = read_stored(stream, plan.method.clean, plan.lead, watch, waves=waves)
     return analyze_reading(source, reading, stream.start_time, plan)
 
 
@@ -142,13 +151,15 @@ def read_stored(
     lead: str | None,
     watch: Watch | None = None,
     listener: Listener | None = None,
+    waves: StoredWaves | None = None,
 ) -> Reading:
     """With the edits made in review."""
     chunks = watch(stream.blocks(), stream.duration_s, stream.name) if watch else stream.blocks()
     if lead is not None:
         chunks = (keep_lead(chunk, lead) for chunk in chunks)
     edit = functools.partial(edited_beats, stream)
-    return read_beats(chunks, clean, edit, listener, Pacing.recorded_in(stream))
+    reading = read_beats(chunks, clean, edit, listener, Pacing.recorded_in(stream), waves)
+    return reading._replace(waves=waves.course(stored_edits(stream))) if waves else reading
 
 
 def analyze_reading(
@@ -193,6 +204,7 @@ def analyze_stretches(
         reading.n_intervals,
         analyse(main, plan.keys),
         {name: analyse(stretch, plan.part_keys) for name, stretch in parts.items()},
+        reading.waves,
     )
 
 

@@ -1,6 +1,7 @@
 """A result as tables for a terminal."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from rich import box
 from rich.console import Console
@@ -11,6 +12,7 @@ from dsp.hrv.long_catalogue import ALL_INDICES
 from monitor.common.times import clock_text, elapsed_text
 from monitor.stored.analysis.published import PublishedRow, beside_groups
 from monitor.stored.analysis.result import Part, Result, reasons
+from monitor.stored.analysis.waves import Quantity
 
 PUBLISHED_KEY = "Beside the study's groups: mean ± SD, or median and quartiles. No diagnosis."
 
@@ -34,6 +36,8 @@ def print_table(console: Console, result: Result, published: Sequence[PublishedR
                 {name.capitalize(): part for name, part in result.parts.items() if part.span}
             ):
                 say(line)
+    if summary := result.wave_summary:
+        console.print(_waves(summary))
     if published:
         say(PUBLISHED_KEY)
         console.print(published_table({"Here": published}))
@@ -87,6 +91,19 @@ def _indices(part: Part, keys: Sequence[str]) -> Table:
     for key in keys:
         index, reason = ALL_INDICES[key], [missing[key]] if key in missing else []
         table.add_row(index.label, part.text(key), index.unit, key, *reason)
+    return table
+
+
+def _waves(summary: Mapping[str, Mapping[str, Any]]) -> Table:
+    ranks = "median", "lowest", "highest"
+    table = number_table("From the ECG", *map(str.capitalize, ranks))
+    table.add_column("Unit")
+    table.add_column("Measured")
+    for key, found in summary.items():
+        quantity = Quantity.of(key)
+        cells = (quantity.text(found[rank]) for rank in ranks)
+        share = found["reason"] or f"{found['measured_pct']:.0f}% of the time"
+        table.add_row(Text(quantity.label), *cells, quantity.unit, share)
     return table
 
 

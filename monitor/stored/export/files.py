@@ -12,13 +12,13 @@ from monitor.common.errors import InputError, RunError
 from monitor.stored.export.content import Content
 from monitor.stored.export.edf import write_edf
 from monitor.stored.export.grid import survey
-from monitor.stored.export.tables import write_beats, write_intervals, write_trends
+from monitor.stored.export.tables import write_beats, write_intervals, write_trends, write_waves
 from monitor.stored.export.wfdb_record import write_wfdb
 
 _TABLES = {".csv": write_beats, ".txt": write_intervals}
 
 
-def export_to(content: Content, out: Path, *, trends: bool = False) -> str:
+def export_to(content: Content, out: Path, *, trends: bool = False, waves: bool = False) -> str:
     """Write `out`, and the files that belong with it. Return a sentence on what they hold.
 
     Raises
@@ -31,7 +31,9 @@ def export_to(content: Content, out: Path, *, trends: bool = False) -> str:
     extension = out.suffix.lower()
     if extension not in (*_TABLES, ".edf", ".hea"):
         raise InputError(f"The extension of {out} names no format; use .edf, .hea, .csv or .txt.")
-    if trends and extension != ".csv":
+    if trends and waves:
+        raise InputError("--trends and --waves are two tables; export them one at a time.")
+    if (trends or waves) and extension != ".csv":
         raise InputError(f"The trends are a table, so {out} must end in .csv.")
     if extension == ".hea" and not re.fullmatch(r"[\w-]+", out.stem, re.ASCII):
         raise InputError(
@@ -47,7 +49,7 @@ def export_to(content: Content, out: Path, *, trends: bool = False) -> str:
                 return file
 
             if extension in _TABLES:
-                write = write_trends if trends else _TABLES[extension]
+                write = write_trends if trends else write_waves if waves else _TABLES[extension]
                 summary = write(content, create(out.stem, out.suffix))
             else:
                 summary = _write_signal(content, out, create)

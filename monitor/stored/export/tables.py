@@ -1,9 +1,15 @@
 """Beats, intervals and trends as text."""
 
+import math
 from collections.abc import Iterable
 from typing import BinaryIO
 
+import numpy as np
+
 from dsp.hrv.long_catalogue import ALL_INDICES
+from monitor.common.errors import InputError
+from monitor.common.progress import with_progress
+from monitor.stored.analysis.waves import measure_waves
 from monitor.stored.export.content import Content
 
 
@@ -32,6 +38,22 @@ def write_trends(content: Content, file: BinaryIO) -> str:
         for event in content.indices()
     )
     return f"{_write_csv(file, ('t', 'window', *ALL_INDICES), rows)} reports of the indices"
+
+
+def write_waves(content: Content, file: BinaryIO) -> str:
+    """A row an averaged beat, and a column for each lead's ST, each interval and the breathing."""
+    stored, lead = content.stored, content.lead
+    limits = content.settings.alarms.limits_for(stored.name, exercise=False)
+    course = measure_waves(
+        stored, with_progress(stored.blocks(), stored.duration_s, "Measuring"), limits, lead
+    ).course(content.edits)
+    if course is None:
+        raise InputError("There is no ECG, so there is no ST or QT to export.")
+    # The names of leads are a file's own words.
+    heading = ('"{}"'.format(key.replace('"', '""')) for key in course.values)
+    rows = np.column_stack([course.t, *course.values.values()]).tolist()
+    cells = ([None if math.isnan(value) else value for value in row] for row in rows)
+    return f"{_write_csv(file, ('t', *heading), cells)} measurements of ST, QT and breathing"
 
 
 def _write_csv(file: BinaryIO, heading: Iterable[str], rows: Iterable[Iterable[object]]) -> int:

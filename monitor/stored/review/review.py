@@ -12,6 +12,7 @@ from drivers.sources import open_stored
 from monitor.common.errors import InputError
 from monitor.common.times import zoned
 from monitor.settings.model import Settings
+from monitor.stored.analysis.waves import WaveCourse
 from monitor.stored.edits.apply import edited_rows
 from monitor.stored.edits.changes import Change, Edit
 from monitor.stored.edits.journal import Journal
@@ -85,6 +86,10 @@ class Review:
     def progress(self) -> float | None:
         """The share analysed, where the length is known."""
         return min(self.settled_t / self._stated_s, 1.0) if self._stated_s else None
+
+    def wave_course(self) -> WaveCourse | None:
+        """As far as it is known."""
+        return self.survey.waves.course(self.edits) if self.survey.waves else None
 
     def refresh(self) -> bool:
         """Take up what the survey has found since the last call; return whether there was any."""

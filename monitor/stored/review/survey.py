@@ -18,6 +18,7 @@ from monitor.common.errors import InputError, RunError
 from monitor.common.events import as_dict
 from monitor.settings.model import Settings
 from monitor.stored.analysis.reading import read_beats
+from monitor.stored.analysis.waves import StoredWaves
 from monitor.stored.edits.rows import ROW, BeatRows, as_rows
 from monitor.stored.review.alarms import FileAlarms
 from monitor.stored.review.spool import Spool
@@ -37,6 +38,7 @@ class Survey:
         """Alarms and gaps, in their JSON form."""
         self.settled_t = 0.0
         """Every beat up to this time is in `beats`."""
+        self.waves: StoredWaves | None = None
         self.failure: Exception | None = None
         self._stored = stored
         self._settings = settings
@@ -72,10 +74,13 @@ class Survey:
 
     def _follow(self) -> None:
         finder = BeatFinder(Pacing.recorded_in(self._stored))
-        alarms = self._spool and FileAlarms(self._stored.name, self._settings, finder)
+        limits = self._settings.alarms.limits_for(self._stored.name, exercise=False)
+        waves = self.waves = StoredWaves(self._stored, limits, self._lead)
+        alarms = self._spool and FileAlarms(self._stored.name, self._settings, finder, waves)
         settling, is_labelled = Settling(finder), False
 
         def keep(beats: list[Beat]) -> None:
+            waves.hear(finder, beats)
             self.events += map(as_dict, alarms.see(beats) if alarms else ())
             if not is_labelled:
                 self._keep_beats(settling.see(beats))
@@ -92,7 +97,10 @@ class Survey:
                 self._spool.add(chunk)
             if self._spool and isinstance(chunk, Gap):
                 self.events.append({"type": "gap", **dataclasses.asdict(chunk)})
-            keep(finder.feed(chunk if self._lead is None else keep_lead(chunk, self._lead)))
+            [analysed] = waves.watch(
+                [chunk if self._lead is None else keep_lead(chunk, self._lead)]
+            )
+            keep(finder.feed(analysed))
         keep(finder.finish())
         if not is_labelled:
             self._keep_beats(settling.held)

@@ -16,7 +16,8 @@ from monitor.display.bed.baseline.overlays import (
 from monitor.display.bed.baseline.rows import Subject, change_rows, later_report
 from monitor.display.bed.baseline.table import ChangeTable
 from monitor.display.bed.baseline.trends import Trends
-from monitor.display.state.bed import BedState, Phase
+from monitor.display.state.bed import BedState
+from monitor.display.state.phase import Phase
 from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.text import clock_text, coloured_label
 

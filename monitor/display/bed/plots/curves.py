@@ -76,13 +76,24 @@ class SpectrumPage(CurvePage):
         self._captions = [self.plot.add_caption(INDICES[k].label, c) for k, c in bands.items()]
         self._edges = self.plot.add_line(theme.FAINT, 0.07, dashed=True)
         self.line = self.plot.add_line(theme.TEXT, 0.1)
+        self.breathing = self.plot.add_upright(theme.GREEN)
+        self._breathing_caption = self.plot.add_caption("breathing", theme.GREEN)
+        self._top = 1.0
+
+    def refresh(self, state: BedState, window: str) -> None:
+        super().refresh(state, window)
+        hz = (state.breaths_per_min or 0) / 60
+        self.breathing.setPos(hz)
+        self._breathing_caption.setPos(hz, 0.75 * self._top)
+        for item in self.breathing, self._breathing_caption:
+            item.setVisible(bool(hz))
 
     def draw(self, curves: Curves) -> bool:
         if curves.spectrum is None:
             return False
         hz, density = curves.spectrum.frequency_hz, curves.spectrum.density_ms2_per_hz
         edges_hz = curves.spectrum.band_edges_hz
-        top = _round_up(1.2 * density.max())
+        top = self._top = _round_up(1.2 * density.max())
         self.line.setData(hz, density)
         bands = zip(self._areas, self._captions, pairwise(edges_hz), strict=True)
         for area, caption, (low, high) in bands:

@@ -61,6 +61,17 @@ class Plot(QStackedWidget):
 
         return self._add(line, set_width)
 
+    def add_upright(self, colour: str) -> Any:
+        """A line of the plot's whole height, at the place given to its `setPos`."""
+        line = pg.InfiniteLine(pen=colour)
+
+        def set_width(em: int) -> None:
+            width = 0.08 * em * self.devicePixelRatioF()
+            line.setPen(colour, width=width)
+            line.setHoverPen(colour, width=4 * width)
+
+        return self._add(line, set_width)
+
     def add_area(self, colour: QColor) -> Any:
         return self._add(pg.PlotCurveItem(pen=None, brush=colour, fillLevel=0), lambda _: None)
 

@@ -9,7 +9,8 @@ from dsp.hrv.series import BoolArray, FloatArray
 from monitor.bed.mistiming import REASON
 from monitor.bed.windows import WINDOW_SPANS_S
 from monitor.display.bed.plots.plot import Plot, enclosing
-from monitor.display.state.bed import BedState, Phase
+from monitor.display.state.bed import BedState
+from monitor.display.state.phase import Phase
 from monitor.display.widgets import theme
 from monitor.display.widgets.layouts import fill_panel, hbox
 from monitor.display.widgets.text import PlainLabel, clock_text, coloured_label

@@ -3,7 +3,7 @@
 import pytest
 
 from monitor.display.bedside.window import MonitorWindow
-from monitor.display.state.bed import Phase
+from monitor.display.state.phase import Phase
 from monitor.display.ward.central import CentralWindow
 from monitor.live.launch import SessionOptions, open_session
 from monitor.live.ward.station import Station

@@ -11,7 +11,8 @@ from monitor.display.guided.clock import SteadyClock
 from monitor.display.guided.conductor import Conductor
 from monitor.display.guided.faces import timer_face
 from monitor.display.guided.words import WALK_CUES
-from monitor.display.state.bed import BedState, Phase
+from monitor.display.state.bed import BedState
+from monitor.display.state.phase import Phase
 from monitor.protocols.guided import GuidedTest
 from monitor.settings.model import Settings
 

@@ -6,7 +6,8 @@ import pytest
 
 from dsp.hrv.curves import Curves
 from dsp.hrv.doubt import REASON
-from monitor.display.state.bed import BedState, Phase
+from monitor.display.state.bed import BedState
+from monitor.display.state.phase import Phase
 from monitor.settings.display import DisplaySettings
 from tests.monitor.display.feeding import ecg, gap, intervals, link, notice, numbers
 

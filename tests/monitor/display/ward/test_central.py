@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPixmap
 
 from monitor.display.bedside.window import MonitorWindow
-from monitor.display.state.bed import Phase
+from monitor.display.state.phase import Phase
 from monitor.display.ward.central import CentralWindow
 from monitor.display.widgets import theme
 from monitor.live.launch import SessionOptions, open_session

@@ -2,7 +2,7 @@ from datetime import datetime
 
 import pytest
 
-from monitor.display.state.bed import Phase
+from monitor.display.state.phase import Phase
 from monitor.display.ward.remote_state import RemoteState
 from monitor.settings.display import DisplaySettings
 from tests.monitor.display.feeding import alarm, ecg, link, numbers
