@@ -11,6 +11,8 @@ from dsp.hrv.series import FloatArray
 SPAN_S, _LEAST_SPAN_S = 60.0, 36.0
 _FS_HZ, _SEGMENT, _HOP, _PADDED = 4, 112, 32, 512
 _HZ = np.fft.rfftfreq(_PADDED, 1 / _FS_HZ)
+_LOG_HZ = np.log(np.maximum(_HZ, _HZ[1]))
+_FITTED_FROM_HZ, _FLATTENING = 0.05, 0.5
 _TAPER = np.hanning(_SEGMENT + 2)[1:-1]
 _SLOWEST_HZ, _FASTEST_HZ = 0.09, 0.9
 # Intervals also swing with blood pressure at 0.1 Hz, so alone they prove no slow breathing.
@@ -19,7 +21,7 @@ _TREND, _NEAR = 17, 6
 _PASSED = (1 - np.sinc(_HZ * _TREND / _FS_HZ)) ** 2 + 1e-9
 _LONGEST_HOLE_S, _MOST_IN_HOLES = 3.0, 0.25
 _SHARPNESS, _RIVAL = 3, 0.8
-_LEAST_CONTRAST, _LEAST_CONTRAST_ALONE = 2.2, 3.5
+_LEAST_CONTRAST, _LEAST_CONTRAST_ALONE = 2.1, 3.0
 _LEAST_SHARE_ALONE = 0.5 / (2 * _NEAR + 1)
 
 
@@ -64,7 +66,7 @@ def _spectra(end_t: float, series: Series) -> tuple[FloatArray, FloatArray] | No
     if len(t) < 20 or t[-1] - t[0] < _LEAST_SPAN_S or end_t - t[-1] > 2 * _LONGEST_HOLE_S:
         return None
     steps_s = np.diff(t)
-    values = values[np.isfinite(values).all(1)]
+    values = values[np.isfinite(values).all(1) & (np.ptp(values, axis=1) > 0)]
     if steps_s[steps_s > _LONGEST_HOLE_S].sum() > _MOST_IN_HOLES * SPAN_S or not len(values):
         return None
     rows = np.interp(np.arange(t[0], t[-1], 1 / _FS_HZ), t, np.arange(len(t)))
@@ -79,8 +81,13 @@ def _spectra(end_t: float, series: Series) -> tuple[FloatArray, FloatArray] | No
     # The beats sample the breathing, so they cannot show over half their own rate.
     step_s = np.sort(steps_s)[len(t) // 2]
     is_possible = (_HZ >= _SLOWEST_HZ) & (min(_FASTEST_HZ, 0.5 / step_s) >= _HZ)
-    power *= is_possible
-    shares = (power / (power.sum(2, keepdims=True) + 1e-30)).mean(1)
-    level = shares / (_PASSED * np.sinc(_HZ * step_s) ** 4 + 1e-9)
+    passed = power.mean(1) + 1e-30
+    level = passed / (_PASSED * np.sinc(_HZ * step_s) ** 4 + 1e-9)
+    # Drift and blood pressure grow toward slow rates, and would pass for slow breathing there.
+    fitted = (_HZ >= _FITTED_FROM_HZ) & (_HZ <= _HZ[is_possible][-1])
+    logs = _LOG_HZ[fitted] - _LOG_HZ[fitted].mean()
+    slopes = np.minimum(np.log(level[:, fitted]) @ logs / (logs @ logs), 0)[:, None]
+    drift = np.exp(slopes * _LOG_HZ)
+    level, passed = level / drift, is_possible * passed / drift**_FLATTENING
     floors = np.sort(level[:, is_possible])[:, [is_possible.sum() // 2]]
-    return shares, level / (floors + 1e-30)
+    return passed / passed.sum(1, keepdims=True), level / floors

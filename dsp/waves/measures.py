@@ -12,7 +12,8 @@ Value = float | str
 TOO_FEW = "too few clean beats"
 _PACED, _UNCLEAR = "paced rhythm", "its limits are unclear"
 _ISO_BEFORE_MS, _LEVEL_MS = 16.0, 20.0
-_ST_AFTER_MS, _FAST_ST_AFTER_MS, _FAST_RR_MS = 80.0, 60.0, 500.0
+# The usual step at 120 bpm is spread out, or a rate near it would make the level jump.
+_ST_BPM, _ST_AFTER_MS = (115.0, 125.0), (80.0, 60.0)
 _WIDEST_MS, _FASTEST_QT_RR_MS = 150.0, 400.0
 _ST_ERROR_MV, _ST_ERROR_SHARE = 0.015, 0.06
 _FLAT_MV, _FLAT_SHARE = 0.05, 0.025
@@ -58,7 +59,7 @@ def measure(beat: Averaged, shifts: Shifts, *, calibrated: bool) -> Measured:
     (p_ms, onset_ms, j_ms, end_ms), (p_chance, *qrs_chances, _) = beat.found
     j_ms, end_ms = j_ms + shifts.j_ms, end_ms + shifts.t_end_ms
     iso_ms = onset_ms - _ISO_BEFORE_MS + shifts.iso_ms
-    st_ms = j_ms + (_FAST_ST_AFTER_MS if beat.rr_ms < _FAST_RR_MS else _ST_AFTER_MS)
+    st_ms = j_ms + float(np.interp(60_000 / beat.rr_ms, _ST_BPM, _ST_AFTER_MS))
     is_clear = min(qrs_chances) >= _SURE_QRS and j_ms > onset_ms + 30
     why = _PACED if beat.rhythm == "paced" else None if is_clear else _UNCLEAR
     qrs = beat.mv[:, _rows(onset_ms, max(j_ms, onset_ms + 30))]

@@ -1,9 +1,10 @@
 """Whether ST or QTc has stayed beyond its limit for long enough."""
 
 import math
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Mapping
 
+from dsp.waves.tracker import SPAN_S
 from monitor.bed.waves import EVERY_S
 from monitor.common.events import WavesEvent
 from monitor.settings.alarms import AlarmLimits
@@ -37,10 +38,29 @@ class _Held:
         return self.is_on
 
 
+class _Turn:
+    """Ischaemia changes the QRS too, but over minutes. A turn does it within one average."""
+
+    def __init__(self) -> None:
+        self._recent: deque[tuple[float, float]] = deque()
+        self._sudden_mv = 0.0
+
+    def see(self, t: float, change_mv: float) -> float:
+        """How much of the QRS's change from the baseline came at once."""
+        recent = self._recent
+        while len(recent) > 1 and recent[1][0] <= t - SPAN_S:
+            recent.popleft()
+        step_mv = change_mv - recent[0][1] if recent else 0.0
+        recent.append((t, change_mv))
+        self._sudden_mv = min(max(self._sudden_mv, step_mv), change_mv)
+        return self._sudden_mv
+
+
 class WaveWatch:
     def __init__(self, every_s: float = EVERY_S) -> None:
         self.causes: dict[str, str | None] = {}
         self._st: defaultdict[str, _Held] = defaultdict(lambda: _Held(every_s))
+        self._turns: defaultdict[str, _Turn] = defaultdict(_Turn)
         self._qtc = _Held(every_s)
 
     def see(
@@ -53,11 +73,10 @@ class WaveWatch:
         for name, change_mv in waves.st_change_mv.items():
             held, is_beyond = self._st[name], None
             if change_mv is not None:
+                turned_mv = self._turns[name].see(waves.t, qrs_changes_mv[name])
                 # The injury itself lifts the end of the QRS.
-                turned_mv = max(qrs_changes_mv[name] - abs(change_mv), 0)
-                limit_mv = limits.st_change_mv + min(
-                    _POSTURE_SHARE * turned_mv, _MOST_FOR_POSTURE_MV
-                )
+                for_posture_mv = _POSTURE_SHARE * max(turned_mv - abs(change_mv), 0)
+                limit_mv = limits.st_change_mv + min(for_posture_mv, _MOST_FOR_POSTURE_MV)
                 is_beyond = abs(change_mv) > limit_mv * (1 - _ST_HYSTERESIS * held.is_on)
             if held.see(waves.t, is_beyond, _ST_HELD_S):
                 moved.append((change_mv or 0.0, name))

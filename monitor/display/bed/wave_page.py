@@ -39,8 +39,12 @@ class BeatPlot(Plot):
         self.now = self.add_line(theme.GREEN, 0.15)
         self.lines = {key: self.add_upright(theme.FAINT) for key in _FIXED}
         self.lines |= {key: self.add_upright(theme.CYAN) for key in _MOVABLE}
-        self._captions = {key: self.add_caption(text, theme.MUTED) for key, text in _FIXED.items()}
-        self._captions |= {key: self.add_caption(t, theme.CYAN) for key, t in _MOVABLE.items()}
+        self._captions = {
+            key: self.add_caption(text, theme.MUTED, covers=True) for key, text in _FIXED.items()
+        }
+        self._captions |= {
+            key: self.add_caption(t, theme.CYAN, covers=True) for key, t in _MOVABLE.items()
+        }
         self._places: Places | None = None
         self._moved = moved
         for key in _MOVABLE:
@@ -109,7 +113,9 @@ class WavePage(QWidget):
         self._state, self._set_up = state, set_up
         self._shown: object = None
         self.lead = key_chooser("The lead whose averaged beat is drawn")
-        self.lead.activated.connect(lambda: self.refresh())
+        self._follows_change = True
+        """Until the user chooses a lead, that which has moved most is drawn."""
+        self.lead.activated.connect(self._choose_lead)
         hint = "Measure changes from the present beat, as after moving electrodes"
         self.take = key_button("Set ST and QT baseline", hint, self._take_baseline)
         self.reset = key_button("Reset points", "", lambda: self._shift(Shifts()))
@@ -132,6 +138,9 @@ class WavePage(QWidget):
             self.lead.clear()
             for name in names:
                 self.lead.addItem(f"Lead {name}", name)
+        worst = readings.st_reading(state).label
+        if self._follows_change and (place := self.lead.findData(worst.removeprefix("ST "))) >= 0:
+            self.lead.setCurrentIndex(place)
         lead = self.lead.currentData()
         shown = waves, state.setup, state.phase, state.alarms.revision, lead
         if shown == self._shown:
@@ -145,7 +154,6 @@ class WavePage(QWidget):
         self._show_beats(lead, movable=is_open)
         listed = names if len(names) <= _MOST_ROWS else [lead]
         rows = [readings.st_reading(state, name) for name in listed]
-        worst = readings.st_reading(state).label
         rows = [row if row.label == worst else row._replace(alarm=None) for row in rows]
         rows.append(readings.qtc_reading(state))
         rows += (readings.interval_reading(state, text, key) for key, text in _INTERVALS.items())
@@ -156,6 +164,10 @@ class WavePage(QWidget):
         levels = ([each.st_mv.get(name) for each in past] for name in (lead, *others))
         self.st.show_lines(f"ST {lead or ''}, mV" + "; other leads grey" * bool(others), t, *levels)
         self.qtc.show_lines(f"{rows[-4].label}, ms", t, [each.qtc_ms for each in past])
+
+    def _choose_lead(self) -> None:
+        self._follows_change = False
+        self.refresh()
 
     def _show_beats(self, lead: str, *, movable: bool) -> None:
         waves = self._state.waves

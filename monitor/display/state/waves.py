@@ -23,7 +23,7 @@ def signed(value: float, decimals: int) -> str:
 
 def absence(state: BedState) -> str:
     if state.phase is not Phase.RUNNING:
-        return state.phase.value.lower()
+        return str(state.phase.value).lower()
     return _NEEDS_ECG if state.intervals_alone else "collecting"
 
 

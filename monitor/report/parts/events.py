@@ -51,7 +51,10 @@ def by_kind(alarms: Sequence[Entry]) -> dict[str, list[Entry]]:
 
 
 def in_words(alarms: Sequence[Entry]) -> str:
-    return ", ".join(f"{kind.lower()} ({len(each)})" for kind, each in by_kind(alarms).items())
+    return ", ".join(
+        f"{kind if kind[:2].isupper() else kind[:1].lower() + kind[1:]} ({len(each)})"
+        for kind, each in by_kind(alarms).items()
+    )
 
 
 def alarm_summary(alarms: Sequence[Entry], clock: Clock, caption: str) -> Table:

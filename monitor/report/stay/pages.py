@@ -56,6 +56,8 @@ def _summary(stay: Stay) -> list[Block]:
     alarms = events.alarms_of(stay.entries)
     if urgent := [alarm for alarm in alarms if alarm.priority == "high"]:
         blocks.append(Text(f"High-priority alarms: {events.in_words(urgent)}.", "warning"))
+    if slow := [alarm for alarm in alarms if alarm.name in ("st_change", "long_qtc")]:
+        blocks.append(Text(f"Alarms of the averaged beat: {events.in_words(slow)}.", "warning"))
     if not rhythm.n_beats:
         blocks.append(Text("No usable beats were found, so nothing can be counted.", "warning"))
     else:

@@ -77,7 +77,7 @@ class SpectrumPage(CurvePage):
         self._edges = self.plot.add_line(theme.FAINT, 0.07, dashed=True)
         self.line = self.plot.add_line(theme.TEXT, 0.1)
         self.breathing = self.plot.add_upright(theme.GREEN)
-        self._breathing_caption = self.plot.add_caption("breathing", theme.GREEN)
+        self._breathing_caption = self.plot.add_caption("breathing", theme.GREEN, covers=True)
         self._top = 1.0
 
     def refresh(self, state: BedState, window: str) -> None:

@@ -85,9 +85,9 @@ class Plot(QStackedWidget):
         points = pg.ScatterPlotItem(pen=None, brush=pg.mkBrush(colour), symbol=symbol)
         return self._add(points, lambda em: points.setSize(size_em * em))
 
-    def add_caption(self, text: str, colour: str) -> Any:
+    def add_caption(self, text: str, colour: str, *, covers: bool = False) -> Any:
         """Centred below the point where it is put."""
-        caption = pg.TextItem(text, colour, anchor=(0.5, 0))
+        caption = pg.TextItem(text, colour, anchor=(0.5, 0), fill=theme.PANEL if covers else None)
         return self._add(caption, lambda em: caption.setFont(theme.font(0.86 * em, bold=True)))
 
     def set_ranges(self, x: tuple[float, float], y: tuple[float, float]) -> None:
