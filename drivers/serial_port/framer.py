@@ -126,9 +126,9 @@ class Framer:
         back_bytes = (self.modulus - lost) * self._format.length
         if back_bytes > len(self._recent):
             return 0
-        compared = min(back_bytes, len(head))
-        again = self._recent[-back_bytes:][:compared] == head[:compared]
-        return compared // self._format.length if again else 0
+        pairs = zip(self._recent[-back_bytes:], head, strict=False)
+        same_bytes = next((i for i, (old, new) in enumerate(pairs) if old != new), back_bytes)
+        return min(same_bytes, len(head)) // self._format.length
 
     def _lose_sync(self, *, skip: int) -> None:
         self._in_step = False

@@ -22,7 +22,7 @@ _PASSED = (1 - np.sinc(_HZ * _TREND / _FS_HZ)) ** 2 + 1e-9
 _LONGEST_HOLE_S, _MOST_IN_HOLES = 3.0, 0.25
 _SHARPNESS, _RIVAL = 3, 0.8
 _LEAST_CONTRAST, _LEAST_CONTRAST_ALONE = 2.1, 3.0
-_LEAST_SHARE_ALONE = 0.5 / (2 * _NEAR + 1)
+_LEAST_SHARE_ALONE, _SURE_SHARE = 0.5 / (2 * _NEAR + 1), 0.65 / (2 * _NEAR + 1)
 
 
 class Series(NamedTuple):
@@ -47,7 +47,7 @@ def breaths_per_min(end_t: float, of_shape: Series | None, intervals: Series) ->
     peak = int(share.argmax())
     # Breaths are no sine wave, so a peak at twice the rate is no rival.
     places = np.arange(len(_HZ))
-    rival = share[(np.abs(places - peak) > 2 * _NEAR) & (np.abs(places - 2 * peak) > _NEAR)].max()
+    is_rival = (np.abs(places - peak) > 2 * _NEAR) & (np.abs(places - 2 * peak) > _NEAR)
     near = slice(peak - _NEAR, peak + _NEAR + 1)
     fused = weights @ contrasts[:, near]
     hz = float(np.average(_HZ[near], weights=np.sqrt(fused * (weights @ shares[:, near]))))
@@ -56,7 +56,10 @@ def breaths_per_min(end_t: float, of_shape: Series | None, intervals: Series) ->
         is_clear &= share[peak] >= _LEAST_SHARE_ALONE
     else:
         is_clear = fused.mean() >= _LEAST_CONTRAST
-    return 60 * hz if is_clear and rival < _RIVAL * share[peak] else None
+    sure = around.argmax(1)[around.max(1) >= _SURE_SHARE]
+    agreeing, against = (np.abs(sure - peak) <= _NEAR).sum(), is_rival[sure].sum()
+    is_disputed = share[is_rival].max() >= _RIVAL * share[peak] or against >= max(agreeing, 1)
+    return 60 * hz if is_clear and not is_disputed else None
 
 
 def _spectra(end_t: float, series: Series) -> tuple[FloatArray, FloatArray] | None:
@@ -84,7 +87,7 @@ def _spectra(end_t: float, series: Series) -> tuple[FloatArray, FloatArray] | No
     passed = power.mean(1) + 1e-30
     level = passed / (_PASSED * np.sinc(_HZ * step_s) ** 4 + 1e-9)
     # Drift and blood pressure grow toward slow rates, and would pass for slow breathing there.
-    fitted = (_HZ >= _FITTED_FROM_HZ) & (_HZ <= _HZ[is_possible][-1])
+    fitted = (_HZ >= _FITTED_FROM_HZ) & (_HZ[is_possible][-1] >= _HZ)
     logs = _LOG_HZ[fitted] - _LOG_HZ[fitted].mean()
     slopes = np.minimum(np.log(level[:, fitted]) @ logs / (logs @ logs), 0)[:, None]
     drift = np.exp(slopes * _LOG_HZ)

@@ -66,6 +66,7 @@ def measure(beat: Averaged, shifts: Shifts, *, calibrated: bool) -> Measured:
     levels_mv = beat.mv @ _level(iso_ms)
     extremes_mv = np.array([qrs.max(1) - levels_mv, qrs.min(1) - levels_mv]).T
     qt_why = why or _why_no_qt(beat, j_ms, end_ms, float(np.ptp(qrs, axis=1).max()), calibrated)
+    qt_why = "the rate is too fast" if beat.rr_ms < _FASTEST_QT_RR_MS else qt_why
     has_p = beat.rhythm == "sinus" and p_chance >= _SURE_P and p_ms < onset_ms - 60
     st_why = why or ("the QRS is very wide" if j_ms - onset_ms > _WIDEST_MS else None)
     places = Places(
@@ -117,8 +118,6 @@ def _why_no_qt(
 ) -> str | None:
     if beat.is_cut_short:
         return "too many early beats"
-    if beat.rr_ms < _FASTEST_QT_RR_MS:
-        return "the rate is too fast"
     if end_ms < j_ms + 80 or end_ms > beat.rr_ms - 40:
         return _UNCLEAR
     t_wave = beat.mv[:, _rows(j_ms + 40, end_ms)]

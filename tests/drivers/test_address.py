@@ -5,6 +5,7 @@ import pytest
 from drivers.address import Address, parse_address
 from drivers.sources import open_source, open_stored
 from drivers.stream import SourceError
+from tests.platforms import if_allowed
 
 
 @pytest.mark.parametrize(
@@ -26,7 +27,9 @@ def test_a_name_is_taken_apart(text, expected):
     assert parse_address(text) == expected
 
 
-@pytest.mark.parametrize("name", ["sim:rest", "a?b=c.txt", "10:30 visit?.txt"])
+@pytest.mark.parametrize(
+    "name", list(map(if_allowed, ["sim:rest", "a?b=c.txt", "10:30 visit?.txt"]))
+)
 def test_whatever_exists_is_a_path(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / name).write_text("800\n810\n790\n")

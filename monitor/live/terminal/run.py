@@ -1,5 +1,6 @@
 """Connects a session to standard output and to the signals that end it."""
 
+import errno
 import logging
 import math
 import os
@@ -73,7 +74,8 @@ def _attach(session: "Session", write: Callable[[Mailbox], None], stop_with_read
                 raise
             if stop_with_reader:
                 session.stop()
-            if not isinstance(error, BrokenPipeError):
+            # Windows calls a closed pipe an invalid argument.
+            if not (isinstance(error, BrokenPipeError) or error.errno == errno.EINVAL):
                 raise
 
     session.add_worker("standard output", mailbox, consume)

@@ -8,11 +8,15 @@ from monitor.report.render.document import Document
 
 EXTENSIONS = (".pdf", ".html", ".htm")
 
+_LONGEST_NAME = 255
+
 
 def check_report_path(path: Path) -> None:
     """Raise InputError now, rather than when the test is over."""
     if path.suffix.lower() not in EXTENSIONS:
         raise InputError(f"The extension of {path} names no kind of report; use .pdf or .html.")
+    if len(path.name) > _LONGEST_NAME:
+        raise InputError(f"Cannot write {path}: its name is too long.")
     try:
         if not path.parent.is_dir():
             raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")

@@ -7,6 +7,7 @@ from drivers.files.wfdb_record import wfdb_package
 from drivers.sources import open_stored
 from drivers.stream import SourceError
 from tests.drivers.stored import Whole
+from tests.platforms import if_allowed
 
 pytestmark = pytest.mark.filterwarnings("ignore:The inplace keyword")  # wfdb's use of pandas
 wfdb = wfdb_package()
@@ -39,7 +40,7 @@ def test_leads_come_in_mv_without_other_signals(tmp_path, monkeypatch, fmt, name
     assert whole.stored.start_time == datetime(2020, 2, 3, 4, 5, 6)
 
 
-@pytest.mark.parametrize("folder", ["a [1] *", "é?x", "a:b"])
+@pytest.mark.parametrize("folder", list(map(if_allowed, ["a [1] é", "a [1] *", "é?x", "a:b"])))
 def test_any_folder_name_will_do(tmp_path, folder):
     (tmp_path / "plain").mkdir()
     record(tmp_path / "plain")
@@ -124,3 +125,23 @@ def test_a_header_without_its_signal_opens_the_annotations(data):
     whole = Whole(data / "nsrdb" / "16265.hea")
     assert "16265.atr" in whole.detail
     assert whole.stored.start_time.time() == time(8, 4)
+
+
+@pytest.mark.parametrize(
+    ("names", "kept", "left_out"),
+    [
+        (["D3", "ABP", "V3"], ("D3", "V3"), "ABP"),
+        (["C3-A2", "ABP", "ECG"], ("ECG",), "C3-A2, ABP"),
+    ],
+)
+def test_every_signal_that_may_be_an_ecg_is_kept_and_the_rest_named(
+    tmp_path, names, kept, left_out
+):
+    whole = Whole(record(tmp_path, sig_name=names))
+    assert whole.layout.lead_names == kept
+    assert whole.stored.detail.endswith(f"Left out: {left_out}.")
+
+
+def test_a_gain_of_nought_is_unknown(tmp_path):
+    edit(path := record(tmp_path), "200.0(5)", "0(5)")
+    assert not Whole(path).layout.calibrated

@@ -3,7 +3,6 @@ import hashlib
 import json
 import shutil
 import sqlite3
-import stat
 from datetime import timedelta
 from pathlib import Path
 
@@ -17,6 +16,7 @@ from drivers.recording.writer import Batch, EventLine, RecordingWriter
 from drivers.sources import open_stored
 from drivers.stream import EcgChunk, IntervalChunk, SourceError
 from tests.drivers.stored import Whole
+from tests.platforms import IS_WINDOWS, is_private
 
 VERSION_1 = Path(__file__).with_name("version-1.hrvmon")
 SIGNAL = Whole("sim:rest?duration=200&fs=100")
@@ -45,7 +45,7 @@ def test_it_can_be_read_at_any_time_while_it_is_written(tmp_path):
         assert np.array_equal(whole.mv, SIGNAL.mv[: 100 * until])
         assert whole.stored.duration_s == pytest.approx(until)
         assert [e["t"] for e in whole.stored.events("not_yet_invented")] == list(range(until))
-    assert {stat.S_IMODE(path.stat().st_mode) for path in tmp_path.iterdir()} == {0o600}
+    assert all(map(is_private, tmp_path.iterdir()))
     writer.close()
     assert list(tmp_path.iterdir()) == [writer.path]
 
@@ -72,7 +72,9 @@ def test_nothing_is_overwritten(tmp_path):
 
 def test_the_clock_follows_daylight_saving(tmp_path):
     meta = {"start_time": "2024-03-30T22:00:00+01:00", "time_zone": "Europe/Berlin"}
-    start = Recording(RecordingWriter(tmp_path, "50% #1?", meta).path).start_time
+    start = Recording(
+        RecordingWriter(tmp_path, "50% #1" + "?" * (not IS_WINDOWS), meta).path
+    ).start_time
     assert (start + timedelta(hours=12)).utcoffset() == timedelta(hours=2)
 
 

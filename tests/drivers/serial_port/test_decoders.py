@@ -126,6 +126,12 @@ def test_any_bytes_decode_alike_in_any_pieces(protocol, data):
     assert whole.count == cut.count
 
 
+def test_one_repeat_straight_after_another_is_dropped_too():
+    frames = frames_of("cyton", COUNTS[:20])
+    heard = decode("cyton", b"".join(frames[:9] + frames[:8] + frames[:2] + frames), 10**6)
+    assert (heard.count, heard.gaps) == (20, [])
+
+
 @pytest.mark.parametrize("protocol", RECORDERS)
 def test_endless_garbage_gives_nothing_and_fills_no_buffer(protocol):
     noise = np.random.default_rng(4).bytes(200_000)

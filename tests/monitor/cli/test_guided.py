@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from tests.emulators.command import HRVMON, complaints, run_hrvmon
+from tests.platforms import sends_signals
 
 PATIENT = "--age", 70, "--sex", "female", "--height", 160, "--weight", 65, "--distance", 400
 
@@ -64,6 +65,7 @@ def test_the_report_is_saved_though_nobody_reads_the_output(tmp_path):
     assert "</html>" in (tmp_path / "r.html").read_text()
 
 
+@sends_signals
 def test_the_result_is_printed_though_the_report_cannot_be_saved(tmp_path):
     folder = tmp_path / "reports"
     folder.mkdir()

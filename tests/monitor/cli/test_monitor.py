@@ -9,6 +9,7 @@ import sys
 import pytest
 
 from tests.emulators.command import HRVMON, complaints, run_hrvmon
+from tests.platforms import sends_signals
 
 FAST = ("--headless", "--speed", "max")
 
@@ -73,6 +74,7 @@ def following():
     return process
 
 
+@sends_signals
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_ends_it_cleanly(number):
     with following() as process:

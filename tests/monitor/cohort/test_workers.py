@@ -37,7 +37,7 @@ def test_the_cache_goes_by_content_settings_and_version(tmp_path, monkeypatch):
     manifest = two_groups(tmp_path / "here", 2)
     first = gathered(manifest)
     assert (first.from_cache, gathered(manifest)) == (0, first._replace(from_cache=4))
-    shutil.copytree(tmp_path / "here", tmp_path / "there")
+    shutil.copytree(tmp_path / "here", tmp_path / "there", copy_function=shutil.copy)
     assert gathered(tmp_path / "there/list.csv").from_cache == 4
 
     changed = manifest.with_name("0.txt")

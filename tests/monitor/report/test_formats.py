@@ -27,6 +27,7 @@ from monitor.report.render.html import render_html
 from monitor.report.render.pdf import render_pdf
 from monitor.report.render.save import check_report_path, save_report
 from tests.monitor.report.reading import pages
+from tests.platforms import is_private
 
 NAMES = "Łukasz Müller, Ελένη, Пётр"
 MARKUP = '<b>x</b> &amp; </style><script src="a.js"> {{ 1 }} $a^{$'
@@ -137,7 +138,7 @@ def test_a_report_replaces_an_earlier_one_and_is_private(tmp_path, name, start):
     save_report(Document("Title", "", []), tmp_path / name)
     [path] = tmp_path.iterdir()
     assert path.read_bytes().startswith(start)
-    assert path.stat().st_mode & 0o777 == 0o600
+    assert is_private(path)
 
 
 def test_a_full_disk_leaves_the_earlier_report(tmp_path, monkeypatch):

@@ -107,3 +107,38 @@ def test_a_station_that_joins_later_shows_the_setup_and_cannot_change_it(qtbot, 
     assert central.view.setup.switches["af"].text() == "Off"
     assert not central.view.setup.isEnabled()
     assert central.feed.link.dropped == 0
+
+
+def test_the_averaged_beat_is_set_up_at_the_bed_and_seen_at_the_station(qtbot, start, broker):
+    central = start(CentralWindow(Station(broker.url, Settings()), Settings()))
+    window, setup, state = bedside(qtbot, start, speed=20, mqtt_url=broker.url)
+
+    def wait(condition):
+        qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
+
+    setup.steppers["st_change"].up.click()
+    wait(lambda: state.setup.limits["st_change_mv"] == 0.15)
+    qtbot.keyClick(window, "q")
+    page = window.view.wave_page
+    wait(lambda: state.waves and state.waves.baseline_t and page.beats.baseline.isVisible())
+    qt_ms, end = state.waves.qt_ms, page.beats.lines["t_end_ms"]
+    end.setPos(end.value() + 40)
+    end.sigPositionChangeFinished.emit(end)
+    wait(lambda: state.waves.qt_ms > qt_ms + 25)
+    assert state.setup.points == {"iso_ms": 0, "j_ms": 0, "t_end_ms": 40}
+    page.take.click()
+    wait(lambda: state.waves.baseline_t > 50)
+    assert [reading.label for reading, _ in window.view.waves.content] == [
+        "ST II",
+        "QTcF",
+        "Breaths",
+    ]
+
+    central.open_bed("x")
+    activate(qtbot, central)
+    qtbot.keyClick(central, "q")
+    remote, far = central.states["x"], central.view.wave_page
+    wait(lambda: remote.waves and remote.waves.baseline_t > 50 and far.beats.now.yData is not None)
+    assert far.beats.now.yData.max() == pytest.approx(1.2, abs=0.15)
+    assert not (far.take.isEnabled() or far.beats.lines["j_ms"].movable)
+    assert central.feed.link.dropped == 0

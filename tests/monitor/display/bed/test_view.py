@@ -6,7 +6,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QTextDocumentFragment
 from PySide6.QtWidgets import QLabel
 
+from drivers.stream import EcgChunk, EcgLayout
 from dsp.hrv.catalogue import INDICES
+from monitor.common.events import Update
 from monitor.display.bed.view import BedView
 from monitor.display.state.bed import BedState
 from monitor.display.state.identity import Identity
@@ -112,14 +114,40 @@ def test_freeze_holds_the_trace_but_not_the_numbers(bed, qtbot):
 def test_the_lead_follows_the_beats_until_one_is_chosen(bed, qtbot):
     view, feed = bed
     feed(1, ecg(0, 10, wave, events=numbers(9, "II")), notice(None, "ended"))
-    assert view.ecg.lead.currentText() == "Lead II (auto)"
+    assert view.ecg.lead.currentText() == "Leads II, I (auto)"
+    first, second = (sweep.paper for sweep in view.ecg.stack.sweeps)
+    assert (first.px_per_s, first.span_s) == (second.px_per_s, second.span_s)
     pictures = {}
-    for _ in range(3):
+    for _ in range(2):
         qtbot.keyClick(view, "L")
         feed(1)
-        pictures[view.ecg.lead.currentText()] = pixels(view.ecg.sweep)
-    assert np.array_equal(pictures["Lead II"], pictures["Lead II (auto)"])
+        [sweep] = view.ecg.stack.sweeps
+        pictures[view.ecg.lead.currentText()] = pixels(sweep)
     assert not np.array_equal(pictures["Lead II"], pictures["Lead I"])
+
+
+def test_three_of_twelve_leads_are_drawn_and_all_on_request(bed):
+    view, feed = bed
+    names = "I II III aVR aVL aVF V1 V2 V3 V4 V5 V6".split()  # noqa: SIM905
+    t = np.arange(2500) / 250
+    chunk = EcgChunk(t, np.tile(wave(t)[:, None], 12), EcgLayout(250.0, tuple(names)))
+    feed(1, Update("bed", chunk, numbers(9, "II")), notice(None, "ended"))
+    assert view.ecg.lead.currentText() == "Leads II, V2, V5 (auto)"
+    view.ecg.lead.setCurrentText("All leads")
+    feed(1)
+    assert sum(coloured(pixels(s), theme.FAINT).any() for s in view.ecg.stack.sweeps) == 12
+
+
+@pytest.mark.parametrize(("per_min", "is_warned"), [(7, True), (15, False), (30, True)])
+def test_breathing_outside_hf_is_said_beside_the_ratio(bed, per_min, is_warned):
+    view, feed = bed
+    events = [
+        dataclasses.replace(e, breaths_per_min=per_min) if e.type == "vitals" else e
+        for e in numbers(9, "II")
+    ]
+    feed(1, ecg(0, 10, wave, events=events))
+    assert ("outside HF" in view.board.tiles["lf_hf"].accessibleDescription()) == is_warned
+    assert view.curves.pages[0].breathing.value() == pytest.approx(per_min / 60)
 
 
 def test_keys_change_the_scales_and_their_description(bed, qtbot):
