@@ -73,7 +73,7 @@ def _spectra(end_t: float, series: Series) -> tuple[FloatArray, FloatArray] | No
     if steps_s[steps_s > _LONGEST_HOLE_S].sum() > _MOST_IN_HOLES * SPAN_S or not len(values):
         return None
     rows = np.interp(np.arange(t[0], t[-1], 1 / _FS_HZ), t, np.arange(len(t)))
-    first = rows.astype(np.intp)
+    first = np.minimum(rows.astype(np.intp), len(t) - 2)
     even = values[:, first] + (rows - first) * np.diff(values)[:, first]
     even -= uniform_filter1d(even, _TREND, axis=1, mode="reflect")
     limits = 3 * np.abs(even).mean(1, keepdims=True)

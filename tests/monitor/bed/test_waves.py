@@ -5,11 +5,15 @@ import functools
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from drivers.simulator.scenarios import SCENARIOS
 from drivers.stream import EcgChunk, EcgLayout, Gap
+from dsp.beat import Beat
 from dsp.waves.measures import Shifts
 from monitor.bed.pipeline import Pipeline
+from monitor.bed.waves import Waves
 from monitor.common.events import as_json
 from monitor.settings.model import Settings
 from tests.drivers.stored import Whole
@@ -141,3 +145,34 @@ def test_moved_points_move_the_baseline_too():
     assert found[90].st_mv["II"] - found[60].st_mv["II"] > 0.03
     assert found[90].st_change_mv["II"] == pytest.approx(0, abs=0.015)
     assert found[90].qtc_change_ms == pytest.approx(0, abs=10)
+
+
+@given(
+    st.lists(
+        st.tuples(
+            st.sampled_from([0.2, 0.25, 0.31, 0.8, 1.0, 2.5, 2.95, 7.0]),
+            st.integers(1, 60),
+            st.sampled_from("NNNNVQ"),
+            st.sampled_from([1.0, 1.0, 0.0, 1e-4, 1e6, np.nan, None]),
+        ),
+        max_size=6,
+    ),
+    st.sampled_from([100.0, 250.0, 1000.0]),
+    st.tuples(*[st.sampled_from([0.0, 120.0, -120.0])] * 3),
+)
+def test_any_beats_on_any_signal_give_numbers_or_reasons(runs, fs_hz, shifts):
+    """A gain of None stands for a gap."""
+    watch, t, rng = Waves("bed"), 0.0, np.random.default_rng(0)
+    watch.shifts, layout = Shifts(*shifts), EcgLayout(fs_hz, ("a", "b"))
+    for rr_s, count, label, gain in runs:
+        beats_t = t + rr_s * np.arange(1, count + 1)
+        times = np.arange(round(t * fs_hz), round(beats_t[-1] * fs_hz)) / fs_hz
+        if gain is not None:
+            mv = np.cos(np.pi * (times - t) / rr_s) ** 200 + rng.normal(0, 0.01, len(times))
+            watch.add_signal(EcgChunk(times, np.c_[gain * mv, gain * 0 * mv], layout))
+        watch.add_beats([Beat(at, at, label, 1000 * rr_s + rng.normal(), True) for at in beats_t])
+        for at in range(10 * int(t // 10 + 1), int(beats_t[-1]) + 1, 10):
+            if event := watch.report(at, has_ecg=True):
+                assert as_json(event)
+                assert (event.qt_ms is None) == ("qt_ms" in event.missing)
+        t = beats_t[-1]

@@ -124,7 +124,7 @@ def test_the_averaged_beat_is_set_up_at_the_bed_and_seen_at_the_station(qtbot, s
     qt_ms, end = state.waves.qt_ms, page.beats.lines["t_end_ms"]
     end.setPos(end.value() + 40)
     end.sigPositionChangeFinished.emit(end)
-    wait(lambda: state.waves.qt_ms > qt_ms + 25)
+    wait(lambda: state.waves.qt_ms > qt_ms + 25 and state.waves.t > 50)
     assert state.setup.points == {"iso_ms": 0, "j_ms": 0, "t_end_ms": 40}
     page.take.click()
     wait(lambda: state.waves.baseline_t > 50)

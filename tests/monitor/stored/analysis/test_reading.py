@@ -32,7 +32,7 @@ def test_each_cleaning_of_intervals_with_a_gap(clean, nn_ms, joined):
         Gap(5.6, 20, "lost"),
         intervals(20, [1200, 1210]),
     ]
-    beats, n_intervals, _ = read_beats(chunks, clean)
+    beats, n_intervals, *_ = read_beats(chunks, clean)
     assert n_intervals == 8
     assert beats.series().nn_ms.tolist() == nn_ms
     assert beats.series().joined.tolist() == joined
