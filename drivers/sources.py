@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 _DEVICES = {
     "ble": ("drivers.bluetooth", "open_strap"),
     "serial": ("drivers.serial_port", "open_recorder"),
+    "lsl": ("drivers.lsl.source", "open_stream"),
     "mqtt": ("drivers.mqtt.source", "open_remote"),
     "mqtts": ("drivers.mqtt.source", "open_remote"),
 }

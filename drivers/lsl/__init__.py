@@ -1,0 +1,1 @@
+"""Lab Streaming Layer: the way to pylsl, and the source `lsl:NAME`."""
