@@ -1,25 +1,19 @@
-"""Movement and walking cadence from an accelerometer on the chest."""
+"""Movement from a strap's accelerometer frames, whose stamps tell their rate and any loss."""
 
 import numpy as np
 
 from drivers.bluetooth.pmd import Frame
-from drivers.stream import FloatArray, Motion
+from drivers.motion import MotionWindow
+from drivers.stream import Motion
 
-_LEVEL_SPAN_S = 2.0
-_CADENCE_SPAN_S = 6.0
-_CADENCE_RANGE_PER_MIN = (50.0, 220.0)
-_LEAST_BOUNCE_G = 0.03
-_LEAST_CORRELATION = 0.5
 _RATE_TOLERANCE = 0.1
 
 
 class MotionMeter:
     def __init__(self, fs_hz: float) -> None:
         self._nominal_hz = fs_hz
-        self._fs_hz = fs_hz
-        self._recent_g = np.empty((0, 3))
+        self._window = MotionWindow(fs_hz)
         self._stamp_ns = 0
-        self._unreported = 0
 
     def feed(self, frame: Frame) -> Motion | None:
         """A report about every second."""
@@ -28,38 +22,7 @@ class MotionMeter:
             return None
         self._stamp_ns = frame.stamp_ns
         if abs(count / span_s / self._nominal_hz - 1) < _RATE_TOLERANCE:
-            self._fs_hz = count / span_s
+            self._window.fs_hz = count / span_s
         else:
-            self._recent_g = self._recent_g[:0]
-        kept = round(_CADENCE_SPAN_S * self._nominal_hz)
-        self._recent_g = np.concatenate([self._recent_g, frame.samples])[-kept:]
-        self._unreported += count
-        if min(self._unreported, len(self._recent_g)) < self._nominal_hz:
-            return None
-        self._unreported %= round(self._nominal_hz)
-        latest_g = self._recent_g[-round(_LEVEL_SPAN_S * self._nominal_hz) :]
-        level_g = float(np.sqrt(latest_g.var(axis=0).sum()))
-        walking = len(self._recent_g) == kept and level_g >= _LEAST_BOUNCE_G
-        cadence = _cadence_per_min(self._recent_g, self._fs_hz) if walking else None
-        return Motion(round(level_g, 4), cadence)
-
-
-def _cadence_per_min(samples_g: FloatArray, fs_hz: float) -> float | None:
-    """The body rises once a step, so take the first period of the movement along gravity."""
-    gravity_g = samples_g.mean(axis=0)
-    bounce_g = (samples_g - gravity_g) @ gravity_g / max(float(np.linalg.norm(gravity_g)), 0.1)
-    if bounce_g.std() < _LEAST_BOUNCE_G:
-        return None
-    count = len(bounce_g)
-    slowest, fastest = _CADENCE_RANGE_PER_MIN
-    lags = np.arange(min(round(60 / slowest * fs_hz) + 2, count))
-    products = np.correlate(bounce_g, bounce_g, "full")[count - 1 + lags]
-    r = products / (count - lags) / bounce_g.var()
-    peaks = 1 + np.flatnonzero((r[1:-1] > r[:-2]) & (r[1:-1] >= r[2:]))
-    # In a limp a pair of steps repeats better than one, so the best peak need not be the step.
-    peaks = peaks[r[peaks] >= max(_LEAST_CORRELATION, 0.6 * r[peaks].max(initial=0))]
-    if not len(peaks):
-        return None
-    before, top, after = r[peaks[0] - 1 : peaks[0] + 2]
-    cadence = 60 * fs_hz / (peaks[0] + (before - after) / (2 * (before - 2 * top + after)))
-    return round(float(cadence), 1) if slowest <= cadence <= fastest else None
+            self._window.restart()
+        return self._window.add(frame.samples)
