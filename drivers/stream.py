@@ -94,7 +94,12 @@ class Motion:
     """Steps a minute; None unless the wearer walks or runs."""
 
 
-Chunk = EcgChunk | IntervalChunk | Gap | Status | Motion
+@dataclass(frozen=True, slots=True)
+class ButtonPress:
+    """The wearer pressed the device's event button, as of the stream time reached so far."""
+
+
+Chunk = EcgChunk | IntervalChunk | Gap | Status | Motion | ButtonPress
 
 
 class Source(Protocol):

@@ -20,7 +20,7 @@ from drivers.mqtt.waveform import Packet
 from drivers.origin import Origin
 from drivers.reconnect import DeviceSource, Outbox
 from drivers.simulator import simulation
-from drivers.stream import Chunk, Motion, SourceError, Status
+from drivers.stream import ButtonPress, Chunk, Motion, SourceError, Status
 
 _FIRST_TRIES = 4
 # Longer than a gateway waits for its device, so that the gateway's own gaps come first.
@@ -107,7 +107,7 @@ class RemoteLink:
                 self._device, self._outbox.measured_fs_hz = chunk, chunk.measured_fs_hz
                 continue
             self._report()
-            if isinstance(chunk, Motion):
+            if isinstance(chunk, Motion | ButtonPress):
                 self._outbox.timeline.emit(chunk)
             else:
                 self._splicer.add(chunk, packet.origin, now_at)

@@ -17,7 +17,7 @@ from drivers.mqtt import limits
 from drivers.mqtt.topics import MalformedError
 from drivers.origin import Origin
 from drivers.recording.codec import pack_signal, unpack_signal
-from drivers.stream import Chunk, Motion, Status
+from drivers.stream import ButtonPress, Chunk, Motion, Status
 
 VERSION = 1
 _ORIGINS: tuple[Origin, ...] = get_args(Origin)
@@ -50,6 +50,8 @@ def pack(packet: Packet) -> bytes:
             notes.append({"after": len(signal), "status": status | {"problem": chunk.problem}})
         elif isinstance(chunk, Motion):
             notes.append({"after": len(signal), "motion": dataclasses.asdict(chunk)})
+        elif isinstance(chunk, ButtonPress):
+            notes.append({"after": len(signal), "button": {}})
         else:
             signal.append(chunk)
     if packet.qrs_t:
@@ -101,12 +103,18 @@ def _with_notes(signal: list[Signal], notes: Any) -> tuple[list[Chunk], list[flo
     for note in notes:
         if "qrs_t" in note:
             qrs_t = [limits.number(t, 0, limits.LATEST_T) for t in note["qrs_t"]]
-        elif "status" in note or "motion" in note:
+        elif "status" in note or "motion" in note or "button" in note:
             limits.require(placed <= note["after"] <= len(signal), "a note is out of place")
             chunks += signal[placed : note["after"]]
             placed = note["after"]
-            chunks.append(_status(note["status"]) if "status" in note else _motion(note["motion"]))
+            chunks.append(_noted_chunk(note))
     return chunks + signal[placed:], qrs_t
+
+
+def _noted_chunk(note: dict[str, Any]) -> Chunk:
+    if "status" in note:
+        return _status(note["status"])
+    return _motion(note["motion"]) if "motion" in note else ButtonPress()
 
 
 def _status(note: dict[str, Any]) -> Status:

@@ -10,17 +10,18 @@ from typing import Protocol
 
 from drivers.chunks import Signal
 from drivers.reconnect import UnfitError
-from drivers.stream import Chunk, Gap, Source, SourceError, Status
+from drivers.stream import ButtonPress, Chunk, Gap, Source, SourceError, Status
 from monitor.bed.leads import keep_lead
 from monitor.bed.pipeline import Pipeline
 from monitor.bed.standby import NOT_WATCHED
 from monitor.common.alarm_catalogue import ALARMS
-from monitor.common.events import AlarmEvent, Update
+from monitor.common.events import AlarmEvent, MarkerEvent, Update
 from monitor.live.limit import until
 from monitor.live.vigil import Vigil
 from monitor.live.warm_up import Preparation
 
 _MISSING = "no_device"
+_BUTTON_TEXT = "Button on the device"
 _RETRY_S = 3.0
 # An outage that was watched comes a second at a time.
 _WATCHED_GAP_S = 3.0
@@ -99,14 +100,22 @@ class Follower:
             self._set_missing(False, None)
         if self.preparation.is_done or (isinstance(chunk, Status) and not held):
             self._release(held)
-            self.publish(self.pipeline.feed(chunk))
+            self.publish(self._feed(chunk))
         else:
-            self.publish(Update(self.bed, chunk, []), others=False)
+            if not isinstance(chunk, ButtonPress):
+                self.publish(Update(self.bed, chunk, []), others=False)
             held.append(chunk)
+
+    def _feed(self, chunk: Chunk) -> Update:
+        if isinstance(chunk, ButtonPress):
+            # Outputs get the event alone, so that none of them can mark the press twice.
+            marker = MarkerEvent(self.bed, self.pipeline.now_t, _BUTTON_TEXT)
+            return Update(self.bed, None, [marker])
+        return self.pipeline.feed(chunk)
 
     def _release(self, held: deque[Chunk]) -> None:
         while held:
-            update = self.pipeline.feed(held.popleft())
+            update = self._feed(held.popleft())
             self.publish(update, recorders=False)
             self.publish(dataclasses.replace(update, chunk=None), others=False)
 
