@@ -19,6 +19,8 @@ _BUILT_IN = {
     "olimex": ProtocolDefaults("Olimex EKG-EMG or ModularEEG", 250, 57600),
     "bitalino": ProtocolDefaults("BITalino", 1000, 115200),
     "text": ProtocolDefaults("Text lines", None, 115200),
+    # Its port is a Bluetooth link, on which the baud rate means nothing.
+    "faros": ProtocolDefaults("Bittium Faros", 250, 115200),
 }
 
 

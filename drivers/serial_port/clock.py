@@ -63,5 +63,7 @@ class SampleClock:
             t = np.arange(first, self._next) / fs_hz
             t[0] = max(t[0], timeline.t)
             timeline.add(EcgChunk(t, run.samples_mv, run.layout), self._next / fs_hz, arrived_at)
+            for chunk in run.news:
+                timeline.emit(chunk)
         timeline.silence_reason = "no data"
         self._rate.add(timeline.t, arrived_at)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from drivers.serial_port.port import Port
-from drivers.stream import EcgLayout, FloatArray
+from drivers.stream import ButtonPress, EcgLayout, FloatArray, Motion
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -17,6 +17,9 @@ class Run:
     """The fewest samples that can be missing before these."""
     resynced: bool = False
     """Whether the stream was out of step before these, so that more may be missing."""
+    news: tuple[Motion | ButtonPress, ...] = ()
+    """What else the recorder told, as of the end of these samples."""
+    battery_pct: int | None = None
 
 
 class Decoder(Protocol):

@@ -15,6 +15,7 @@ from drivers.serial_port.clock import SampleClock
 from drivers.serial_port.cyton import DONGLE_FS_HZ, Cyton
 from drivers.serial_port.decoder import Recorder
 from drivers.serial_port.described import DescribedRecorder
+from drivers.serial_port.faros import Faros
 from drivers.serial_port.olimex import Olimex
 from drivers.serial_port.port import Port, lasting_name
 from drivers.serial_port.rate import RateMeter
@@ -35,6 +36,7 @@ _BUILT_IN: dict[str, Callable[[Request], Recorder]] = {
     "olimex": Olimex,
     "bitalino": Bitalino,
     "text": TextRecorder,
+    "faros": Faros,
 }
 
 
@@ -46,7 +48,8 @@ def open_recorder(address: Address, devices: DeviceOptions | None = None) -> Sou
     protocol = address.choice("protocol", None, list(protocols))
     if protocol is None:
         raise SourceError(f"Add ?protocol= to {port_name}, with one of {', '.join(protocols)}.")
-    request = read_request(address, protocols[protocol])
+    accelerometer = devices is None or devices.accelerometer
+    request = read_request(address, protocols[protocol], accelerometer=accelerometer)
     recorder: Recorder
     if devices and protocol in devices.layouts:
         recorder = DescribedRecorder(devices.layouts[protocol], request)
@@ -68,6 +71,7 @@ class _RecorderLink:
     device: str
     recorder: Recorder
     rate: RateMeter = field(init=False)
+    battery_pct: int | None = None
 
     def __post_init__(self) -> None:
         self.rate = RateMeter(self.recorder.fs_hz)
@@ -102,7 +106,9 @@ class _RecorderLink:
             if runs:
                 clock.place(runs, arrived_at)
                 decoded_at, garbage_bytes = now_at, 0
-                if troubled or self.rate.wrong_hz != self.outbox.measured_fs_hz:
+                has_news = troubled or runs[-1].battery_pct != self.battery_pct
+                self.battery_pct = runs[-1].battery_pct
+                if has_news or self.rate.wrong_hz != self.outbox.measured_fs_hz:
                     self.outbox.measured_fs_hz, troubled = self.rate.wrong_hz, False
                     self._report(None)
                 await self.outbox.taken()
@@ -149,4 +155,4 @@ class _RecorderLink:
     def _report(self, detail: str | None) -> None:
         if detail is None and self.rate.wrong_hz:
             detail = self._rate_warning(self.rate.wrong_hz)
-        self.outbox.report(Status("connected", detail, device=self.device, problem=bool(detail)))
+        self.outbox.report(Status("connected", detail, self.battery_pct, self.device, bool(detail)))

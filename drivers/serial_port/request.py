@@ -20,6 +20,8 @@ class Request:
     scale_mv: float | None = None
     zero: float | None = None
     sign: int = 1
+    accelerometer: bool = True
+    """Whether to read one, where the recorder has it."""
 
     def chosen_channels(self, count: int, usual: tuple[int, ...] | None) -> tuple[int, ...]:
         chosen = self.channels or usual or tuple(range(count))
@@ -36,7 +38,9 @@ class Request:
         return EcgLayout(self.fs_hz, tuple(names), known_mv is not None, steps_mv)
 
 
-def read_request(address: Address, defaults: ProtocolDefaults) -> Request:
+def read_request(
+    address: Address, defaults: ProtocolDefaults, *, accelerometer: bool = True
+) -> Request:
     address.allow_only("protocol", "fs", "baud", "channels", "scale", "zero", "invert")
     fs_hz = address.number("fs", None, 50, 8000) or defaults.fs_hz
     if fs_hz is None:
@@ -48,6 +52,7 @@ def read_request(address: Address, defaults: ProtocolDefaults) -> Request:
         address.number("scale", None, 1e-9, 1000),
         address.number("zero", None, -(2**31), 2**32),
         -1 if address.flag("invert", False) else 1,
+        accelerometer,
     )
 
 
