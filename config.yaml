@@ -29,6 +29,8 @@ alarms:
     qtc_ms: 500.0
     # The same when it has been so far over its baseline.
     qtc_rise_ms: 60.0
+    # With an oximeter, alarm after ten seconds under this.
+    low_spo2_pct: 90.0
     # Correct QT by Bazett's formula in place of Fridericia's.
     qtc_bazett: false
     # The patient has a pacemaker: wide beats on time are paced ones, and indices are withheld.
@@ -39,6 +41,8 @@ alarms:
     tachycardia: true
     # No beat for pause_s.
     pause: true
+    # SpO₂ is under low_spo2_pct.
+    low_spo2: true
     # Three or four ventricular beats in a row, over vt_bpm.
     nsvt: true
     # Six or more ventricular beats in a row, under vt_bpm.
@@ -87,6 +91,8 @@ alarms:
     qtc_ms: 500.0
     # The same when it has been so far over its baseline.
     qtc_rise_ms: 60.0
+    # With an oximeter, alarm after ten seconds under this.
+    low_spo2_pct: 85.0
     # Correct QT by Bazett's formula in place of Fridericia's.
     qtc_bazett: false
     # The patient has a pacemaker: wide beats on time are paced ones, and indices are withheld.
@@ -97,6 +103,8 @@ alarms:
     tachycardia: true
     # No beat for pause_s.
     pause: true
+    # SpO₂ is under low_spo2_pct.
+    low_spo2: true
     # Three or four ventricular beats in a row, over vt_bpm.
     nsvt: true
     # Six or more ventricular beats in a row, under vt_bpm.
@@ -280,6 +288,8 @@ walk:
   rest_s: 300.0
   # The rest after it.
   recovery_s: 180.0
+  # With an oximeter, the tester is told to stop the walk under this.
+  stop_spo2_pct: 80.0
 
 # The supine rest test.
 rest:

@@ -18,10 +18,10 @@ _MAY_BE_ENDED = sys.platform == "darwin"
 
 @dataclass(frozen=True, slots=True)
 class FoundDevice:
-    kind: Literal["ble", "serial"]
+    kind: Literal["ble", "oximeter", "serial"]
     name: str
     source: str
-    """Its source string. That of a serial port still needs `?protocol=`."""
+    """Its source string, or what `--oximeter` takes. That of a serial port needs `?protocol=`."""
     detail: str
 
 
@@ -33,7 +33,7 @@ class ScanResult:
 
 
 async def scan(timeout_s: float = 5.0) -> ScanResult:
-    """List the straps heard within `timeout_s`, nearest first, and then the serial ports.
+    """List the Bluetooth devices heard within `timeout_s`, nearest first, then the serial ports.
 
     Ports are not opened, since that resets some recorders.
     """
@@ -66,14 +66,14 @@ def _listen(timeout_s: float) -> list[FoundDevice]:
 
 
 async def _straps(timeout_s: float) -> list[FoundDevice]:
-    from drivers.bluetooth.radio import Backends, straps_in_range
+    from drivers.bluetooth.radio import Backends, devices_in_range
 
-    straps = await straps_in_range(Backends(), timeout_s)
+    straps = await devices_in_range(Backends(), timeout_s)
     names = Counter(strap.name.casefold() for strap in straps)
     return [
         FoundDevice(
-            "ble",
-            strap.name or "Unnamed strap",
+            "ble" if kind == "strap" else kind,
+            strap.name or f"Unnamed {kind}",
             # Several straps of one make may share a name, and then only the address is safe.
             f"ble:{strap.name}"
             if _names_one_strap(strap.name) and names[strap.name.casefold()] == 1
@@ -81,6 +81,7 @@ async def _straps(timeout_s: float) -> list[FoundDevice]:
             f"{strap.device.address}, signal {strap.rssi_dbm} dBm",
         )
         for strap in straps
+        for kind in sorted(strap.kinds, reverse=True)
     ]
 
 

@@ -4,7 +4,7 @@ import asyncio
 import logging
 import re
 import sys
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 from typing import TypeVar
 
@@ -42,7 +42,13 @@ class Connection:
     """Every method raises `LinkError`, whichever error the platform's backend has."""
 
     def __init__(
-        self, strap: Sighting, backends: Backends, on_lost: Callable[[], None], *, pair_first: bool
+        self,
+        strap: Sighting,
+        backends: Backends,
+        on_lost: Callable[[], None],
+        *,
+        pair_first: bool,
+        services: Sequence[str] = gatt.SERVICES,
     ) -> None:
         self.name = strap.name or strap.device.address
         self._limit_s = _PAIR_LIMIT_S if pair_first else _CONNECT_LIMIT_S
@@ -50,7 +56,7 @@ class Connection:
             strap.device,
             lambda _: on_lost(),
             # Windows can stumble over a service that is not needed, or one that it remembers.
-            gatt.SERVICES,
+            services,
             winrt={"use_cached_services": False},
             timeout=self._limit_s,
             pair=pair_first,

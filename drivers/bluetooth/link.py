@@ -9,7 +9,7 @@ from drivers.address import Address
 from drivers.bluetooth import gatt, pmd
 from drivers.bluetooth.connection import Connection, PairingError
 from drivers.bluetooth.fallback import Fallback
-from drivers.bluetooth.finder import find_strap
+from drivers.bluetooth.finder import find_device
 from drivers.bluetooth.inbox import Inbox
 from drivers.bluetooth.pmd_control import PmdControl, RefusedError
 from drivers.bluetooth.radio import Backends
@@ -72,7 +72,7 @@ class _StrapLink:
         self._asked_for_motion = False
 
     async def run(self) -> None:
-        strap = await find_strap(self._backends, self._wanted, self._options.search_s)
+        strap = await find_device(self._backends, self._wanted, self._options.search_s)
         # From now on only this very strap will do, whichever others come into range.
         self._wanted = strap.device.address
         inbox = Inbox()

@@ -1,10 +1,12 @@
-"""Listening for straps, and what to tell the user when the radio cannot be used."""
+"""Listening for straps and oximeters, and what to tell the user when the radio cannot be used."""
 
 import asyncio
+import re
 import sys
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
+from typing import Literal
 
 from bleak import BleakScanner
 from bleak.backends.client import BaseBleakClient
@@ -17,6 +19,10 @@ from drivers.bluetooth import gatt
 from drivers.device_text import printable
 from drivers.stream import SourceError
 
+Kind = Literal["strap", "oximeter"]
+
+# Some oximeters do not advertise their service, and BerryMed's is that of a common serial module.
+_OXIMETER_NAME = re.compile(r"nonin|berry|^bm\d{4}", re.I)
 _STOP_LIMIT_S = 20.0
 # The first time, macOS waits there while the user reads its question about permission.
 _START_LIMIT_S = 300.0 if sys.platform == "darwin" else 20.0
@@ -52,6 +58,7 @@ class Sighting:
     device: BLEDevice
     name: str
     rssi_dbm: int
+    kinds: frozenset[Kind]
 
 
 class _SharedScan:
@@ -61,24 +68,26 @@ class _SharedScan:
         self._backends = backends
         self._lock = asyncio.Lock()
         self._scanner: BleakScanner | None = None
-        self.listeners: list[Callable[[Sighting], None]] = []
+        self.listeners: dict[Callable[[Sighting], None], Sequence[Kind]] = {}
 
-    async def join(self, listener: Callable[[Sighting], None]) -> None:
-        self.listeners.append(listener)
+    async def join(self, listener: Callable[[Sighting], None], kinds: Sequence[Kind]) -> None:
+        self.listeners[listener] = kinds
         async with self._lock:
             # Restarting for each newcomer also revives a scan whose adapter was unplugged.
             await self._stop()
             try:
                 async with asyncio.timeout(_START_LIMIT_S):
+                    hears_all = any("oximeter" in each for each in self.listeners.values())
+                    services = None if hears_all else [gatt.HEART_RATE_SERVICE]
                     self._scanner = BleakScanner(
-                        self._hear, [gatt.HEART_RATE_SERVICE], backend=self._backends.scanner
+                        self._hear, services, backend=self._backends.scanner
                     )
                     await self._scanner.start()
             except Exception as error:  # Each platform's backend has errors of its own.
                 raise SourceError(_explain(error)) from error
 
     async def leave(self, listener: Callable[[Sighting], None]) -> None:
-        self.listeners.remove(listener)
+        del self.listeners[listener]
         async with self._lock:
             if not self.listeners:
                 await self._stop()
@@ -92,16 +101,26 @@ class _SharedScan:
 
     def _hear(self, device: BLEDevice, advertisement: AdvertisementData) -> None:
         name = printable(advertisement.local_name or device.name or "")
-        for listener in self.listeners:
-            listener(Sighting(device, name, advertisement.rssi))
+        services, kinds = set(advertisement.service_uuids), set[Kind]()
+        if gatt.HEART_RATE_SERVICE in services:
+            kinds.add("strap")
+        if services & {*gatt.OXIMETER_SERVICES} - {gatt.BERRY_SERVICE} or _OXIMETER_NAME.search(
+            name
+        ):
+            kinds.add("oximeter")
+        for listener, wanted in self.listeners.items():
+            if kinds.intersection(wanted):
+                listener(Sighting(device, name, advertisement.rssi, frozenset(kinds)))
 
 
 _scans: dict[tuple[asyncio.AbstractEventLoop, Backends], _SharedScan] = {}
 
 
 @asynccontextmanager
-async def listening(backends: Backends, hear: Callable[[Sighting], None]) -> AsyncIterator[None]:
-    """Pass each advertisement of a heart-rate sensor to `hear`.
+async def listening(
+    backends: Backends, hear: Callable[[Sighting], None], *kinds: Kind
+) -> AsyncIterator[None]:
+    """Pass each advertisement of a device of these kinds to `hear`.
 
     Raises
     ------
@@ -111,7 +130,7 @@ async def listening(backends: Backends, hear: Callable[[Sighting], None]) -> Asy
     key = (asyncio.get_running_loop(), backends)
     scan = _scans.setdefault(key, _SharedScan(backends))
     try:
-        await scan.join(hear)
+        await scan.join(hear, kinds)
         yield
     finally:
         await scan.leave(hear)
@@ -119,12 +138,14 @@ async def listening(backends: Backends, hear: Callable[[Sighting], None]) -> Asy
             _scans.pop(key, None)
 
 
-async def straps_in_range(backends: Backends, listen_s: float) -> list[Sighting]:
+async def devices_in_range(backends: Backends, listen_s: float) -> list[Sighting]:
     """The nearest comes first."""
     seen: dict[str, Sighting] = {}
-    async with listening(backends, lambda strap: seen.update({strap.device.address: strap})):
+    async with listening(
+        backends, lambda each: seen.update({each.device.address: each}), "strap", "oximeter"
+    ):
         await asyncio.sleep(listen_s)
-    return sorted(seen.values(), key=lambda strap: -strap.rssi_dbm)
+    return sorted(seen.values(), key=lambda each: -each.rssi_dbm)
 
 
 def _explain(error: Exception) -> str:

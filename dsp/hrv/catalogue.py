@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from dsp.hrv.coverage import SILENCE_S
 from dsp.hrv.measures import Margin, Measures
 from dsp.hrv.methods.capacity import ACCELERATION, DECELERATION
+from dsp.hrv.methods.exertion import exercise_alpha1
 from dsp.hrv.methods.spectrum import NO_LONG_STRETCH
 from dsp.hrv.methods.time_domain import Successive, require_pairs
 from dsp.hrv.needs import Needs
@@ -41,6 +42,7 @@ _CAPACITY = Needs(seconds=90, intervals=60)
 _BANDS = Needs(seconds=110, intervals=60, strict=True)
 _SLOW_BANDS = Needs(seconds=240, intervals=120, strict=True)
 _SHORT_SCALES = Needs(seconds=60, intervals=64, strict=True)
+_EXERCISE = Needs(seconds=110, intervals=64, strict=True)
 _LONG_SERIES = Needs(seconds=180, intervals=192, strict=True)
 
 _MIN_PAIRS = 15
@@ -184,10 +186,20 @@ _OTHERS = (
     Index("paced_pct", "Paced", "%", 1,
           "The share of the time with beats that was judged to be a paced rhythm.",
           None, lambda m: _share_pct(m.coverage.paced_s, m)),
+    Index("hf_breathing_ms2", "HF to breathing", "ms²", 0,
+          "HF with its band widened to take in fast breathing, as in exercise.",
+          _BANDS, lambda m: m.breathing_spectrum.hf_ms2),
+    Index("lf_hf_breathing", "LF/HF to breathing", "", 2,
+          "LF/HF with that wider band, so that fast breathing alone does not raise it.",
+          _BANDS, lambda m: _ratio(m.breathing_spectrum.lf_ms2, m.breathing_spectrum.hf_ms2)),
+    Index("dfa_alpha1_exercise", "Exercise α1", "", 2,
+          "DFA α1 as exercise studies have it: 4 to 16 beats, the last two minutes, detrended.",
+          _EXERCISE, lambda m: exercise_alpha1(m.series)),
 )
 # fmt: on
 
 INDICES: dict[str, Index] = {index.key: index for index in _LINEAR + _OTHERS}
+BREATHING_KEYS = "hf_breathing_ms2", "lf_hf_breathing"
 LINEAR_KEYS = frozenset(index.key for index in _LINEAR)
 """The time domain and the spectrum."""
 
@@ -200,8 +212,8 @@ MARGINS: dict[str, Margin] = {
     **_margin("mean_nn_ms", 0.03, 0, "mean_hr_bpm", "median_nn_ms"),
     **_margin("sdnn_ms", 0.05, 2, "rmsm_ms", "cvnn_pct", "sd2_ms", "vlf_ms2", "total_power_ms2"),
     **_margin("rmssd_ms", 0.1, 2, "pnn20_pct", "pnn50_pct", "cvsd_pct", "sd1_ms"),
-    **_margin("lf_hf", 0.25, 0.1, "lf_ms2", "hf_ms2", "lf_nu", "hf_nu"),
-    **_margin("dfa_alpha1", 0, 0.1, "dfa_alpha", "apen", "sampen"),
+    **_margin("lf_hf", 0.25, 0.1, "lf_ms2", "hf_ms2", "lf_nu", "hf_nu", *BREATHING_KEYS),
+    **_margin("dfa_alpha1", 0, 0.1, "dfa_alpha", "apen", "sampen", "dfa_alpha1_exercise"),
     **_margin("dfa_alpha2", 0, 0.1),
     **_margin("dc_ms", 0.15, 0.5),
     **_margin("ac_ms", 0.15, 0.5),

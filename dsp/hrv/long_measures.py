@@ -1,6 +1,6 @@
 """The computations that the indices of long records share, each done only if asked for."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple
@@ -18,6 +18,9 @@ from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.selection import resting
 from dsp.hrv.series import FloatArray, NnSeries, NotMeasurableError
 
+Breathing = Sequence[tuple[float, float]]
+"""Times, and the breaths of the minute before each."""
+
 
 class History(NamedTuple):
     """What some indices need beyond the NN intervals."""
@@ -27,6 +30,8 @@ class History(NamedTuple):
     start_time: datetime | None = None
     rests: Mapping[str, NnSeries | str] | None = None
     """The resting hours by `day` and `night`, or why there are none; by default they are sought."""
+    breathing: Breathing | None = None
+    """By default it is estimated from the intervals."""
 
 
 def series_of(beats: BeatTable, spans: Mapping[str, Span | str]) -> dict[str, NnSeries | str]:
@@ -93,7 +98,7 @@ class LongMeasures:
 
     @cached_property
     def _rests(self) -> Mapping[str, NnSeries | str]:
-        beats, start_time, given = self._history
+        beats, start_time, given, _ = self._history
         least_pct = self._parameters.strict_pct
         return given or series_of(beats, resting(beats, start_time, least_pct))
 

@@ -11,6 +11,7 @@ from dsp.hrv.long_measures import LongMeasures
 from dsp.hrv.methods.capacity import Direction, capacity
 from dsp.hrv.methods.dfa import DfaFit, fit_exponent, fluctuations
 from dsp.hrv.methods.entropy import Matches, match_templates
+from dsp.hrv.methods.exertion import spectrum_to_breathing
 from dsp.hrv.methods.spectrum import Spectrum, spectrum
 from dsp.hrv.methods.time_domain import Spread, Successive, spread, successive
 from dsp.hrv.parameters import IndexParameters
@@ -52,6 +53,8 @@ class Measures:
         self.series = series
         self.coverage = coverage
         self.parameters = parameters
+        self.breaths_per_min: Sequence[float] | None = None
+        """The rates that were seen meanwhile. With None they are estimated from the intervals."""
         self._long = long
         self._other_series: Callable[[], list[NnSeries]] = list
         self._exceeded: dict[Margin, bool] = {}
@@ -116,3 +119,9 @@ class Measures:
     def matches(self) -> Matches:
         r_ms = self.parameters.entropy_r_sd * self.spread.sdnn_ms
         return match_templates(self.series.nn_ms, self.parameters.entropy_m, r_ms)
+
+    @cached_property
+    def breathing_spectrum(self) -> Spectrum:
+        return spectrum_to_breathing(
+            self.series, self.parameters, self.spectrum, self.breaths_per_min
+        )

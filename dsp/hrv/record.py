@@ -73,5 +73,8 @@ def _measures(
     coverage = history.beats.coverage(span)._replace(any_rhythm=any_rhythm)
     long = LongMeasures(series, parameters, history, treatment.emd_slower_than_s)
     measures = Measures(series, coverage, parameters, long)
+    if history.breathing is not None:
+        seen = history.breathing
+        measures.breaths_per_min = [each for t, each in seen if span.start_t < t <= span.end_t]
     measures.doubt(lambda: [treatment.series(other) for other in history.beats.other_choices()])
     return measures

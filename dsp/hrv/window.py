@@ -11,6 +11,7 @@ from dsp.beat import Beat, Revision, Rhythm, apply_revisions
 from dsp.hrv.catalogue import INDICES
 from dsp.hrv.coverage import SILENCE_S, Coverage
 from dsp.hrv.doubt import is_doubtful, other_choices
+from dsp.hrv.long_measures import Breathing
 from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.report import Report, make_report
 from dsp.hrv.running import RunningMeasures, RunningSums
@@ -108,14 +109,22 @@ class SlidingWindow:
         self._last_t = max(t, self._last_t)
         self._last_was_nn = is_nn
 
-    def report(self, t: float, *, curves: bool = False) -> Report:
-        """The indices at `t`, once every beat up to `t` has been added. `t` never goes back."""
+    def report(
+        self, t: float, *, curves: bool = False, breathing: Breathing | None = None
+    ) -> Report:
+        """The indices at `t`, once every beat up to `t` has been added. `t` never goes back.
+
+        `breathing` has times and breaths a minute; by default the intervals must show them.
+        """
         start_t = t - self._span_s
         self._sums.drop_until(start_t)
         for tally in self._excluded, self._corrected, *self._by_rhythm.values():
             tally.move_to(t)
         series = self._sums.series()
         measures = RunningMeasures(self._sums, series, self._coverage(series, t), self._parameters)
+        if breathing is not None:
+            from_t = max(start_t, self._start_t)
+            measures.breaths_per_min = [per_min for at, per_min in breathing if from_t < at <= t]
         if self._doubtful_t > start_t:
             measures.doubt(lambda: self._other_series(start_t))
         return make_report(measures, INDICES, self._span_s, curves=curves)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dsp.beat import Beat, Rhythm
+from dsp.hrv.methods import breathing
 from dsp.hrv.series import BoolArray, FloatArray
-from dsp.waves import breathing
 from dsp.waves.averaging import BEFORE, FEWEST_BEATS, LENGTH, OFFSETS_MS, Waves, average, cut_beats
 from dsp.waves.delineation import Delineation, delineate
 

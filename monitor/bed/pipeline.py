@@ -1,8 +1,10 @@
 """One bed's chunks in, its events out."""
 
 import math
+from collections.abc import Iterable
 
 from drivers.chunks import Signal
+from drivers.oximetry import Oximetry
 from drivers.stream import Chunk, EcgLayout, Gap, LinkState, Motion, Status
 from dsp.beat import Beat
 from dsp.beats.quality import Second
@@ -14,6 +16,7 @@ from monitor.bed.alarms.setup import Values, change_text
 from monitor.bed.alarms.wave_watch import WaveWatch
 from monitor.bed.beats import BeatFinder
 from monitor.bed.long_window import LongWindow, Timing
+from monitor.bed.oxygen import Oxygen, Timed
 from monitor.bed.pacing import Pacing
 from monitor.bed.phases.guide import Guide
 from monitor.bed.revising import Revising
@@ -53,8 +56,9 @@ class Pipeline:
         timing: Timing | None = None,
         guide: Guide | None = None,
         pacing: Pacing | None = None,
+        oximetry: Iterable[Timed] = (),
     ) -> None:
-        """`pacing` is what a recording says, for its replay."""
+        """`pacing` and `oximetry` are what a recording says, for its replay."""
         parameters = settings.indices.parameters()
         self._bed = bed
         self._every_s = every_s
@@ -73,6 +77,7 @@ class Pipeline:
         self._seconds: dict[int, tuple[Second, EcgLayout | None]] = {}
         self._revising = Revising(bed)
         self._waves = Waves(bed)
+        self._oxygen = Oxygen(bed, oximetry)
         self._has_ecg = False
         self._state: LinkState = "connecting"
         self._next_second = 1
@@ -189,6 +194,9 @@ class Pipeline:
         events.append(self.notice(problem, problem=problem is not None))
         return Update(self._bed, None, self._advised(events))
 
+    def hear_oximeter(self, reading: Oximetry) -> None:
+        self._oxygen.hear(self.now_t, reading)
+
     def want_baseline(self) -> None:
         """Make the next report the baseline. Safe from any thread."""
         self._baseline_wanted = True
@@ -258,7 +266,9 @@ class Pipeline:
         second, layout = self._seconds.pop(t, (Second(t, t, "missing"), None))
         alarms, was_stuck = self._alarms, self._alarms.is_stuck
         if self._standby is None:
-            events += alarms.see(second, calibrated=bool(layout and layout.calibrated))
+            events += alarms.see(
+                second, calibrated=bool(layout and layout.calibrated), others=self._oxygen.causes
+            )
             events += alarms.patterns
         if was_stuck and not alarms.is_stuck:
             # The windows hold the repeats from before it was known.
@@ -268,8 +278,16 @@ class Pipeline:
         self._has_ecg = bool(second.leads) or (self._has_ecg and second.quality == "missing")
         waves = self._measure_waves(t) if t % EVERY_S == 0 else None
         rates = alarms.ventricular_per_min, self._waves.breaths_per_min if bpm else None
-        events.append(VitalsEvent(self._bed, float(t), bpm, second.quality, lead, *rates))
-        events += [waves] if waves else []
+        oximetry = self._oxygen.judge(t, bpm, alarms.limits.low_spo2_pct)
+        if self._standby:
+            self._oxygen.rest()
+            oximetry = None
+        spo2_pct = oximetry.spo2_pct if oximetry else None
+        events.append(
+            vitals := VitalsEvent(self._bed, float(t), bpm, second.quality, lead, *rates, spo2_pct)
+        )
+        events += filter(None, (oximetry, waves))
+        self._windows.see(vitals, oximetry)
 
     def _measure_waves(self, t: int) -> WavesEvent | None:
         alarms, waves = self._alarms, self._waves

@@ -1,6 +1,7 @@
 """A bed's sliding windows. They begin afresh with each phase, so that none mixes two."""
 
 import dataclasses
+from collections import deque
 
 from dsp.beat import Beat, Revision
 from dsp.hrv.catalogue import INDICES
@@ -9,9 +10,18 @@ from dsp.hrv.report import Report
 from dsp.hrv.series import NotMeasurableError
 from dsp.hrv.window import SlidingWindow
 from monitor.bed.phases.guide import Guide
-from monitor.common.events import BASELINE, Event, IndicesEvent, PhaseEvent
+from monitor.bed.waves import EVERY_S
+from monitor.common.events import (
+    BASELINE,
+    Event,
+    IndicesEvent,
+    OximetryEvent,
+    PhaseEvent,
+    VitalsEvent,
+)
 
 WINDOW_SPANS_S = {"short": 300.0, "fast": 120.0}
+_BREATHING_KEPT = round(max(WINDOW_SPANS_S.values()) / EVERY_S)
 
 
 class Windows:
@@ -25,6 +35,7 @@ class Windows:
         self._guide = guide
         self._curves = curves
         self._latest: IndicesEvent | None = None
+        self._breathing: deque[tuple[float, float]] = deque(maxlen=_BREATHING_KEPT)
         self.restart(0.0)
 
     def add(self, beat: Beat) -> list[Event]:
@@ -37,6 +48,12 @@ class Windows:
             window.add(beat)
         return events
 
+    def see(self, vitals: VitalsEvent, oximetry: OximetryEvent | None) -> None:
+        if vitals.breaths_per_min and vitals.t % EVERY_S == 0:
+            self._breathing.append((vitals.t, vitals.breaths_per_min))
+        if self._guide:
+            self._guide.see(vitals, oximetry)
+
     def revise(self, revisions: list[Revision]) -> None:
         if self._guide:
             self._guide.revise(revisions)
@@ -47,7 +64,9 @@ class Windows:
         """`withheld` is a reason to give only the shares that describe the data itself."""
         events = self._pass_boundaries(self._guide, t) if self._guide else []
         reports = {
-            name: self._event(t, name, window.report(t, curves=self._curves), withheld)
+            name: self._event(
+                t, name, window.report(t, curves=self._curves, breathing=self._breathing), withheld
+            )
             for name, window in self._windows.items()
         }
         self._latest = reports["short"]

@@ -35,6 +35,7 @@ _RECORD_DIR = typer.Option(metavar="DIR", help="Record here, files and the simul
 _PATIENT = typer.Option(metavar="CODE", help="The patient code for the recording.")
 _EXERCISE = typer.Option("--exercise", help="Use the alarm limits for exercise.")
 _MQTT = typer.Option(metavar="URL", help="Publish to this broker, as in mqtts://HOST.")
+_OXIMETER = typer.Option(metavar="NAME", help="Take SpO₂ from this Bluetooth pulse oximeter.")
 
 _SHORTEST_EVERY_S = 0.1
 _Command = Callable[..., None]
@@ -55,6 +56,7 @@ class LiveOptions:
     patient: Annotated[str | None, _PATIENT] = None
     exercise: Annotated[bool, _EXERCISE] = False
     mqtt: Annotated[str | None, _MQTT] = None
+    oximeter: Annotated[str | None, _OXIMETER] = None
     screenshot: Screenshot = None
 
     def __post_init__(self) -> None:
@@ -106,6 +108,7 @@ class LiveOptions:
             self.patient,
             self.exercise,
             self.mqtt,
+            self.oximeter,
         )
         session = open_session(sources, settings, options)
         if self.jsonl:

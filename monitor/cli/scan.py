@@ -30,7 +30,8 @@ def scan(
 
     for device in found.devices:
         source = device.source + ("?protocol=NAME" if device.kind == "serial" else "")
-        print(f'{device.name} ({device.detail})\n    hrvmon monitor "{source}"')
+        command = "hrvmon monitor" + " SOURCE --oximeter" * (device.kind == "oximeter")
+        print(f'{device.name} ({device.detail})\n    {command} "{source}"')
     kinds = {device.kind for device in found.devices}
     if "serial" in kinds:
         print(f"NAME is {', '.join(protocol_names())}, or a layout in your settings.")

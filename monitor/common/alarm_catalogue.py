@@ -26,6 +26,7 @@ ALARMS: dict[str, Alarm] = {
     "bradycardia": Alarm("Bradycardia", "medium"),
     "tachycardia": Alarm("Tachycardia", "medium"),
     "pause": Alarm("Pause", "medium"),
+    "low_spo2": Alarm("Low SpO₂", "medium"),
     "nsvt": Alarm("Non-sustained VT", "medium"),
     "ventricular_rhythm": Alarm("Slow ventricular rhythm", "medium"),
     "svt": Alarm("Supraventricular tachycardia", "medium"),
@@ -44,6 +45,7 @@ ALARMS: dict[str, Alarm] = {
     "bigeminy": Alarm("Bigeminy", "low"),
     "trigeminy": Alarm("Trigeminy", "low"),
     "noise": Alarm("Noisy signal", "low", technical=True),
+    "no_spo2": Alarm("No SpO₂", "low", technical=True),
     "low_battery": Alarm("Low battery", "low", technical=True),
 }
 SCREEN_ALARMS: dict[str, Alarm] = {

@@ -64,6 +64,20 @@ class VitalsEvent:
     """Ventricular beats in the last minute; None without an ECG or a heart rate."""
     breaths_per_min: float | None = None
     """Over the last minute, renewed every ten seconds."""
+    spo2_pct: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class OximetryEvent:
+    """Each second of a bed that has an oximeter."""
+
+    type: ClassVar[str] = "oximetry"
+    bed: str
+    t: float
+    spo2_pct: float | None
+    pulse_bpm: float | None
+    reason: str | None
+    """Why there is no SpO₂."""
 
 
 class Shape(NamedTuple):
@@ -234,6 +248,7 @@ Event = (
     BeatEvent
     | RevisionEvent
     | VitalsEvent
+    | OximetryEvent
     | WavesEvent
     | IndicesEvent
     | AlarmEvent

@@ -24,6 +24,7 @@ class SessionOptions:
     patient_code: str | None = None
     exercise: bool = False
     mqtt_url: str | None = None
+    oximeter: str | None = None
 
 
 def open_session(texts: Sequence[str], settings: Settings, options: SessionOptions) -> Session:
@@ -44,6 +45,10 @@ def open_session(texts: Sequence[str], settings: Settings, options: SessionOptio
     session.source_texts = dict(zip(session.beds, texts, strict=True))
     if options.mqtt_url is not None:
         _publish(session, settings, options.mqtt_url, options)
+    if options.oximeter is not None:
+        from monitor.live.oximeter import attach_oximeter
+
+        attach_oximeter(session, options.oximeter, devices.search_s)
     start_recording(session, settings, options.record_dir, options.patient_code)
     return session
 

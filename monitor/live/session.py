@@ -4,15 +4,19 @@ import asyncio
 import contextlib
 import logging
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Coroutine, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from drivers.loop import run_in_selector_loop
+from drivers.oximetry import Oximetry
+from drivers.reconnect import cancel_and_wait
 from drivers.recording.reader import Recording
 from drivers.replay import Replay
 from drivers.stream import Source, SourceError
 from monitor.bed.long_window import timing_of
+from monitor.bed.oxygen import recorded_oximetry
 from monitor.bed.pacing import Pacing
 from monitor.bed.phases.guide import Guide
 from monitor.bed.pipeline import Pipeline
@@ -65,6 +69,7 @@ class Session:
         self._screens: list[Mailbox] = []
         self._overflowed: set[Mailbox] = set()
         self._workers: list[threading.Thread] = []
+        self._companions: list[Callable[[], Coroutine[Any, Any, None]]] = []
         self._pipelines: dict[str, Pipeline] = {}
         self._followers: dict[str, Follower] = {}
         """Of the beds that are running."""
@@ -107,6 +112,15 @@ class Session:
                 mailbox.abandon()
 
         self._workers.append(threading.Thread(target=work, name=name, daemon=True))
+
+    def add_companion(self, work: Callable[[], Coroutine[Any, Any, None]]) -> None:
+        """Run this beside the sources, on their thread, until they have ended."""
+        self._companions.append(work)
+
+    def hear_oximeter(self, bed: str, reading: Oximetry) -> None:
+        """For a companion."""
+        if pipeline := self._pipelines.get(bed):
+            pipeline.hear_oximeter(reading)
 
     def guide(self, bed: str, guide: Guide) -> None:
         """Conduct a test on the bed."""
@@ -215,6 +229,7 @@ class Session:
                 await self._follow(bed, vigil)
 
         self._tasks = [asyncio.create_task(follow_in_turn(bed)) for bed in self.beds]
+        companions = [asyncio.create_task(work()) for work in self._companions]
         self._loop = asyncio.get_running_loop()
         if self._stopping.is_set():
             self._cancel()
@@ -222,7 +237,10 @@ class Session:
         while self._devices and not (await asyncio.wait([ended], timeout=_LOOK_S))[0]:
             vigil.look()
             self._tell_of_sleep()
-        for outcome in await ended:
+        outcomes = await ended
+        if companions:
+            await cancel_and_wait(*companions)
+        for outcome in outcomes:
             if isinstance(outcome, Exception):
                 raise outcome
 
@@ -246,6 +264,7 @@ class Session:
 
     async def _follow(self, bed: str, vigil: Vigil) -> None:
         source = self.sources[bed]
+        stored = source.stored if isinstance(source, Replay) else None
         pipeline = self._pipelines[bed] = Pipeline(
             bed,
             self._settings,
@@ -254,7 +273,8 @@ class Session:
             exercise=self.options.exercise,
             timing=timing_of(source),
             guide=self._guides.get(bed),
-            pacing=Pacing.recorded_in(source.stored) if isinstance(source, Replay) else None,
+            pacing=Pacing.recorded_in(stored) if stored else None,
+            oximetry=recorded_oximetry(stored),
         )
         follower = self._followers[bed] = Follower(
             bed,

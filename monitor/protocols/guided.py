@@ -11,6 +11,7 @@ from monitor.bed.phases.journal import Journal
 from monitor.bed.phases.timetable import Timetable
 from monitor.common.events import EntryEvent, EntryValue, MarkerEvent
 from monitor.live.session import Session
+from monitor.protocols.desaturation import Saturation
 from monitor.protocols.rest import RestResult, Stability, rest_result, stability
 from monitor.protocols.result import Course
 from monitor.protocols.walk import WalkResult, walk_result
@@ -125,6 +126,8 @@ class GuidedTest:
             self.now_t,
             self._replayed or self.session.recording(self.bed),
             self.session.options.lead,
+            Saturation.of(self._guide.spo2[:]),
+            self._guide.breathing[:],
         )
         summarise = walk_result if self.timetable.protocol == "walk" else rest_result
         return summarise(course, self.settings)

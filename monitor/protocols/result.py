@@ -5,9 +5,11 @@ from typing import Any
 
 from drivers.stream import StoredStream
 from dsp.hrv.beat_table import BeatTable, Span
+from dsp.hrv.long_measures import Breathing
 from monitor.bed.phases.journal import DONE, Journal
 from monitor.common.times import clock_text
 from monitor.common.words import length_text
+from monitor.protocols.desaturation import Saturation
 from monitor.settings.alarms import AlarmLimits
 from monitor.settings.model import Settings
 from monitor.stored.analysis.plan import Plan
@@ -30,6 +32,8 @@ class Course:
     stored: StoredStream | None = None
     """Where the signal can be read again: the recording, the file or the simulation."""
     lead: str | None = None
+    spo2: Saturation | None = None
+    breathing: Breathing = ()
 
     def span(self, phase: str) -> Span | None:
         return self.journal.span(phase, self.end_t)
@@ -49,7 +53,9 @@ class Course:
         return settings.alarms.limits_for(phase.bed if phase else "", exercise=exercise)
 
     def analyse(self, plan: Plan, main: Stretch, parts: dict[str, Stretch]) -> Result:
-        reading = Reading(self.beats, int(self.beats.has_interval.sum()), None)
+        reading = Reading(
+            self.beats, int(self.beats.has_interval.sum()), None, breathing=self.breathing
+        )
         start = self.stored.start_time if self.stored else None
         return analyze_stretches(self.source, reading, start, plan, main, parts)
 

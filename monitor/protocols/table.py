@@ -17,8 +17,8 @@ def print_result(console: Console, result: WalkResult | RestResult) -> None:
         return
     table = Table("Walk test", "", "", box=box.SIMPLE_HEAD, pad_edge=False)
     table.columns[1].justify = "right"
-    for key, (label, unit) in FIGURES.items():
-        value = result.figures[key]
+    for key, value in result.figures.items():
+        label, unit = FIGURES[key]
         cells = (
             (NO_VALUE, Text(result.missing[key], "dim"))
             if value is None

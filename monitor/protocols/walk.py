@@ -13,6 +13,7 @@ from dsp.hrv.series import NotMeasurableError
 from monitor.bed.phases.fields import FIELDS
 from monitor.bed.phases.journal import Journal
 from monitor.bed.phases.timetable import WALK_S
+from monitor.protocols.desaturation import LOW_PCT
 from monitor.protocols.result import Course, GuidedResult
 from monitor.settings.model import Settings
 from monitor.stored.analysis.plan import Options, make_plan
@@ -20,6 +21,7 @@ from monitor.stored.analysis.published import PublishedRow
 from monitor.stored.analysis.stretches import Stretch
 
 PHASES = ("rest", "walk", "recovery")
+FASTEST_AT_REST_BPM = 120
 
 
 class Figure(NamedTuple):
@@ -39,7 +41,12 @@ FIGURES = {
     "peak_predicted_pct": Figure("Share of the age-predicted maximum", "%"),
     "hr_recovery_1min_bpm": Figure("Recovery at 1 min", "bpm"),
     "hr_recovery_2min_bpm": Figure("Recovery at 2 min", "bpm"),
+    "rest_spo2_pct": Figure("SpO₂ at rest", "%"),
+    "lowest_spo2_pct": Figure("Lowest SpO₂", "%"),
+    "end_spo2_pct": Figure("SpO₂ on stopping", "%"),
+    "low_spo2_s": Figure(f"Time under {LOW_PCT}%", "s"),
 }
+"""A test without an oximeter lacks the last four."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,6 +71,16 @@ class WalkResult(GuidedResult):
         return self.course.journal.has_ended("walk") and self.walked_s < WALK_S - 1e-3
 
     @property
+    def is_fast_at_rest(self) -> bool:
+        return round(self.figures["rest_hr_bpm"] or 0) > FASTEST_AT_REST_BPM
+
+    @property
+    def spo2_unknown_s(self) -> int | None:
+        """Of the walk; None without an oximeter."""
+        spo2, walk = self.course.spo2, self.walk
+        return spo2.unknown_s(walk) if spo2 and walk else None
+
+    @property
     def rests(self) -> list[Span]:
         return self.course.journal.rests(self.course.end_t)
 
@@ -85,6 +102,8 @@ class WalkResult(GuidedResult):
             "missing": self.missing,
             "walk_s": round(self.walked_s, 3),
             "stopped_early": self.stopped_early,
+            "fast_at_rest": self.is_fast_at_rest,
+            "spo2_unknown_s": self.spo2_unknown_s,
             "rests": [{"from_s": rest.start_t, "to_s": rest.end_t} for rest in self.rests],
             "phases": {name: part.report.values for name, part in parts.items()},
             "phases_missing": {name: part.report.missing for name, part in parts.items()},
@@ -123,9 +142,16 @@ def walk_result(course: Course, settings: Settings) -> WalkResult:
         "hr_recovery_1min_bpm": lambda: sums.recovery_bpm(60),
         "hr_recovery_2min_bpm": lambda: sums.recovery_bpm(120),
     }
-    for key in FIGURES:
+    if spo2 := course.spo2:
+        work |= {
+            "rest_spo2_pct": lambda: spo2.at_rest_pct(sums.ended("rest")),
+            "lowest_spo2_pct": lambda: spo2.lowest_pct(sums.begun("walk")),
+            "end_spo2_pct": lambda: spo2.at_end_pct(sums.ended("walk")),
+            "low_spo2_s": lambda: spo2.low_s(sums.begun("walk")),
+        }
+    for key, figure in work.items():
         try:
-            figures[key] = round(work[key](), 2)
+            figures[key] = round(figure(), 2)
         except NotMeasurableError as error:
             figures[key], missing[key] = None, str(error)
     return WalkResult(course, analysis, course.limits(settings, exercise=True), figures, missing)
@@ -141,7 +167,7 @@ class _Sums:
 
     def distance_m(self) -> float:
         if self.journal.number("distance_m") is None:
-            self._ended("walk")
+            self.ended("walk")
         if (distance_m := self.journal.distance_m) is None:
             raise NotMeasurableError("no laps or distance were entered")
         return distance_m
@@ -157,10 +183,10 @@ class _Sums:
         return exercise.predicted_max_bpm(self.journal.number("age_years") or 0.0)
 
     def peak_bpm(self) -> float:
-        return exercise.peak_bpm(self.beats, self._ended("walk"))
+        return exercise.peak_bpm(self.beats, self.ended("walk"))
 
     def rate_at_end_of(self, phase: str, later_s: float = 0.0) -> float:
-        span = self._ended(phase)
+        span = self.ended(phase)
         if span.end_t + later_s <= span.start_t:
             raise NotMeasurableError(f"there was no {phase}")
         return exercise.rate_at_bpm(self.beats, span.end_t + later_s)
@@ -173,10 +199,14 @@ class _Sums:
             raise NotMeasurableError(f"the recovery lasted only {clock(lasted_s)}")
         return peak_bpm - self.rate_at_end_of("walk", after_s)
 
-    def _ended(self, phase: str) -> Span:
+    def begun(self, phase: str) -> Span:
         span = self.journal.span(phase, self.end_t)
         if span is None:
             raise NotMeasurableError(f"the test did not reach the {phase}")
+        return span
+
+    def ended(self, phase: str) -> Span:
+        span = self.begun(phase)
         if not self.journal.has_ended(phase):
             lasted = clock(span.end_t - span.start_t)
             raise NotMeasurableError(f"the data end {lasted} into the {phase}")

@@ -33,6 +33,8 @@ class AlarmLimits(Section):
     """Alarm when QTc has been over this for five minutes."""
     qtc_rise_ms: float = Field(default=60.0, ge=30, le=200)
     """The same when it has been so far over its baseline."""
+    low_spo2_pct: float = Field(default=90.0, ge=70, le=99)
+    """With an oximeter, alarm after ten seconds under this."""
     qtc_bazett: bool = False
     """Correct QT by Bazett's formula in place of Fridericia's."""
     paced: bool = False
@@ -43,6 +45,8 @@ class AlarmLimits(Section):
     """The rate is over tachycardia_bpm."""
     pause: bool = True
     """No beat for pause_s."""
+    low_spo2: bool = True
+    """SpO₂ is under low_spo2_pct."""
     nsvt: bool = True
     """Three or four ventricular beats in a row, over vt_bpm."""
     ventricular_rhythm: bool = True
@@ -85,6 +89,8 @@ class ExerciseLimits(AlarmLimits):
     """The same with high priority. It is never under tachycardia_bpm."""
     st_change_mv: float = Field(default=0.2, ge=0.05, le=1)
     """Alarm when a lead's ST level has been so far from its baseline for a minute."""
+    low_spo2_pct: float = Field(default=85.0, ge=70, le=99)
+    """With an oximeter, alarm after ten seconds under this."""
 
 
 class AlarmSettings(Section):

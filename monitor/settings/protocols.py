@@ -14,6 +14,8 @@ class WalkSettings(Section):
     """The rest before the walk. In the window, the walk waits for its button."""
     recovery_s: float = Field(default=180.0, ge=0, le=3600)
     """The rest after it."""
+    stop_spo2_pct: float = Field(default=80.0, ge=60, le=95)
+    """With an oximeter, the tester is told to stop the walk under this."""
 
 
 class RestSettings(Section):

@@ -61,6 +61,8 @@ def _tests(visits: Sequence[Visit]) -> Iterator[str]:
         test = visit.test
         if test is None:
             continue
+        if others := " and ".join(f"{distance_m:.0f} m" for distance_m in visit.outdone_m):
+            yield f"Of the walks of {visit.name}, the best is taken; left out: {others}."
         if not visit.is_timed_by_test:
             yield f"{visit.name} holds a guided test, but its indices do not follow the phases."
         if not test.course.span(DONE):

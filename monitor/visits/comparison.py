@@ -18,6 +18,8 @@ from monitor.visits.visit import Visit
 
 TEST = "test"
 """The part of the rows that hold a walk test's own figures."""
+# After an acute coronary syndrome (Gremeaux and others, 2011).
+_IMPORTANT, _IMPORTANT_M = "†", 25
 
 
 class Row(NamedTuple):
@@ -55,7 +57,12 @@ class Row(NamedTuple):
 
     @property
     def change_text(self) -> str:
-        return change_text(self.values[0], self.values[-1], self.decimals, by_rate=self.by_rate)
+        text = change_text(self.values[0], self.values[-1], self.decimals, by_rate=self.by_rate)
+        return f"{text} {_IMPORTANT}" if self.is_important else text
+
+    @property
+    def is_important(self) -> bool:
+        return self.key == "distance_m" and abs(round(self.change or 0)) >= _IMPORTANT_M
 
 
 @dataclass(frozen=True)
@@ -88,6 +95,10 @@ class Comparison:
         note = f"The change is from {self.names[0]} to {self.names[-1]}."
         if any(row.by_rate for rows in self.rows.values() for row in rows):
             note += f" {BY_RATE} marks one that the change in rate alone explains."
+        if any(row.is_important for row in self.rows.get(TEST, ())):
+            note += (
+                f" {_IMPORTANT} marks a change of {_IMPORTANT_M} m or more, the least that matters."
+            )
         return note
 
     def parts(self) -> dict[str, Part]:
@@ -125,6 +136,7 @@ class Comparison:
                     "values": row.values,
                     "change": row.change,
                     "explained_by_rate": row.by_rate,
+                    "important": row.is_important,
                 }
                 for rows in self.rows.values()
                 for row in rows
@@ -135,7 +147,8 @@ class Comparison:
     def _walk_rows(self) -> Iterator[Row]:
         walks = [v.test.figures if isinstance(v.test, WalkResult) else {} for v in self.visits]
         for key, (label, unit) in FIGURES.items():
-            yield Row(TEST, key, label, unit, 0, [figures.get(key) for figures in walks])
+            if any(key in figures for figures in walks):
+                yield Row(TEST, key, label, unit, 0, [figures.get(key) for figures in walks])
 
     def _index_rows(self, name: str) -> Iterator[Row]:
         values = [v.parts[name].report.values if name in v.parts else {} for v in self.visits]

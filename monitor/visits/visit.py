@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 
 from drivers.files.common import UNKNOWN_DATE
@@ -46,6 +46,8 @@ class Visit:
     test: WalkResult | RestResult | None
     """The guided test that its recording holds."""
     is_timed_by_test: bool
+    outdone_m: tuple[float, ...] = ()
+    """The distances of that day's other walks, which are left out."""
 
     @property
     def dated(self) -> datetime | None:
@@ -97,8 +99,29 @@ def read_visits(request: Request, settings: Settings, watch: Watch | None = None
             raise naming_source(error, source) from error
     if not request.names and all(visit.dated for visit in visits):
         visits.sort(key=lambda visit: visit.dated.timestamp() if visit.dated else 0.0)
+        visits = _better_of_each_day(visits)
     names = [name.strip() for name in request.names] or _names(visits)
     return [dataclasses.replace(v, name=name) for v, name in zip(visits, names, strict=True)]
+
+
+def _better_of_each_day(visits: list[Visit]) -> list[Visit]:
+    """A first walk teaches the second. Walks of one day alone are compared with each other."""
+    days: dict[date, list[tuple[float, Visit]]] = {}
+    for visit in visits:
+        distance_m = (
+            visit.test.figures["distance_m"] if isinstance(visit.test, WalkResult) else None
+        )
+        if distance_m is None or visit.dated is None:
+            return visits
+        days.setdefault(visit.dated.date(), []).append((distance_m, visit))
+    codes = {visit.origin.patient_code for visit in visits} - {None}
+    if len(days) < 2 or len(codes) > 1:
+        return visits
+    ranked = (sorted(walks, key=lambda walk: -walk[0]) for walks in days.values())
+    return [
+        dataclasses.replace(best, outdone_m=tuple(distance_m for distance_m, _ in others))
+        for (_, best), *others in ranked
+    ]
 
 
 def _check(request: Request) -> None:
@@ -135,6 +158,7 @@ def _read(
     if timed:
         start = start_of(stored.start_time, plan.start, plan.zone)
         stretches = {name: part.stretch for name, part in timed.parts.items()}
+        reading = reading._replace(breathing=test.course.breathing if test else None)
         result = analyze_stretches(source, reading, start, plan, timed.main.stretch, stretches)
     else:
         result = analyze_reading(source, reading, stored.start_time, plan)

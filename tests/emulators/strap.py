@@ -67,9 +67,12 @@ class Air:
         await air.central.power_on()
         return air
 
-    async def add_strap(self, name="Polar H10 0A1B2C3D", **traits):
+    def new_device(self, name):
         self._count += 1
-        device = virtual_device(self.link, name, f"F0:00:00:00:00:{self._count:02X}")
+        return virtual_device(self.link, name, f"F0:00:00:00:00:{self._count:02X}")
+
+    async def add_strap(self, name="Polar H10 0A1B2C3D", **traits):
+        device = self.new_device(name)
         strap = Strap(device, **traits)
         await device.power_on()
         await strap.appear()

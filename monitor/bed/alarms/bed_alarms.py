@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterable
 
-from dsp.arrhythmia.watch import ArrhythmiaWatch, Limits
+from dsp.arrhythmia.watch import ArrhythmiaWatch, Found, Limits
 from dsp.beat import Beat
 from dsp.beats.quality import Second
 from dsp.heart_rate import HeartRate
@@ -92,8 +92,10 @@ class BedAlarms:
         """They count once their second is seen."""
         self._waiting += beats
 
-    def see(self, second: Second, *, calibrated: bool) -> list[AlarmEvent]:
-        """Call for every second in turn, after adding its beats."""
+    def see(
+        self, second: Second, *, calibrated: bool, others: Found | None = None
+    ) -> list[AlarmEvent]:
+        """Call for every second in turn, after adding its beats. `others` are further causes."""
         beats = []
         while self._waiting and self._waiting[0].t <= second.end_t:
             self._last_beat = self._waiting.popleft()
@@ -104,7 +106,7 @@ class BedAlarms:
         if "vf" in self._present_t and "asystole" in causes and calibrated and rhythm.has_waves:
             # A fine fibrillation can still be shocked, so it keeps its name.
             del causes["asystole"]
-        causes |= self._signal.see(second) | self.waves.causes
+        causes |= self._signal.see(second) | self.waves.causes | (others or {})
         last = self._last_beat
         if last and last.rhythm == "af" and second.end_t - last.t < _AF_STALE_S:
             causes["af"] = None

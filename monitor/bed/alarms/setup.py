@@ -30,6 +30,7 @@ LIMITS = {
     "bradycardia": Limit("bradycardia_bpm", "under", "bpm", 5),
     "tachycardia": Limit("tachycardia_bpm", "over", "bpm", 5),
     "pause": Limit("pause_s", "after", "s", 0.5),
+    "low_spo2": Limit("low_spo2_pct", "under", "%", 1),
     "svt": Limit("svt_bpm", "over", "bpm", 5),
     "st_change": Limit("st_change_mv", "over", "mV", 0.05),
     "long_qtc": Limit("qtc_ms", "over", "ms", 10),

@@ -15,7 +15,8 @@ from dsp.hrv.record import report_stretch
 from dsp.hrv.report import Report
 from dsp.hrv.treatment import Treatment
 from monitor.bed.phases.journal import DONE, Journal
-from monitor.common.events import EntryEvent, PhaseEvent
+from monitor.bed.waves import EVERY_S
+from monitor.common.events import EntryEvent, OximetryEvent, PhaseEvent, VitalsEvent
 
 Happening = PhaseEvent | EntryEvent
 
@@ -27,6 +28,8 @@ class Guide:
         """`planned` happens when the stream reaches its times."""
         self.journal = Journal()
         self.beats: list[Beat] = []
+        self.spo2: list[tuple[float, float | None]] = []
+        self.breathing: list[tuple[float, float]] = []
         self._planned = deque(sorted(planned, key=lambda event: event.t))
         self._unsettled: deque[PhaseEvent] = deque()
         self._lock = threading.Lock()
@@ -82,6 +85,13 @@ class Guide:
         if phase and (phase.name != DONE or beat.t <= phase.t + RATE_S):
             self.beats.append(beat)
 
+    def see(self, vitals: VitalsEvent, oximetry: OximetryEvent | None) -> None:
+        phase = self.journal.phase
+        if phase and (phase.name != DONE or vitals.t <= phase.t):
+            self.spo2 += [(oximetry.t, oximetry.spo2_pct)] if oximetry else []
+            if vitals.breaths_per_min and vitals.t % EVERY_S == 0:
+                self.breathing.append((vitals.t, vitals.breaths_per_min))
+
     def revise(self, revisions: Iterable[Revision]) -> None:
         apply_revisions(self.beats, revisions)
 
@@ -91,7 +101,7 @@ class Guide:
     def rest_report(self, end_t: float, parameters: IndexParameters) -> Report:
         """The indices of the rest before a walk. Its last beats may yet be revised."""
         span = self.journal.span("rest", end_t) or Span(end_t, end_t)
-        history = History(BeatTable.from_beats(self.beats))
+        history = History(BeatTable.from_beats(self.beats), breathing=self.breathing)
         return report_stretch(history, span, parameters, list(INDICES), Treatment(), curves=True)
 
     def _write(self, event: Happening) -> Happening:

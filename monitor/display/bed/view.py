@@ -22,7 +22,7 @@ from monitor.display.bed.wave_panel import WavePanel
 from monitor.display.state.bed import BedState
 from monitor.display.state.identity import Identity
 from monitor.display.state.phase import Phase
-from monitor.display.state.waves import breathing_reading, qtc_reading, st_reading
+from monitor.display.state.waves import beside_the_rate
 from monitor.display.widgets.keys import bind
 from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.pages import Pages
@@ -114,8 +114,7 @@ class BedView(QWidget):
         self._offer_baseline()
         for part in (self.header, self.ecg, self.heart_rate, self.board):
             part.refresh()
-        state = self._state
-        self.waves.show_readings((st_reading(state), qtc_reading(state), breathing_reading(state)))
+        self.waves.show_readings(beside_the_rate(self._state))
         self.tachogram.refresh(self.board.chosen_window)
         self.curves.refresh(self.board.chosen_window)
         if self.baseline:

@@ -13,6 +13,7 @@ from monitor.display.state.bed import BedState
 from monitor.display.state.phase import Phase
 from monitor.protocols.guided import GuidedTest
 from monitor.protocols.rest import Stability
+from monitor.protocols.walk import FASTEST_AT_REST_BPM
 
 DOUBLE_PRESS_S = 0.7
 _CONFIRM_WITHIN_S = 8.0
@@ -102,10 +103,16 @@ class Conductor:
 
     @property
     def notice(self) -> str:
-        """A word on the latest press for a few seconds, or else on a lost link."""
+        """A call to stop; else a word on the latest press for a few seconds, or on the patient."""
+        spo2_pct, stop_pct = self._state.spo2_pct, self.test.settings.walk.stop_spo2_pct
+        if self.step == "walk" and spo2_pct and spo2_pct < stop_pct:
+            return f"SpO₂ is under {stop_pct:g}%: stop the patient."
         text, until_s = self._notice
         if text and self._wall_s < until_s:
             return text
+        bpm = self._state.vitals and self._state.vitals.hr_bpm
+        if self.step == "rest" and bpm and round(bpm) > FASTEST_AT_REST_BPM:
+            return f"The rate at rest is over {FASTEST_AT_REST_BPM} bpm, a contraindication."
         return LINK_LOST if self._state.phase.is_trouble and self.step not in (READY, DONE) else ""
 
     @property

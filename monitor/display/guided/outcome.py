@@ -75,8 +75,8 @@ class Outcome(QWidget):
 
 def _walk(result: WalkResult) -> tuple[str, dict[str, Shown]]:
     figures = {}
-    for key, (label, unit) in FIGURES.items():
-        value = result.figures[key]
+    for key, value in result.figures.items():
+        label, unit = FIGURES[key]
         figure = None if value is None else f"{value:z.0f}".replace("-", "−")
         figures[key] = Shown(label, figure, unit, result.missing.get(key, ""))
     rested_s = sum(rest.end_t - rest.start_t for rest in result.rests)

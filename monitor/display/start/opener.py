@@ -60,11 +60,13 @@ class Opener(QObject):
         if self._session:
             self._session.wait()
 
-    def open_source(self, chosen: Choice, protocol: str, patient_code: str | None) -> None:
+    def open_source(
+        self, chosen: Choice, protocol: str, patient_code: str | None, oximeter: str | None = None
+    ) -> None:
         self._set_busy("Opening…")
         in_background(
             self,
-            lambda: prepare(protocol, chosen.source_text(), patient_code, self._settings),
+            lambda: prepare(protocol, chosen.source_text(), patient_code, self._settings, oximeter),
             lambda prepared: self._show_monitor(prepared, chosen),
         )
 

@@ -42,9 +42,17 @@ class Prepared(NamedTuple):
     """For the Qt thread."""
 
 
-def prepare(protocol: str, source: str, patient_code: str | None, settings: Settings) -> Prepared:
+def prepare(
+    protocol: str,
+    source: str,
+    patient_code: str | None,
+    settings: Settings,
+    oximeter: str | None = None,
+) -> Prepared:
     """Open the source, which can be slow. Raises what `open_session` does."""
-    options = SessionOptions(patient_code=patient_code, exercise=protocol == "walk")
+    options = SessionOptions(
+        patient_code=patient_code, exercise=protocol == "walk", oximeter=oximeter
+    )
     session = open_session([source], settings, options)
     if protocol == "monitor":
         return Prepared(session, lambda: MonitorWindow(session, settings, patient_code))

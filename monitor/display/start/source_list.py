@@ -44,7 +44,9 @@ class SourceList(QListWidget):
         return self.choices[rows[0].row()] if rows else None
 
     def show_found(self, devices: Sequence[FoundDevice]) -> None:
-        self._found = [Choice(d.kind, d.name, d.source, d.detail) for d in devices]
+        self._found = [
+            Choice(d.kind, d.name, d.source, d.detail) for d in devices if d.kind != "oximeter"
+        ]
         self._rebuild(self.chosen)
 
     def show_last(self, device: Choice) -> None:

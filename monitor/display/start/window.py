@@ -17,6 +17,7 @@ from monitor.common.errors import InputError
 from monitor.common.words import DISCLAIMER
 from monitor.display.start.choice import Choice, last_device, remember_device
 from monitor.display.start.opener import Opener, sentence_of
+from monitor.display.start.oximeter import OximeterChoice
 from monitor.display.start.protocol import ProtocolChoice
 from monitor.display.start.recent import RecentList, recent_recordings
 from monitor.display.start.serial_form import SerialForm
@@ -56,6 +57,7 @@ class StartWindow(ScaledWindow):
         if last and last.serial:
             self.serial.show_options(last.serial)
         self.protocol = ProtocolChoice()
+        self.oximeter = OximeterChoice()
         self.patient = QLineEdit()
         self.patient.setAccessibleName("Patient code")
         self.patient.setPlaceholderText("A code, not a name. Optional.")
@@ -107,6 +109,7 @@ class StartWindow(ScaledWindow):
             (self.sources, 2),
             self.scan_note,
             self.serial,
+            self.oximeter,
             self.protocol,
             self.message,
             hbox(PlainLabel("Patient code", "heading"), (self.patient, 1), self.start_button),
@@ -147,6 +150,7 @@ class StartWindow(ScaledWindow):
         else:
             result = scanned.result()
             self.sources.show_found(result.devices)
+            self.oximeter.show_found([each for each in result.devices if each.kind == "oximeter"])
             notes = result.problems
             if not notes and not any(device.kind == "ble" for device in result.devices):
                 notes = ["No strap was found. A strap wakes only when it is worn, with wet pads."]
@@ -196,7 +200,8 @@ class StartWindow(ScaledWindow):
             except InputError as error:
                 self._show_problem(str(error))
                 return
-        self.opener.open_source(chosen, self.protocol.chosen, self.patient.text().strip() or None)
+        code = self.patient.text().strip() or None
+        self.opener.open_source(chosen, self.protocol.chosen, code, self.oximeter.chosen)
 
     def _note_beginning(self, chosen: Choice) -> None:
         if chosen.is_device:
@@ -204,3 +209,4 @@ class StartWindow(ScaledWindow):
             self.sources.show_last(chosen)
         # The next patient must not inherit this one's code; a second try may keep it.
         self.patient.clear()
+        self.oximeter.choices.setCurrentIndex(0)

@@ -20,6 +20,7 @@ from monitor.common.events import (
     IndicesEvent,
     MarkerEvent,
     MotionEvent,
+    OximetryEvent,
     PatternEvent,
     PhaseEvent,
     RevisionEvent,
@@ -90,6 +91,8 @@ class BedState:
         self._heard_s = 0.0
         self._signal_t = 0.0
         self._vitals: VitalsEvent | None = None
+        self.oximetry: OximetryEvent | None = None
+        """The latest, however old; None without an oximeter."""
         self._waves: WavesEvent | None = None
         self.wave_history: deque[WavesEvent] = deque(maxlen=_WAVES_KEPT)
         self._motion: MotionEvent | None = None
@@ -121,6 +124,15 @@ class BedState:
     @property
     def waves(self) -> WavesEvent | None:
         return self._waves if self._is_current(self._waves, EVERY_S) and self.trace else None
+
+    @property
+    def spo2_pct(self) -> float | None:
+        """An oximeter goes on while the heart's own signal is lost."""
+        event = self.oximetry
+        is_heard = self.phase in (Phase.RUNNING, Phase.LOST, Phase.RECONNECTING)
+        return (
+            event.spo2_pct if event and is_heard and self.now_t - event.t < _CURRENT_FOR_S else None
+        )
 
     @property
     def breaths_per_min(self) -> float | None:
@@ -280,6 +292,8 @@ class BedState:
                 trend = self._trends[event.window]
                 if not trend or event.t - trend[-1][0] >= _TREND_STEP_S:
                     trend.append((event.t, event.values))
+            case OximetryEvent():
+                self.oximetry = event
             case WavesEvent():
                 self._waves = event
                 self.wave_history.append(dataclasses.replace(event, missing={}, shapes=None))

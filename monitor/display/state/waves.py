@@ -1,4 +1,4 @@
-"""A bed's ST, QTc and breathing as the screen words them."""
+"""A bed's ST, QTc, breathing and SpO₂ as the screen words them."""
 
 from typing import NamedTuple
 
@@ -70,3 +70,15 @@ def breathing_reading(state: BedState) -> WaveReading:
     if per_min := state.breaths_per_min:
         return WaveReading("Breaths", f"{per_min:.0f}", "a minute")
     return WaveReading("Breaths", None, "no clear rate" if state.vitals else absence(state))
+
+
+def beside_the_rate(state: BedState) -> list[WaveReading]:
+    rows = [st_reading(state), qtc_reading(state), breathing_reading(state)]
+    if not state.oximetry:
+        return rows
+    pct = state.spo2_pct
+    note = "%" if pct else state.oximetry.reason or state.phase.value.lower()
+    # To make room, one that has no value gives way.
+    if blank := next((row for row in rows if row.value is None), None):
+        rows.remove(blank)
+    return [WaveReading("SpO₂", f"{pct:.0f}" if pct else None, note, "low_spo2"), *rows]

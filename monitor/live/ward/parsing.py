@@ -77,6 +77,13 @@ class Vitals(Plain):
     lead: Text | None = None
     ventricular_per_min: Annotated[int, Field(ge=0, le=999)] | None = None
     breaths_per_min: Annotated[float, Field(ge=0, le=999)] | None = None
+    spo2_pct: Annotated[float, Field(ge=0, le=100)] | None = None
+
+
+class Oximetry(Plain):
+    spo2_pct: Annotated[float, Field(ge=0, le=100)] | None
+    pulse_bpm: Annotated[float, Field(ge=0, le=999)] | None = None
+    reason: Text | None = None
 
 
 class Shape(BaseModel):
@@ -205,6 +212,7 @@ MODELS: dict[str, type[Payload]] = {
     "beat": Beat,
     "revision": Revision,
     "vitals": Vitals,
+    "oximetry": Oximetry,
     "waves": Waves,
     "indices": Indices,
     "gap": Gap,

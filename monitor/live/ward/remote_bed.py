@@ -29,7 +29,7 @@ SILENT_S = 8.0
 _BEATS_KEPT = 1500
 # Events follow their samples, but one message of those may have been lost.
 AHEAD_S = 5.0
-_IN_ORDER = "beat", "vitals", "waves", "indices", "motion"
+_IN_ORDER = "beat", "vitals", "oximetry", "waves", "indices", "motion"
 
 
 class RemoteBed:

@@ -6,8 +6,9 @@ from dsp.hrv.catalogue import INDICES
 from dsp.hrv.needs import clock
 from monitor.bed.phases.fields import CONTRAINDICATIONS, FIELDS, OBSERVATIONS
 from monitor.common.words import NO_VALUE, length_text
-from monitor.protocols.walk import FIGURES, PHASES, WalkResult
+from monitor.protocols.walk import FASTEST_AT_REST_BPM, FIGURES, PHASES, WalkResult
 from monitor.report.guided.conduct import Conduct
+from monitor.report.guided.oxygen import draw_spo2, spo2_facts
 from monitor.report.parts import indices, samples, timeline
 from monitor.report.parts.curves import curves_picture, plotted
 from monitor.report.parts.rhythm import length_s
@@ -37,6 +38,7 @@ from monitor.stored.analysis.plan import ACCOUNT_KEYS
 
 _NAMES = {name: name.capitalize() for name in PHASES}
 _FIRST_PAGE_KEYS = ("sdnn_ms", "rmssd_ms", "lf_hf", "dfa_alpha1", "dc_ms", "ac_ms")
+_TOLD_UNKNOWN_S = 5
 _BETA_BLOCKER = (
     "The patient takes a beta-blocker: the age-predicted maximum (220 − age) does not hold, and "
     "the peak rate and the recovery may be blunted."
@@ -51,6 +53,7 @@ def walk_document(result: WalkResult) -> Document:
         *(Text(line, "warning") for line in _cautions(result)),
         Text(_lead(result), "lead"),
         Tiles(_tiles(result)),
+        *spo2_facts(result),
         Facts([*conduct.patient_facts(), *_walk_facts(result)]),
         _rate(result, conduct),
         _observations(result),
@@ -72,6 +75,16 @@ def _cautions(result: WalkResult) -> Iterator[str]:
         reason = entered.get("stop_reason", "none was given")
         yield sentence(
             f"The walk was stopped early, after {clock(result.walked_s)}. Reason: {reason}"
+        )
+    if result.is_fast_at_rest:
+        yield (
+            f"The rate at rest was {_text(result, 'rest_hr_bpm')}. Over {FASTEST_AT_REST_BPM} bpm "
+            "is a contraindication."
+        )
+    if (unknown_s := result.spo2_unknown_s or 0) >= _TOLD_UNKNOWN_S:
+        yield (
+            f"There was no good SpO₂ for {length_text(unknown_s)} of the walk, so it may have been "
+            "lower, and low for longer."
         )
     if entered.get("beta_blocker"):
         yield _BETA_BLOCKER
@@ -160,6 +173,7 @@ def _rate(result: WalkResult, conduct: Conduct) -> Picture:
         axes, conduct.span, result.walk.start_t if result.walk else conduct.span.start_t
     )
     axes.set_xlabel(f"Minutes from the start of the {'walk' if result.walk else 'test'}")
+    draw_spo2(axes, course.spo2)
     timeline.legend(figure)
     caption = (
         f"{timeline.RATE_CAPTION} Recovery is the fall from the peak. The predicted distance is "

@@ -52,7 +52,9 @@ def read_stay(
     reading = labelled = read_stored(stored, "auto", plan.lead, replay.watch, listener, waves)
     if plan.method.clean != "auto":
         reading = read_stored(stored, plan.method.clean, plan.lead, watch)
-    reading = reading._replace(waves=labelled.waves if plan.wave_limits else None)
+    reading = reading._replace(waves=None, breathing=None).with_waves(
+        labelled.waves if plan.wave_limits else None
+    )
     result = analyze_reading(source, reading, stored.start_time, plan)
     end_t = max(replay.end_t, labelled.beats.span.end_t)
     edits = stored_edits(stored)

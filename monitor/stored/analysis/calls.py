@@ -153,7 +153,7 @@ def _plan(
 def _analyze(chunks: list[Chunk], start: datetime | None, plan: Plan) -> dict[str, Any]:
     waves = StoredWaves(None, plan.wave_limits, None) if plan.wave_limits else None
     reading = read_beats(chunks, plan.method.clean, waves=waves)
-    reading = reading._replace(waves=waves.course() if waves else None)
+    reading = reading.with_waves(waves.course() if waves else None)
     return analyze_reading(None, reading, start, plan).as_dict()
 
 

@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import ValidationError
 
+from dsp.hrv.catalogue import BREATHING_KEYS
 from dsp.hrv.long_catalogue import ALL_INDICES
 from dsp.hrv.treatment import Ectopic, Treatment
 from monitor.common.errors import InputError
@@ -100,7 +101,7 @@ def make_plan(settings: Settings, options: Options) -> Plan:
         None if options.start is None else parse_start(options.start),
         None if options.time_zone is None else parse_zone(options.time_zone),
         _bounds(options, method),
-        settings.alarms.limits if options.keys is None else None,
+        settings.alarms.limits if options.keys is None or {*keys} & {*BREATHING_KEYS} else None,
     )
 
 

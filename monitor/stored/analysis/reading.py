@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from drivers.stream import Chunk, EcgChunk, Gap, IntervalChunk, Status
 from dsp.beat import Beat, apply_revisions
 from dsp.hrv.beat_table import BeatTable
+from dsp.hrv.long_measures import Breathing
 from dsp.intervals.percent20 import percent20
 from dsp.rhythm.tracker import RhythmTracker
 from monitor.bed.beats import BeatFinder
@@ -35,6 +36,13 @@ class Reading(NamedTuple):
     detail: str | None
     """What the reader took the file to be."""
     waves: WaveCourse | None = None
+    breathing: Breathing | None = None
+
+    def with_waves(self, waves: WaveCourse | None) -> "Reading":
+        if waves is None:
+            return self
+        rates = zip(waves.t.tolist(), waves.values["breaths_per_min"].tolist(), strict=True)
+        return self._replace(waves=waves, breathing=[(t, each) for t, each in rates if each > 0])
 
 
 def read_beats(

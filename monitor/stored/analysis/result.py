@@ -159,7 +159,7 @@ def read_stored(
         chunks = (keep_lead(chunk, lead) for chunk in chunks)
     edit = functools.partial(edited_beats, stream)
     reading = read_beats(chunks, clean, edit, listener, Pacing.recorded_in(stream), waves)
-    return reading._replace(waves=waves.course(stored_edits(stream))) if waves else reading
+    return reading.with_waves(waves.course(stored_edits(stream))) if waves else reading
 
 
 def analyze_reading(
@@ -185,7 +185,7 @@ def analyze_stretches(
             name: span if isinstance(span, str) else treatment.series(beats.within(span))
             for name, (_, span) in parts.items()
         }
-    history = History(beats, start, rests)
+    history = History(beats, start, rests, reading.breathing)
 
     def analyse(stretch: Stretch, keys: Sequence[str]) -> Part:
         span = stretch.span

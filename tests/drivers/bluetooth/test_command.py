@@ -20,6 +20,7 @@ from benchmarks.h10_ride import ride_packets
 from tests.emulators.bluez import bluez, private_bus
 from tests.emulators.command import hrvmon
 from tests.emulators.following import eventually, in_loop
+from tests.emulators.oximeter import Oximeter
 from tests.emulators.strap import ACC, ECG, Air
 
 
@@ -68,6 +69,34 @@ async def test_a_ride_is_monitored_through_a_dropped_link_and_stopped_cleanly(da
     assert states[-2:] == ["connected", "ended"]
     assert run.events("gap")[0]["reason"] == "link lost"
     assert len(list(tmp_path.glob("*.hrvmon"))) == 1
+
+
+@in_loop
+async def test_an_oximeter_comes_and_goes_beside_an_h10_whose_ecg_stays_whole(data):
+    packets = itertools.islice(ride_packets(data / "h10" / "cycling_pmd.bin"), 472, 900)
+    async with computer() as (air, bus):
+        strap, oximeter = await air.add_strap(), await Oximeter.join(air, "nonin")
+        options = "--oximeter", "ble:Nonin3230_501", "--headless", "--jsonl"
+        async with hrvmon("monitor", f"ble:{strap.address}", *options, bus=bus) as run:
+
+            async def go_on_until(condition):
+                while not condition():
+                    await asyncio.sleep(0.5)
+                    await strap.send_data(next(packets))
+                    await oximeter.send(94, 108)
+
+            await run.until(lambda: oximeter.is_heard)
+            await ride(strap, packets, run, until=lambda: run.events("beat"))
+            await go_on_until(lambda: run.events("vitals")[-1]["spo2_pct"] == 94)
+            await oximeter.vanish()
+            await go_on_until(lambda: "no link" in (run.events("oximetry")[-1]["reason"] or ""))
+            beats = len(run.events("beat"))
+            await go_on_until(lambda: len(run.events("beat")) > beats + 3)
+            run.process.send_signal(signal.SIGTERM)
+            status, errors = await run.ending()
+    assert status == 0, errors
+    assert (run.events("gap"), strap.connections) == ([], 1)
+    assert run.events("vitals")[-1]["spo2_pct"] is None
 
 
 @in_loop

@@ -81,7 +81,7 @@ def test_a_terminal_gets_the_table_the_reasons_and_a_warning_of_unlike_lengths(f
     lines = [" ".join(line.split()) for line in done.stdout.splitlines()]
     assert "Indices [red]one two Change" in lines
     assert any(line.startswith("LF/HF") and line.endswith("– –") for line in lines)
-    assert any("LF/HF (two): needs 1:50 of data" in line for line in lines)
+    assert any("LF/HF," in line and "(two): needs" in line for line in lines)
     assert done.stderr.startswith(
         "Warning: The lengths differ ([red]one: 8 min 24 s; two: 1 min 30 s)"
     )
@@ -115,7 +115,7 @@ def test_walk_tests_are_compared_by_their_own_phases_and_figures(tmp_path):
     for visit in comparison["visits"]:
         assert (visit["selection"]["from_s"], visit["selection"]["to_s"]) == (300, 660)
     first, *others = read.pages(tmp_path / "r.pdf")
-    assert "Distance (m) 400 → 465 Change +65" in first
+    assert "Distance (m) 400 → 465 Change +65 †" in first
     assert "different people (acute: Пётр; $3 m^{$: P-2)" in first
     assert "Beta-blocker is not the same at each test" in first
     assert all("SIMULATED · Patients Пётр, P-2" in page for page in others)
@@ -124,6 +124,20 @@ def test_walk_tests_are_compared_by_their_own_phases_and_figures(tmp_path):
     whole = compared(*paths, "--preset", "standard", "--indices", "sdnn_ms")
     assert "its indices do not follow the phases" in " ".join(whole["warnings"])
     assert rows_of(whole)["test", "distance_m"]["change"] == 65
+
+
+def test_the_better_walk_of_a_day_counts_and_only_25_m_is_marked(tmp_path):
+    paths = [
+        recorded_walk(tmp_path, PATIENT | {"distance_m": distance_m}, seed)
+        for seed, distance_m in enumerate((400, 430, 454), 1)
+    ]
+    starts = [f"--start=2026-{day}:00" for day in ("03-01T09", "03-01T10", "06-01T09")]
+    comparison = compared(*paths, *starts)
+    row = rows_of(comparison)["test", "distance_m"]
+    assert (row["values"], row["important"]) == ([430, 454], False)
+    assert "left out: 400 m" in " ".join(comparison["warnings"])
+    row = rows_of(compared(*paths[:2], *starts[:2]))["test", "distance_m"]
+    assert (row["values"], row["important"]) == ([400, 430], True)
 
 
 def test_visits_with_no_stretch_for_the_preset_still_get_a_report_that_says_why(files, tmp_path):

@@ -20,13 +20,16 @@ class Subject(NamedTuple):
 
 
 FAST_ALPHA1 = Subject("dfa_alpha1", "fast")
+EXERCISE_ALPHA1 = Subject("dfa_alpha1_exercise", "fast")
 _FIRST = (
     *map(Subject, ("mean_hr_bpm", "sdnn_ms", "cvnn_pct", "rmssd_ms", "cvsd_pct")),
-    *map(Subject, ("total_power_ms2", "lf_hf", "dfa_alpha1")),
+    *map(Subject, ("total_power_ms2", "lf_hf", "lf_hf_breathing", "dfa_alpha1")),
     FAST_ALPHA1,
+    EXERCISE_ALPHA1,
     *map(Subject, ("dfa_alpha2", "dc_ms", "ac_ms", "apen", "usable_pct")),
 )
-SUBJECTS = tuple(dict.fromkeys((*_FIRST, *(Subject(k) for k, i in INDICES.items() if i.needs))))
+_REST = (Subject(k) for k, i in INDICES.items() if i.needs and k != EXERCISE_ALPHA1.key)
+SUBJECTS = tuple(dict.fromkeys((*_FIRST, *_REST)))
 
 
 class Row(NamedTuple):

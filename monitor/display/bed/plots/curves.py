@@ -16,6 +16,7 @@ from monitor.display.widgets import theme
 from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.text import coloured_label, set_plain_tooltip
 
+_MOST_OVER_FASTER = 1.5
 _SOLID, _DASHED = "━━ ", "╍╍ "
 # A station is sent the values, but works out the curves from the beats that it has heard.
 _NO_CURVES = "not enough beats heard here yet"
@@ -93,7 +94,12 @@ class SpectrumPage(CurvePage):
             return False
         hz, density = curves.spectrum.frequency_hz, curves.spectrum.density_ms2_per_hz
         edges_hz = curves.spectrum.band_edges_hz
-        top = self._top = _round_up(1.2 * density.max())
+        # A slow wave must not flatten LF and HF, so it may run off the scale.
+        faster = density[hz >= edges_hz[1]].max()
+        top = self._top = _round_up(
+            1.2 * min(density.max(), _MOST_OVER_FASTER * faster or math.inf)
+        )
+        self._captions[0].setText(INDICES["vlf_ms2"].label + "↑" * bool(density.max() > top))
         self.line.setData(hz, density)
         bands = zip(self._areas, self._captions, pairwise(edges_hz), strict=True)
         for area, caption, (low, high) in bands:

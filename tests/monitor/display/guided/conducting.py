@@ -2,6 +2,7 @@
 
 import asyncio
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from pypdf import PdfReader
@@ -23,6 +24,7 @@ from tests.monitor.display.feeding import PATIENCE_MS, activate
 class Gate:
     until_t: float = 0.0
     waiting_at_t: float | None = None
+    each_second: Callable[[int], None] = int
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class Gated(Replay):
                     down = not down
                     yield Status("reconnecting" if down else "connected")
                 yield Gap(*span(piece), "link lost") if down else piece
+                self.gate.each_second(math.ceil(due_t))
 
 
 class Tester:
@@ -52,12 +55,23 @@ class Tester:
     __test__ = False
 
     def __init__(
-        self, qtbot, stored, timetable, lost=range(0), record_dir=None, every_s=20, report=None
+        self,
+        qtbot,
+        stored,
+        timetable,
+        lost=range(0),
+        record_dir=None,
+        every_s=20,
+        report=None,
+        finger=None,
     ):
+        """`finger` gives an oximeter's reading for each second."""
         self._qtbot = qtbot
         self._source = Gated(stored, stored.name, math.inf, lost)
         session = Session([self._source], Settings(), RunOptions(every_s, exercise=True))
         start_recording(session, Settings(), record_dir, None)
+        if finger:
+            self._source.gate.each_second = lambda t: session.hear_oximeter(stored.name, finger(t))
         self.test = GuidedTest(session, Settings(), timetable, stored.name)
         self.window = GuidedWindow(self.test, report)
         self.page, self.bar = self.window.page, self.window.bar
@@ -69,7 +83,7 @@ class Tester:
         self.window.shut()
         assert self.test.session.wait(PATIENCE_MS / 1000)
         self.window.deleteLater()
-        assert self.test.session.failures == []
+        assert self.test.session.failures == [], self.test.session.failures
 
     def until(self, condition):
         self._qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)

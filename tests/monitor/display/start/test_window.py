@@ -66,6 +66,17 @@ def test_a_scan_lists_devices_and_problems_but_picks_nothing(open_start):
     assert not window.start_button.isEnabled()
 
 
+def test_an_oximeter_is_offered_apart_from_the_sources_and_never_picked(open_start, monkeypatch):
+    window, asked = open_start(FoundDevice("oximeter", "Nonin 1", "ble:Nonin 1", "near")), []
+    monkeypatch.setattr(window.opener, "open_source", lambda *given: asked.append(given[-1]))
+    assert window.oximeter.isVisible() and "Nonin" not in window.sources.item(0).text()
+    window.sources.setCurrentRow(0)
+    window.start_button.click()
+    window.oximeter.choices.setCurrentIndex(1)
+    window.start_button.click()
+    assert asked == [None, "ble:Nonin 1"]
+
+
 def test_a_demo_runs_and_closing_it_comes_back(open_start, qtbot):
     window = open_start()
     window.sources.setCurrentRow(0)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from dsp.waves.breathing import Series, breaths_per_min
+from dsp.hrv.methods.breathing import Series, breaths_per_min
 
 T = np.arange(0.3, 60, 0.6)
 

@@ -64,7 +64,7 @@ def breaths_per_min(end_t: float, of_shape: Series | None, intervals: Series) ->
 
 def _spectra(end_t: float, series: Series) -> tuple[FloatArray, FloatArray] | None:
     """Each source's, as shares of its power, and as multiples of its floor of noise."""
-    recent = series.t > end_t - SPAN_S
+    recent = slice(*series.t.searchsorted((end_t - SPAN_S, end_t), "right"))
     t, values = series.t[recent], series.values[:, recent]
     if len(t) < 20 or t[-1] - t[0] < _LEAST_SPAN_S or end_t - t[-1] > 2 * _LONGEST_HOLE_S:
         return None

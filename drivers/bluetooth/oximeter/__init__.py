@@ -1,0 +1,1 @@
+"""Pulse oximeters, which go beside the source of a bed."""
