@@ -245,7 +245,7 @@ display:
 devices:
   # Pair with a strap before using it, rather than only when it asks.
   pair_first: false
-  # Read a Polar H10's accelerometer, for movement and walking cadence.
+  # Read the accelerometer of a Polar H10 or a Faros, for movement and walking cadence.
   accelerometer: true
   # Seconds to look for a strap before it counts as not found.
   search_s: 10.0

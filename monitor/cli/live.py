@@ -36,6 +36,7 @@ _PATIENT = typer.Option(metavar="CODE", help="The patient code for the recording
 _EXERCISE = typer.Option("--exercise", help="Use the alarm limits for exercise.")
 _MQTT = typer.Option(metavar="URL", help="Publish to this broker, as in mqtts://HOST.")
 _OXIMETER = typer.Option(metavar="NAME", help="Take SpO₂ from this Bluetooth pulse oximeter.")
+_LSL = typer.Option("--lsl", help="Publish to Lab Streaming Layer, which anyone near can read.")
 
 _SHORTEST_EVERY_S = 0.1
 _Command = Callable[..., None]
@@ -57,6 +58,7 @@ class LiveOptions:
     exercise: Annotated[bool, _EXERCISE] = False
     mqtt: Annotated[str | None, _MQTT] = None
     oximeter: Annotated[str | None, _OXIMETER] = None
+    lsl: Annotated[bool, _LSL] = False
     screenshot: Screenshot = None
 
     def __post_init__(self) -> None:
@@ -109,6 +111,7 @@ class LiveOptions:
             self.exercise,
             self.mqtt,
             self.oximeter,
+            self.lsl,
         )
         session = open_session(sources, settings, options)
         if self.jsonl:

@@ -16,8 +16,8 @@ def monitor(
         list[str] | None,
         typer.Argument(
             metavar="[SOURCE]...",
-            help="A file, ble:, serial:PORT, mqtt://HOST/BED or sim:rest. With none, the beds of "
-            "the settings.",
+            help="A file, ble:, serial:PORT, lsl:NAME, mqtt://HOST/BED or sim:rest. With none, "
+            "the beds of the settings.",
         ),
     ] = None,
     *,

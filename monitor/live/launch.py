@@ -25,6 +25,7 @@ class SessionOptions:
     exercise: bool = False
     mqtt_url: str | None = None
     oximeter: str | None = None
+    lsl: bool = False
 
 
 def open_session(texts: Sequence[str], settings: Settings, options: SessionOptions) -> Session:
@@ -49,6 +50,10 @@ def open_session(texts: Sequence[str], settings: Settings, options: SessionOptio
         from monitor.live.oximeter import attach_oximeter
 
         attach_oximeter(session, options.oximeter, devices.search_s)
+    if options.lsl:
+        from monitor.live.lsl import start_lsl
+
+        start_lsl(session, options.patient_code)
     start_recording(session, settings, options.record_dir, options.patient_code)
     return session
 

@@ -99,7 +99,7 @@ class DeviceSettings(Section):
     pair_first: bool = False
     """Pair with a strap before using it, rather than only when it asks."""
     accelerometer: bool = True
-    """Read a Polar H10's accelerometer, for movement and walking cadence."""
+    """Read the accelerometer of a Polar H10 or a Faros, for movement and walking cadence."""
     search_s: float = Field(default=10.0, ge=1, le=600)
     """Seconds to look for a strap before it counts as not found."""
     layouts: dict[str, LayoutSettings] = Field(default_factory=dict)

@@ -3,6 +3,7 @@
 import asyncio
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pylsl
@@ -15,6 +16,7 @@ from monitor.common.events import BeatEvent, IndicesEvent
 from monitor.live.lsl import _Clock, start_lsl
 from monitor.live.session import RunOptions, Session
 from monitor.settings.model import Settings
+from tests.emulators.command import invoke_hrvmon
 from tests.emulators.following import following
 
 
@@ -50,6 +52,15 @@ def pulled(inlet, count):
     values, stamps_s = inlet.pull_chunk(10, count)
     assert len(values) == count
     return values, np.array(stamps_s)
+
+
+@pytest.mark.parametrize("options", [[], ["--lsl"]])
+def test_the_command_publishes_only_when_asked(options):
+    wait_s = 120 if options else 3
+    with ThreadPoolExecutor() as pool:
+        found = pool.submit(pylsl.resolve_byprop, "name", "hrvmon-asked-ecg", timeout=wait_s)
+        invoke_hrvmon("monitor", "sim:rest?duration=2&bed=asked", "--headless", *options)
+    assert len(found.result()) == len(options)
 
 
 def test_what_is_published_is_read_back_and_names_nobody():

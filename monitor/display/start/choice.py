@@ -17,6 +17,7 @@ class SerialOptions:
     fs_hz: float | None
     """None for the protocol's own."""
     baud: int
+    three_leads: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,7 +36,8 @@ class Choice:
         if self.serial is None:
             return self.source
         rate = "" if self.serial.fs_hz is None else f"&fs={self.serial.fs_hz:g}"
-        return f"{self.source}?protocol={self.serial.protocol}{rate}&baud={self.serial.baud}"
+        rest = f"&baud={self.serial.baud}" + "&channels=1,2,3" * self.serial.three_leads
+        return f"{self.source}?protocol={self.serial.protocol}{rate}{rest}"
 
 
 _STORED_FORM = TypeAdapter(Choice)

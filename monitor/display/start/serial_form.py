@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from PySide6.QtCore import QRegularExpression
 from PySide6.QtGui import QRegularExpressionValidator
-from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLineEdit, QWidget
 
 from drivers.serial_port.catalogue import ProtocolDefaults
 from monitor.common.errors import InputError
@@ -30,12 +30,16 @@ class SerialForm(QWidget):
             field.setAccessibleName(title)
             row.addWidget(PlainLabel(title))
             row.addWidget(field, stretch)
+        self.three_leads = QCheckBox("Three leads")
+        row.addWidget(self.three_leads)
+        self.three_leads.hide()
 
     def show_options(self, options: SerialOptions) -> None:
         self.protocol.setCurrentIndex(self.protocol.findData(options.protocol))
         if options.fs_hz is not None:
             self.rate.setText(f"{options.fs_hz:g}")
         self.baud.setText(str(options.baud))
+        self.three_leads.setChecked(options.three_leads)
 
     def options(self) -> SerialOptions:
         """Raises InputError where a field is still empty."""
@@ -47,9 +51,11 @@ class SerialForm(QWidget):
         if fs_hz is None:
             raise InputError("Enter the rate: how many samples the recorder sends in a second.")
         baud = int(self.baud.text() or defaults.baud)
-        return SerialOptions(name, None if fs_hz == defaults.fs_hz else fs_hz, baud)
+        three_leads = self.three_leads.isChecked() and not self.three_leads.isHidden()
+        return SerialOptions(name, None if fs_hz == defaults.fs_hz else fs_hz, baud, three_leads)
 
     def _fill_in_defaults(self) -> None:
+        self.three_leads.setVisible(self.protocol.currentData() == "faros")
         if defaults := self._protocols.get(self.protocol.currentData()):
             self.rate.setText("" if defaults.fs_hz is None else f"{defaults.fs_hz:g}")
             self.baud.setText(str(defaults.baud))

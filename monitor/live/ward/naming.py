@@ -27,6 +27,11 @@ def check_public_names(texts: dict[str, str], patient_code: str | None = None) -
                 f"A strap's name or address is not to be published; name the bed, as in "
                 f"ble:{address.target}?bed=ccu-1."
             )
+        if address.bed is None and address.scheme == "lsl":
+            raise InputError(
+                f"A stream's name is not to be published; name the bed, as in "
+                f"lsl:{address.target}?bed=lab-1."
+            )
         if address.bed is None and address.scheme == FILE_SCHEME:
             named_by_file.append(bed)
     if named_by_file:

@@ -91,6 +91,17 @@ def test_a_demo_runs_and_closing_it_comes_back(open_start, qtbot):
     assert last_device() is None
 
 
+def test_three_leads_are_asked_only_of_a_faros(open_start, monkeypatch):
+    window, asked = open_start(port("COM9")), []
+    monkeypatch.setattr(window.opener, "open_source", lambda chosen, *_: asked.append(chosen))
+    window.sources.setCurrentRow(0)
+    for protocol in ("faros", "olimex"):
+        window.serial.protocol.setCurrentIndex(window.serial.protocol.findData(protocol))
+        window.serial.three_leads.setChecked(True)
+        window.start_button.click()
+    assert ["channels=1,2,3" in chosen.source_text() for chosen in asked] == [True, False]
+
+
 def test_a_bad_file_gets_a_sentence(open_start, qtbot, tmp_path):
     window = open_start()
     window.sources.show_file(tmp_path / "gone.hea")
