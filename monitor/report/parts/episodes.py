@@ -8,7 +8,11 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from drivers.stream import FloatArray
 from dsp.hrv.beat_table import Span
+from monitor.stored.edits.changes import AddedBeat, Edit, GroupLabel, Noise, Relabel, RhythmMark
 from monitor.stored.review.entries import Entry
 
 RUNS = "vt", "nsvt", "ventricular_rhythm", "slow_run"
@@ -30,19 +34,20 @@ class Episode(NamedTuple):
 
 
 def with_alarms(
-    found: Sequence[Episode], entries: Sequence[Entry], edited: Sequence[Span]
+    found: Sequence[Episode], entries: Sequence[Entry], edits: Sequence[Edit]
 ) -> list[Episode]:
-    """`found` are those of the beats. Where these were `edited`, an alarm adds nothing to them."""
+    """`found` are those of the beats. Where these were edited, an alarm adds nothing to them."""
     joined = [each for each in found if not any(each.name in names for names in _FAMILIES)]
     for names, delay_s in _FAMILIES.items():
         own = sorted((each for each in found if each.name in names), key=lambda each: each.span)
         starts_t, ends_t = [e.span.start_t for e in own], [e.span.end_t for e in own]
+        edited_t, edited_end_t = _edited_spans(edits, names).T
         for alarm in (entry for entry in entries if entry.name in names):
             from_t = alarm.t - delay_s
             rows = range(bisect_left(ends_t, from_t), bisect_right(starts_t, alarm.end_t))
             for row in rows:
                 own[row] = own[row]._replace(alarmed=True)
-            if any(span.start_t <= alarm.end_t and span.end_t >= from_t for span in edited):
+            if np.any((edited_t <= alarm.end_t) & (edited_end_t >= from_t)):
                 continue
             if not rows:
                 joined.append(Episode(alarm.name, Span(alarm.t, alarm.end_t), None, alarmed=True))
@@ -51,3 +56,26 @@ def with_alarms(
                 own[longest] = own[longest]._replace(name=alarm.name)
         joined += own
     return sorted(joined, key=lambda each: each.span)
+
+
+def _edited_spans(edits: Sequence[Edit], names: tuple[str, ...]) -> FloatArray:
+    """A row for each start and end of a stretch where an edit overrules these alarms.
+
+    A group or a rhythm can reach over hours that nobody looked at, so each overrules only the
+    alarms that it contradicts.
+    """
+    spans: list[tuple[float, float]] = []
+    for edit in edits:
+        if isinstance(edit, Relabel | AddedBeat):
+            spans.append((edit.t, edit.t))
+        elif isinstance(edit, Noise) or (isinstance(edit, RhythmMark) and _denies(edit, names)):
+            spans.append((edit.t, edit.end_t))
+        elif isinstance(edit, GroupLabel) and _denies(edit, names):
+            spans += ((t, t) for t in edit.beats_t)
+    return np.array(spans).reshape(-1, 2)
+
+
+def _denies(edit: RhythmMark | GroupLabel, names: tuple[str, ...]) -> bool:
+    if isinstance(edit, RhythmMark):
+        return names == (("af",) if edit.rhythm == "sinus" else ("svt",))
+    return edit.label != edit.was and names == {"V": RUNS, "S": ("svt",)}.get(edit.was)

@@ -10,8 +10,9 @@ from monitor.report.parts.wording import counted, share
 from monitor.report.render.document import Block, Facts, Heading, Table, Text
 from monitor.stored.analysis.plan import Plan
 from monitor.stored.analysis.result import Part
-from monitor.stored.edits.changes import Edit, Noise, Relabel
+from monitor.stored.edits.changes import AddedBeat, Edit, GroupLabel, Noise, Relabel, RhythmMark
 from monitor.stored.review.clock import Clock
+from monitor.stored.review.entries import RHYTHM_NAMES
 
 _CLEANING = {
     "auto": "those between sinus beats on a clear signal",
@@ -52,9 +53,17 @@ def exclusions(parts: Mapping[str, tuple[Part, BeatTable, Clock]]) -> list[Block
 
 def edits_fact(edits: Sequence[Edit]) -> tuple[str, str]:
     kinds = Counter(type(edit) for edit in edits)
+    grouped = {t for edit in edits if isinstance(edit, GroupLabel) for t in edit.beats_t}
+    rhythms = Counter(edit.rhythm for edit in edits if isinstance(edit, RhythmMark))
     made = (
         kinds[Relabel] and f"{counted(kinds[Relabel], 'beat')} labelled or removed",
+        len(grouped) and f"{counted(len(grouped), 'beat')} labelled or removed by group",
+        kinds[AddedBeat] and f"{counted(kinds[AddedBeat], 'beat')} added",
         kinds[Noise] and f"{counted(kinds[Noise], 'stretch', 'stretches')} marked as noise",
+        *(
+            f"{counted(count, 'stretch', 'stretches')} marked as {RHYTHM_NAMES[rhythm]}"
+            for rhythm, count in rhythms.items()
+        ),
     )
     return "Edits in review", ", ".join(words for words in made if words) or "none"
 

@@ -14,7 +14,7 @@ from dsp.hrv.beat_table import BeatTable, Span
 from dsp.hrv.series import BoolArray
 from monitor.report.parts.episodes import Episode, with_alarms
 from monitor.settings.alarms import AlarmLimits
-from monitor.stored.edits.changes import Edit, Noise, Relabel
+from monitor.stored.edits.changes import Edit
 from monitor.stored.review.entries import Entry
 from monitor.stored.review.trends import Trend, beat_rates
 
@@ -92,11 +92,9 @@ class Rhythm:
 
     @cached_property
     def _episodes(self) -> list[Episode]:
-        edited = [Span(edit.t, edit.t) for edit in self.edits if isinstance(edit, Relabel)]
-        edited += [Span(edit.t, edit.end_t) for edit in self.edits if isinstance(edit, Noise)]
         found = [*self._patterns(), *self._pauses()]
         found += (Episode("af", span, 0) for span in self.fibrillation)
-        return with_alarms(found, self.entries or (), edited)
+        return with_alarms(found, self.entries or (), self.edits)
 
     def _patterns(self) -> list[Episode]:
         if not self.has_labels:

@@ -8,11 +8,20 @@ from numpy.typing import NDArray
 
 from drivers.files.common import FileStream
 from drivers.recording.reader import Recording
-from drivers.stream import StoredStream
+from drivers.stream import FloatArray, StoredStream
 from dsp.beat import Beat
-from monitor.stored.edits.changes import Edit, Noise, Relabel
+from monitor.stored.edits.adding import with_added
+from monitor.stored.edits.changes import (
+    AddedBeat,
+    BeatEdit,
+    Edit,
+    GroupLabel,
+    Noise,
+    RhythmMark,
+    times_of,
+)
 from monitor.stored.edits.journal import Journal
-from monitor.stored.edits.rows import BeatRows, as_beats, as_rows, nearest_beat
+from monitor.stored.edits.rows import BeatRows, as_beats, as_rows, nearest_beats
 
 _LONGEST_NN_MS = 3000.0
 
@@ -38,27 +47,57 @@ def edited_beats(stored: StoredStream, beats: Sequence[Beat]) -> list[Beat]:
 
 
 def edited_rows(rows: BeatRows, edits: Sequence[Edit]) -> BeatRows:
-    """Of two labels for one beat, the later holds."""
-    t = np.ascontiguousarray(rows["t"])
-    found = ((nearest_beat(t, e.t), e.label) for e in edits if isinstance(e, Relabel))
-    verdicts = {i: label for i, label in found if i is not None}
-    rows = rows.copy()
-    kept = np.ones(len(rows), np.bool_)
-    doubted = np.zeros(len(rows) + 1, np.bool_)
-    for i, label in sorted(verdicts.items()):
-        if label == "X":
-            kept[i], doubted[i + 1] = False, True
-            _merge_into_next(rows, i)
-            continue
-        # To confirm a label overrules any doubt of it, but not the detector's other reasons to
-        # leave an interval out.
-        doubted[i : i + 2] |= rows["label"][i] != label
-        doubted[i : min(i + 2, len(rows))] |= rows["corrected"][i : i + 2]
-        doubted[i : min(i + 2, len(rows))] |= rows["nn_chance"][i : i + 2] > 0
-        rows["label"][i] = label
+    """Of two labels for one beat, or two rhythms, the later holds."""
+    rows, split = with_added(rows, [edit for edit in edits if isinstance(edit, AddedBeat)])
+    doubted = _mark_rhythms(rows, [edit for edit in edits if isinstance(edit, RhythmMark)])
+    doubted[split] = True
+    verdicts, is_single = _verdicts(rows, [edit for edit in edits if isinstance(edit, BeatEdit)])
+    kept = verdicts != "X"
+    labelled = kept & (verdicts != "")
+    changed = labelled & (verdicts != rows["label"])
+    # To confirm a label overrules any doubt of it, but not the detector's other reasons to leave
+    # an interval out. A group is chosen by the intervals before its beats, and vouches for no
+    # interval after them, which may hide a missed beat.
+    confirmed = labelled | _following(labelled & is_single)
+    doubted |= confirmed & (rows["corrected"] | (rows["nn_chance"] > 0))
+    doubted |= changed | _following(changed | ~kept)
+    rows["label"][changed] = verdicts[changed]
+    for i in np.flatnonzero(~kept).tolist():
+        _merge_into_next(rows, i)
     rows = rows[kept]
-    _judge_again(rows, np.flatnonzero(doubted[:-1][kept]))
+    _judge_again(rows, np.flatnonzero(doubted[kept]))
     return _without_noise(rows, [edit for edit in edits if isinstance(edit, Noise)])
+
+
+def rows_within(t: FloatArray, stretch: Noise | RhythmMark) -> slice:
+    return slice(t.searchsorted(stretch.t), t.searchsorted(stretch.end_t, "right"))
+
+
+def _following(chosen: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    return np.append(False, chosen)[:-1]
+
+
+def _verdicts(
+    rows: BeatRows, edits: Sequence[BeatEdit]
+) -> tuple[NDArray[np.str_], NDArray[np.bool_]]:
+    """The last on each beat, or an empty one, and whether the beat had one of its own."""
+    t = np.ascontiguousarray(rows["t"])
+    verdicts, is_single = np.zeros(len(rows), "U1"), np.zeros(len(rows), np.bool_)
+    for edit in edits:
+        named = nearest_beats(t, times_of(edit))
+        verdicts[named] = edit.label
+        is_single[named] |= not isinstance(edit, GroupLabel)
+    return verdicts, is_single
+
+
+def _mark_rhythms(rows: BeatRows, marks: Sequence[RhythmMark]) -> NDArray[np.bool_]:
+    """Return the rows whose intervals must be judged again."""
+    t, found = np.ascontiguousarray(rows["t"]), rows["rhythm"].copy()
+    for mark in marks:
+        rows["rhythm"][rows_within(t, mark)] = mark.rhythm
+    # Sinus rhythm does not bring back what the cleaner set aside.
+    set_aside = rows["corrected"] & (rows["rhythm"] == "sinus")
+    return np.asarray((rows["rhythm"] != found) & ~set_aside)
 
 
 def _merge_into_next(rows: BeatRows, i: int) -> None:
@@ -88,9 +127,9 @@ def _without_noise(rows: BeatRows, noises: Sequence[Noise]) -> BeatRows:
     t = np.ascontiguousarray(rows["t"])
     kept = np.ones(len(rows), np.bool_)
     for noise in noises:
-        first, after = t.searchsorted(noise.t), t.searchsorted(noise.end_t, "right")
-        kept[first:after] = False
-        following = rows[after : after + 1]
+        inside = rows_within(t, noise)
+        kept[inside] = False
+        following = rows[inside.stop : inside.stop + 1]
         following["rr_ms"] = following["nn_chance"] = math.nan
         following["is_nn"] = following["corrected"] = following["trusted"] = False
     return rows[kept]

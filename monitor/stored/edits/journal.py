@@ -1,6 +1,5 @@
 """The file that keeps the edits of a stored stream. docs/review.md defines its format."""
 
-import dataclasses
 import hashlib
 import json
 import os
@@ -15,10 +14,11 @@ from drivers.recording.reader import Recording
 from drivers.recording.writer import open_private
 from monitor.common.errors import InputError, RunError
 from monitor.common.folders import data_folder
-from monitor.stored.edits.changes import Change, Edit, Removal
+from monitor.stored.edits.changes import Change, Edit, Removal, version_for
 
 SUFFIX = ".hrvmon-edits"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""The newest. A file has the oldest that holds its lines, so that older releases can read it."""
 _FORMAT = "hrvmon-edits"
 _HEAD_BYTES = 1 << 16
 _CHANGE: TypeAdapter[Change] = TypeAdapter(Annotated[Change, Field(discriminator="kind")])
@@ -45,6 +45,7 @@ class Journal:
         self.done: list[Change] = []
         self.undone: list[Change] = []
         """What `redo` would bring back, the next one last."""
+        self._loaded = b""
         self._load()
 
     @property
@@ -67,7 +68,7 @@ class Journal:
         return edits
 
     def add(self, change: Change) -> None:
-        self._append(dataclasses.asdict(change))
+        self._append(_CHANGE.dump_python(change), version_for(change))
 
     def undo(self) -> None:
         self._append({"kind": "undo"})
@@ -83,9 +84,12 @@ class Journal:
         except OSError as error:
             raise InputError(f"Cannot read the edits in {path}: {error.strerror}.") from error
         content = content[: content.rfind(b"\n") + 1]
-        done: list[Change] = []
-        undone: list[Change] = []
+        # A group's line can hold a day of beats, so none is parsed twice.
+        known = len(self._loaded.splitlines()) if content.startswith(self._loaded) else 0
+        done, undone = (list(self.done), list(self.undone)) if known else ([], [])
         for number, line in enumerate(content.splitlines(), 1):
+            if 1 < number <= known:
+                continue
             try:
                 entry = json.loads(line)
                 if number == 1:
@@ -97,7 +101,7 @@ class Journal:
                     f"Line {number} of the edits in {path} is damaged; mend it, or move the file "
                     "away to go on without edits."
                 ) from error
-        self.done, self.undone = done, undone
+        self.done, self.undone, self._loaded = done, undone, content
         return content
 
     def _check_heading(self, heading: dict[str, Any]) -> None:
@@ -127,7 +131,7 @@ class Journal:
                 raise InputError(f"Cannot read {self._stored.path}: {error.strerror}.") from error
         return {"bytes": len(head), "sha256": hashlib.sha256(head).hexdigest()}
 
-    def _append(self, entry: dict[str, Any]) -> None:
+    def _append(self, entry: dict[str, Any], version: int = 1) -> None:
         # Another window may have added to the file.
         content = self._load()
         entry = {"kind": entry["kind"], **entry}
@@ -135,28 +139,31 @@ class Journal:
         if self._series:
             entry["series"] = self._series
         lines = _line(entry)
+        first, _, rest = content.partition(b"\n")
         if not content:
             original = self._fingerprint(_HEAD_BYTES)
-            lines = (
-                _line({"format": _FORMAT, "version": FORMAT_VERSION, "original": original}) + lines
-            )
+            lines = _line({"format": _FORMAT, "version": version, "original": original}) + lines
+        is_raised = bool(content) and json.loads(first)["version"] < version
+        if is_raised:
+            content = _line(json.loads(first) | {"version": version}) + rest
         try:
-            self._write(content, lines)
+            self._write(content, lines, anew=is_raised)
         except OSError as error:
             raise RunError(f"The edit could not be saved: {error.strerror or error}.") from error
         self._load()
 
-    def _write(self, content: bytes, lines: bytes) -> None:
+    def _write(self, content: bytes, lines: bytes, *, anew: bool) -> None:
         try:
-            _extend(self.path, len(content), lines)
+            if anew:
+                _replace(self.path, content + lines)
+            else:
+                _extend(self.path, len(content), lines)
         except OSError:
             if self.is_elsewhere:
                 raise
             # The copy overrules any edits beside the original, so it must appear whole.
             self._elsewhere.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-            draft = self._elsewhere.with_suffix(".new")
-            _extend(draft, 0, content + lines)
-            draft.replace(self._elsewhere)
+            _replace(self._elsewhere, content + lines)
 
 
 def _replay(entry: dict[str, Any], done: list[Change], undone: list[Change]) -> None:
@@ -171,6 +178,16 @@ def _replay(entry: dict[str, Any], done: list[Change], undone: list[Change]) -> 
 
 def _line(entry: dict[str, Any]) -> bytes:
     return json.dumps(entry).encode() + b"\n"
+
+
+def _replace(path: Path, content: bytes) -> None:
+    """A crash leaves the old file or the new one."""
+    draft = path.with_name(f"{path.name}.new")
+    try:
+        _extend(draft, 0, content)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def _extend(path: Path, whole_bytes: int, lines: bytes) -> None:

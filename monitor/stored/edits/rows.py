@@ -76,3 +76,14 @@ def nearest_beat(t: FloatArray, at: float, within_s: float = TOLERANCE_S) -> int
     after = int(t.searchsorted(at))
     near = [i for i in (after - 1, after) if 0 <= i < len(t) and abs(t[i] - at) <= within_s]
     return min(near, key=lambda i: abs(t[i] - at), default=None)
+
+
+def nearest_beats(t: FloatArray, at: Sequence[float] | FloatArray) -> NDArray[np.intp]:
+    """As `nearest_beat` for many times, of which those with no beat are left out."""
+    times = np.asarray(at)
+    if not len(t):
+        return np.empty(0, np.intp)
+    after = np.minimum(t.searchsorted(times), len(t) - 1)
+    before = np.maximum(after - 1, 0)
+    rows = np.where(abs(t[before] - times) <= abs(t[after] - times), before, after)
+    return np.asarray(rows[abs(t[rows] - times) <= TOLERANCE_S])

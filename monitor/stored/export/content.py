@@ -23,7 +23,7 @@ from monitor.common.progress import with_progress
 from monitor.common.times import zoned
 from monitor.settings.model import Settings
 from monitor.stored.edits.apply import edited_rows, stored_edits
-from monitor.stored.edits.changes import Edit, Note
+from monitor.stored.edits.changes import BeatEdit, Edit, Note
 from monitor.stored.edits.rows import as_beats, as_rows, recorded_beats
 from monitor.stored.export.reports import reports_of
 from monitor.stored.review.entries import Entry, edit_entries, event_entries, setup_entries
@@ -94,8 +94,8 @@ class Content:
         return map(as_dict, self._computed_indices())
 
     def remarks(self) -> list[Entry]:
-        """A recording's alarms, markers and changes, and the user's notes and marked noise."""
-        marks = [edit for edit in self.edits if edit.kind != "label"]
+        """A recording's alarms, markers and changes, and the user's notes and marked stretches."""
+        marks = [edit for edit in self.edits if not isinstance(edit, BeatEdit)]
         entries = list(edit_entries(marks, np.empty(0), 0.0))
         if isinstance(self.stored, Recording):
             events = (e for kind in ("alarm", "marker") for e in self.stored.events(kind))

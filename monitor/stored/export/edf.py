@@ -115,6 +115,8 @@ def _annotations(
 
 def _remark_text(entry: Entry) -> str:
     """Its kind comes first, so that no marker passes for a beat's label."""
+    if entry.edit and entry.edit.kind == "rhythm":
+        return f"rhythm: {entry.edit.rhythm}"
     if entry.kind == "edit":
         return "noise"
     words = "".join(letter if letter.isprintable() else " " for letter in entry.text)

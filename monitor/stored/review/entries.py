@@ -7,10 +7,20 @@ import numpy as np
 
 from drivers.stream import FloatArray
 from monitor.common.alarm_catalogue import Priority, alarm_named
-from monitor.stored.edits.changes import Change, Edit, Noise, Note, Relabel
-from monitor.stored.edits.rows import nearest_beat
+from monitor.stored.edits.changes import (
+    AddedBeat,
+    Change,
+    Edit,
+    GroupLabel,
+    Noise,
+    Note,
+    Relabel,
+    RhythmMark,
+)
+from monitor.stored.edits.rows import nearest_beat, nearest_beats
 
 EVENT_KINDS = ("alarm", "marker", "gap")
+RHYTHM_NAMES = {"af": "atrial fibrillation", "sinus": "sinus rhythm"}
 Kind = Literal["alarm", "marker", "gap", "edit"]
 
 
@@ -69,8 +79,18 @@ def edit_entries(edits: Iterable[Edit], beat_t: FloatArray, settled_t: float) ->
     for edit in edits:
         if isinstance(edit, Note):
             yield Entry(edit.t, edit.t, "marker", edit.text, edit=edit)
-        elif isinstance(edit, Noise):
+        elif isinstance(edit, Noise | RhythmMark):
             yield Entry(edit.t, edit.end_t, "edit", in_words(edit), edit=edit)
+        elif isinstance(edit, GroupLabel):
+            due_t = np.array(edit.beats_t)
+            due_t = due_t[due_t <= settled_t]
+            lost = len(due_t) - len(nearest_beats(beat_t, due_t))
+            detail = f"no beat is found now for {lost:,} of them" if lost else ""
+            yield Entry(edit.t, edit.t, "edit", in_words(edit), detail, edit=edit)
+        elif isinstance(edit, AddedBeat):
+            is_found = nearest_beat(beat_t, edit.t) is not None
+            detail = "a beat is found here now, so this only labels it" if is_found else ""
+            yield Entry(edit.t, edit.t, "edit", in_words(edit), detail, edit=edit)
         else:
             is_lost = edit.t <= settled_t and nearest_beat(beat_t, edit.t) is None
             detail = "no beat is found here now, so this has no effect" if is_lost else ""
@@ -80,6 +100,13 @@ def edit_entries(edits: Iterable[Edit], beat_t: FloatArray, settled_t: float) ->
 def in_words(change: Change) -> str:
     if isinstance(change, Relabel):
         return "Not a beat" if change.label == "X" else f"Labelled {change.label}"
+    if isinstance(change, GroupLabel):
+        verdict = "not beats" if change.label == "X" else f"labelled {change.label}"
+        return f"Group of {len(change.beats_t):,} {change.was}: {verdict}"
+    if isinstance(change, AddedBeat):
+        return "Added a beat"
+    if isinstance(change, RhythmMark):
+        return f"Marked as {RHYTHM_NAMES[change.rhythm]}"
     if isinstance(change, Noise):
         return "Marked as noise"
     return "Note" if isinstance(change, Note) else f"Removed “{in_words(change.edit)}”"

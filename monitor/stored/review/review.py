@@ -55,6 +55,7 @@ class Review:
         self.source = source
         self.settings = settings
         self.lead = lead
+        self.is_closed = False
         self.clock = Clock(zoned(stored.start_time))
         self.journal = Journal(stored)
         self.recorded_trends: dict[str, Trend] = {}
@@ -124,6 +125,7 @@ class Review:
         return self._signal.signal(t, end_t)
 
     def close(self) -> None:
+        self.is_closed = True
         self.survey.stop()
         if self._spool:
             self._spool.close()
@@ -146,7 +148,9 @@ class Review:
         self.settled_t: float = survey.settled_t
         found = survey.beats
         self.edits: list[Edit] = self.journal.edits()
-        self.beats: BeatRows = edited_rows(found, self.edits) if self.edits else found
+        # A beat added further on would pass for the end of what has been analysed.
+        due = [e for e in self.edits if e.kind != "beat" or self.has_analysed(e.t)]
+        self.beats: BeatRows = edited_rows(found, due) if due else found
         self.beat_t = np.ascontiguousarray(self.beats["t"])
         self.rates: Trend = beat_rates(self.beat_t, self.beats["rr_ms"], self.beats["trusted"])
         entries = [

@@ -12,7 +12,7 @@ from monitor.stored.analysis.plan import Options, make_plan
 from monitor.stored.analysis.reading import Reading
 from monitor.stored.analysis.result import analyze_reading
 from monitor.stored.edits.apply import edited_rows
-from monitor.stored.edits.changes import Relabel
+from monitor.stored.edits.changes import BeatEdit, Edit, RhythmMark, times_of
 from monitor.stored.edits.rows import BeatRows, as_rows, beat_table, recorded_beats
 from monitor.stored.review.review import MARGIN_S, Review
 
@@ -44,9 +44,9 @@ def stretch_job(
     if not isinstance(stored, Recording) or review.has_ended or not span:
         return None
     t, end_t = span[0] - MARGIN_S, span[1] + MARGIN_S
-    # Nor does it store how far a beat is trusted, which a corrected label needs.
-    is_relabelled = any(isinstance(edit, Relabel) and t <= edit.t <= end_t for edit in edits)
-    if is_relabelled or span[1] - span[0] > _LONGEST_PROVISIONAL_S:
+    # Nor does it store how far a beat is trusted, which a corrected label or rhythm needs.
+    is_corrected = any(_corrects(edit, t, end_t) for edit in edits)
+    if is_corrected or span[1] - span[0] > _LONGEST_PROVISIONAL_S:
         return None
 
     def run() -> Stretch:
@@ -54,6 +54,12 @@ def stretch_job(
         return _analyse(review, seen, span, _PROVISIONAL_KEYS)
 
     return Job(run, is_provisional=True)
+
+
+def _corrects(edit: Edit, t: float, end_t: float) -> bool:
+    if isinstance(edit, RhythmMark):
+        return edit.t <= end_t and edit.end_t >= t
+    return isinstance(edit, BeatEdit) and any(t <= at <= end_t for at in times_of(edit))
 
 
 def _analyse(

@@ -8,7 +8,7 @@ from drivers.sources import open_stored
 from dsp.beat import Beat
 from dsp.hrv.beat_table import BeatTable
 from monitor.stored.edits.apply import edited_beats, edited_rows
-from monitor.stored.edits.changes import Noise, Note, Relabel
+from monitor.stored.edits.changes import AddedBeat, GroupLabel, Noise, Note, Relabel, RhythmMark
 from monitor.stored.edits.journal import Journal
 from monitor.stored.edits.rows import ROW, as_beats, as_rows, beat_table
 from tests.monitor.stored.review.samples import interval_file
@@ -113,3 +113,66 @@ def test_the_edits_of_a_file_are_found_by_opening_it(tmp_path):
     Journal(open_stored(str(path))).add(Relabel(2, "V"))
     assert edited_beats(open_stored(f"{path}?bed=a"), beats("NNN")) == beats("NVN")
     assert edited_beats(Simulation(), beats("NNN")) == beats("NNN")
+
+
+@given(st.text("NNSVFQ", min_size=1, max_size=12), st.sampled_from("NSVX"), st.data())
+def test_a_group_does_what_its_beats_would_one_by_one(labels, label, data):
+    times = sorted(data.draw(st.sets(st.integers(1, len(labels) + 1), min_size=1)))
+    group = GroupLabel(tuple(t + 0.05 for t in times), label, "N")
+    assert edited(beats(labels), group) == edited(
+        beats(labels), *(Relabel(t, label) for t in times)
+    )
+
+
+def test_a_confirmed_group_brings_back_its_own_intervals_and_not_those_after_them():
+    found = beats("NNNN")
+    found[1:3] = (beat._replace(is_nn=False, corrected=True) for beat in found[1:3])
+    confirmed = edited(found, GroupLabel((2,), "N", "N"))
+    assert [beat.is_nn for beat in confirmed] == [False, True, False, True]
+
+
+@given(st.text("NNSV", min_size=3, max_size=10), st.data())
+def test_adding_the_missed_beats_gives_what_finding_them_would_have(labels, data):
+    missed = data.draw(st.lists(st.integers(1, len(labels) - 2), unique=True, min_size=1))
+    found = edited(beats(labels), *(Relabel(i + 1, "X") for i in missed))
+    assert edited(found, *(AddedBeat(i + 1, labels[i]) for i in missed)) == beats(labels)
+
+
+def test_a_distrusted_interval_counts_once_it_is_filled_if_the_signal_around_is_clear():
+    found = edited(beats("NNNNNN"), Relabel(3, "X"), Relabel(4, "X"))
+    found[2] = found[2]._replace(trusted=False)
+    assert [beat.is_nn for beat in edited(found, AddedBeat(3))[2:4]] == [True, False]
+    assert edited(found, AddedBeat(3), AddedBeat(4)) == beats("NNNNNN")
+    found[3] = found[3]._replace(trusted=False)
+    assert not any(beat.is_nn for beat in edited(found, AddedBeat(3), AddedBeat(4))[2:5])
+
+
+def test_an_added_beat_can_be_relabelled_and_is_never_there_twice():
+    found = edited(beats("NNN"), Relabel(2, "X"))
+    assert edited(found, AddedBeat(2), AddedBeat(2.05), Relabel(2, "V")) == beats("NVN")
+    assert edited(beats("NVN"), AddedBeat(2.05)) == beats("NNN")
+
+
+def test_no_interval_is_made_up_for_a_beat_in_a_gap_or_of_estimated_time():
+    found = edited(beats("NNNN"), Noise(1.5, 2.5))
+    result = edited(found, AddedBeat(0.2), AddedBeat(2), AddedBeat(5))
+    assert [beat.rr_ms for beat in result] == [None, None, None, None, 1000, None]
+    found = edited(beats("NNNN"), Relabel(2, "X"))
+    result = edited(found, AddedBeat(2, is_estimate=True), Relabel(2, "N"))
+    assert [(b.rr_ms, b.is_nn) for b in result[1:]] == [(1000, False), (1000, False), (1000, True)]
+
+
+def test_a_rhythm_mark_decides_the_rhythm_and_the_later_one_holds():
+    sinus = beats("NNVNNN")
+    fibrillating = [beat._replace(rhythm="af", is_nn=False) for beat in sinus]
+    assert edited(sinus, RhythmMark(0, 9, "af")) == fibrillating
+    assert edited(fibrillating, RhythmMark(0, 9, "sinus")) == sinus
+    marks = RhythmMark(0, 9, "af"), RhythmMark(4.5, 9, "sinus")
+    assert edited(sinus, *marks) == fibrillating[:4] + sinus[4:]
+
+
+@pytest.mark.parametrize("doubt", [{"trusted": False}, {"corrected": True}])
+def test_sinus_rhythm_brings_back_no_interval_that_is_unclear_or_set_aside(doubt):
+    found = [beat._replace(rhythm="af", is_nn=False) for beat in beats("NNN")]
+    found[1] = found[1]._replace(**doubt)
+    assert [b.is_nn for b in edited(found, RhythmMark(0, 9, "sinus"))] == [False, False, True]

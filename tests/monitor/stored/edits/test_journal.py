@@ -1,4 +1,5 @@
 import errno
+import json
 import os
 import shutil
 from pathlib import Path
@@ -11,7 +12,15 @@ from drivers.sources import open_stored
 from drivers.stream import Gap
 from monitor.common.errors import InputError, RunError
 from monitor.stored.edits import journal as journal_module
-from monitor.stored.edits.changes import Noise, Note, Relabel, Removal
+from monitor.stored.edits.changes import (
+    AddedBeat,
+    GroupLabel,
+    Noise,
+    Note,
+    Relabel,
+    Removal,
+    RhythmMark,
+)
 from monitor.stored.edits.journal import Journal
 from tests.monitor.stored.review.samples import interval_file
 
@@ -52,6 +61,51 @@ def test_a_version_1_file_is_read(tmp_path):
     assert (journal.edits(), journal.undone) == ([B, C], [Relabel(2, "X")])
 
 
+def test_a_version_2_file_is_read(tmp_path):
+    (tmp_path / "a.txt").write_bytes(b"800\n810\n790\n")
+    shutil.copy(Path(__file__).with_name("version-2.hrvmon-edits"), tmp_path / "a.txt.hrvmon-edits")
+    journal = opened(tmp_path / "a.txt")
+    assert journal.edits() == [
+        Relabel(0.8, "V"),
+        GroupLabel((0.8, 1.61), "S", "N"),
+        AddedBeat(2.0, "N", is_estimate=True),
+        RhythmMark(1, 2, "sinus"),
+    ]
+    assert journal.undone == [GroupLabel((2.4,), "X", "Q")]
+
+
+@pytest.mark.parametrize(
+    "new", [GroupLabel((1, 2), "S", "N"), AddedBeat(2), RhythmMark(1, 2, "af")]
+)
+def test_the_version_rises_only_with_a_kind_that_needs_it_and_no_line_is_lost(path, new):
+    journal, other = opened(path), opened(path)
+    for change in (A, B, C, Removal(A)):
+        journal.add(change)
+    heading, *lines = journal.path.read_text().splitlines()
+    assert json.loads(heading)["version"] == 1
+    other.add(new)
+    journal.add(A)
+    raised, *more = journal.path.read_text().splitlines()
+    assert (json.loads(raised), more[:4]) == (json.loads(heading) | {"version": 2}, lines)
+    assert journal.edits() == opened(path).edits() == [B, C, new, A]
+    assert set(path.parent.glob("rr*")) == {path, journal.path}
+    assert os.name == "nt" or journal.path.stat().st_mode & 0o777 == 0o600
+
+
+def test_a_full_disk_while_the_version_rises_leaves_the_file_as_it_was(path, monkeypatch):
+    journal = opened(path)
+    journal.add(A)
+    before = journal.path.read_bytes()
+
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(RunError, match="No space"):
+        journal.add(AddedBeat(2))
+    assert (journal.path.read_bytes(), opened(path).edits()) == (before, [A])
+
+
 def test_a_crash_at_any_byte_loses_only_the_edit_being_written(path):
     journal = opened(path)
     journal.add(A)
@@ -75,7 +129,7 @@ def test_two_windows_keep_each_others_edits(path):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ('"version": 1', '"version": 2', "format 2.*newer hrvmon"),
+        ('"version": 1', '"version": 3', "format 3.*newer hrvmon"),
         ('"V"', '"W"', "Line 2 .* is damaged"),
         ("1.5,", "NaN,", "Line 2 .* is damaged"),
         ('{"format"', "[", "Line 1 .* is damaged"),

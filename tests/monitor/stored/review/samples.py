@@ -65,3 +65,26 @@ def analysed(path, lead=None):
     assert review.survey.wait(600)
     review.refresh()
     return review
+
+
+def early_beat_file(folder):
+    """600 intervals, where every 40th beat comes 25% early. Returns the path and those times."""
+    _, rr_ms, _ = interval_file(folder)
+    rr_ms[20::40] -= 200
+    rr_ms[21::40] += 100
+    np.savetxt(folder / "rr.txt", rr_ms, "%d")
+    return folder / "rr.txt", np.cumsum(rr_ms)[20::40] / 1000
+
+
+def ecg_file(folder, faint_beat=40):
+    """90 s of sinus rhythm, with one beat too faint to be found. Also returns the true times."""
+    simulation = Simulation("rest", duration_s=90, noise_mv=0.001)
+    chunks = [chunk for chunk in simulation.blocks() if isinstance(chunk, EcgChunk)]
+    t, mv = (np.concatenate([getattr(c, name) for c in chunks]) for name in ("t", "samples_mv"))
+    true_t = np.array([beat.t for beat in simulation.true_beats(90)])
+    near = np.flatnonzero((t > true_t[faint_beat] - 0.3) & (t < true_t[faint_beat] + 0.48))
+    baseline = np.linspace(mv[near[0]], mv[near[-1]], len(near))
+    mv[near] = baseline + 0.003 * (mv[near] - baseline)
+    path = folder / "ecg.csv"
+    np.savetxt(path, np.column_stack([t, mv]), "%.5f", ",", header="time_s,ecg_mv", comments="")
+    return path, true_t
