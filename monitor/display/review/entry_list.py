@@ -14,7 +14,7 @@ from monitor.display.widgets.chooser import key_chooser
 from monitor.display.widgets.keys import bind
 from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.text import PlainLabel
-from monitor.stored.edits.changes import Removal
+from monitor.stored.edits.changes import BeatEdit, Removal
 from monitor.stored.review.entries import Entry
 
 _FILTERS = {
@@ -60,7 +60,7 @@ class EntryList(QWidget):
     def jump(self, entry: Entry) -> None:
         view = self._view
         lead_s = _ALARM_LEAD_SHARE * view.strip_s * (entry.kind == "alarm")
-        is_beat = entry.edit is not None and entry.edit.kind == "label"
+        is_beat = isinstance(entry.edit, BeatEdit)
         view.go_to(entry.t - lead_s, entry.t if is_beat else None)
         self.current = entry
         self._mark_current()

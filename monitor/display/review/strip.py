@@ -1,6 +1,7 @@
 """A few seconds of ECG on calibrated paper with their beats, or the intervals where none is."""
 
 import math
+from bisect import bisect_left, bisect_right
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt, Signal
@@ -12,14 +13,15 @@ from monitor.bed.leads import keep_lead
 from monitor.display.ecg.paper import Paper
 from monitor.display.ecg.placement import Placement, place
 from monitor.display.review.lanes import scaled_lane
-from monitor.display.review.time_pane import TimePane, entry_colour
+from monitor.display.review.time_pane import RHYTHM_COLOURS, TimePane, entry_colour
 from monitor.display.review.view import Span, View
 from monitor.display.state.trace import Trace
 from monitor.display.widgets import theme
 from monitor.display.widgets.lines import draw_curve, round_pen
 from monitor.display.widgets.text import CENTRE, draw_line, draw_wrapped
-from monitor.stored.edits.changes import Relabel
+from monitor.stored.edits.changes import BeatEdit, RhythmMark, times_of
 from monitor.stored.edits.rows import ROW, TOLERANCE_S, BeatRows, nearest_beat
+from monitor.stored.review.entries import in_words
 
 # The baseline filter settles in six seconds.
 _LEAD_IN_S = 12.0
@@ -71,8 +73,11 @@ class Strip(TimePane):
     def click(self, t: float) -> None:
         near_s = self.t_at(_NEAR_BEAT_EM * theme.em_of(self)) - self.t_at(0)
         beat = nearest_beat(self.beats["t"], t, near_s)
-        self.view.beat_t = None if beat is None else float(self.beats["t"][beat])
-        self.view.moved.emit()
+        if beat is None:
+            self.view.choose_point(t)
+        else:
+            self.view.beat_t = float(self.beats["t"][beat])
+            self.view.moved.emit()
 
     def pan(self, by_s: float) -> None:
         self.view.scroll(by_s / self.view.strip_s)
@@ -138,6 +143,7 @@ class Strip(TimePane):
             if self.traces:
                 self._draw_ecg(painter)
             elif self._shows_intervals:
+                self._draw_rhythms(painter, em)
                 self._draw_intervals(painter, em)
             else:
                 is_known = self.view.review.has_analysed(self.span()[0])
@@ -146,6 +152,7 @@ class Strip(TimePane):
             painter.setClipRect(area)
             self.draw_stretches(painter, area)
             self._draw_beats(painter, em)
+            self._draw_choices(painter, em)
             self._draw_entries(painter, em)
             self._draw_times(painter, em)
 
@@ -154,6 +161,7 @@ class Strip(TimePane):
         if self._sheet is None or self._sheet[0] != paper:
             self._sheet = paper, paper.draw(self._watermark)
         painter.drawPixmap(0, 0, self._sheet[1])
+        self._draw_rhythms(painter, theme.em_of(self))
         painter.setClipRect(self.area())
         painter.setPen(round_pen(theme.GREEN, paper.line_px))
         for trace in self.traces:
@@ -175,7 +183,7 @@ class Strip(TimePane):
     def _draw_beats(self, painter: QPainter, em: int) -> None:
         """A label above each beat, and between two beats their interval, bracketed if unused."""
         t, end_t = self.span()
-        edits = [e for e in self.view.review.edits if isinstance(e, Relabel) and t <= e.t <= end_t]
+        verdicts = self.verdicts()
         px_per_s = self.area().width() / (end_t - t)
         fields = ["t", "label", "rr_ms", "is_nn"]
         for beat_t, label, rr_ms, is_nn in self.beats[fields].tolist():
@@ -187,7 +195,7 @@ class Strip(TimePane):
                 painter.fillRect(box, QColor(theme.TEXT))
                 colour = theme.BACKGROUND
             draw_line(painter, box, label, 1.15 * em, colour, CENTRE, bold=label != "N")
-            if any(abs(edit.t - beat_t) <= TOLERANCE_S for edit in edits):
+            if any(abs(at - beat_t) <= TOLERANCE_S for at, _ in verdicts):
                 painter.fillRect(box.adjusted(0, 1.4 * em, 0, 0.15 * em), QColor(theme.CYAN))
             width = 0.0 if math.isnan(rr_ms) else rr_ms / 1000 * px_per_s
             between = QRectF(box.center().x() - width, 1.6 * em, width, em)
@@ -196,10 +204,47 @@ class Strip(TimePane):
                     (f"{rr_ms:.0f}", theme.MUTED) if is_nn else (f"({rr_ms:.0f})", theme.ORANGE)
                 )
                 draw_line(painter, between, text, 0.8 * em, colour, CENTRE)
-        for edit in edits:
-            if edit.label == "X":
-                box = QRectF(self.x_px(edit.t) - 0.7 * em, 0.2 * em, 1.4 * em, 1.4 * em)
+        for at, verdict in verdicts:
+            if verdict == "X" and nearest_beat(self.beats["t"], at) is None:
+                box = QRectF(self.x_px(at) - 0.7 * em, 0.2 * em, 1.4 * em, 1.4 * em)
+                if self.view.beat_t is not None and abs(at - self.view.beat_t) <= TOLERANCE_S:
+                    below = QRectF(box.left(), 0, box.width(), self.height())
+                    painter.fillRect(below, theme.translucent(theme.TEXT, 0.13))
                 draw_line(painter, box, "✕", em, theme.CYAN, CENTRE)
+
+    def verdicts(self) -> list[tuple[float, str]]:
+        """Those of the edits on the beats in sight."""
+        (t, end_t), verdicts = self.span(), []
+        for edit in self.view.review.edits:
+            if isinstance(edit, BeatEdit):
+                times = times_of(edit)
+                in_sight = times[bisect_left(times, t) : bisect_right(times, end_t)]
+                verdicts += [(at, str(edit.label)) for at in in_sight]
+        return verdicts
+
+    def _draw_choices(self, painter: QPainter, em: int) -> None:
+        """A frame for each beat of the chosen group, and a line where a beat would be added."""
+        view = self.view
+        if view.grouping and view.group:
+            beats_t = view.grouping.beat_t[view.group.rows]
+            painter.setPen(round_pen(theme.CYAN, 1))
+            for x in self.x_px(beats_t[slice(*beats_t.searchsorted(self.span()))]).tolist():
+                painter.drawRect(QRectF(x - 0.7 * em, 0.2 * em, 1.4 * em, 1.4 * em))
+        if view.point_t is not None:
+            line = self.column(view.point_t, view.point_t, self.area(), 1.5)
+            painter.fillRect(line, QColor(theme.TEXT))
+
+    def _draw_rhythms(self, painter: QPainter, em: int) -> None:
+        """The later of two marks lies on top, as it is the one that holds."""
+        row = QRectF(self.area().left(), 2.7 * em, self.area().width(), 1.2 * em)
+        for edit in self.view.review.edits:
+            if isinstance(edit, RhythmMark) and (box := self.column(edit.t, edit.end_t, row)):
+                painter.fillRect(box, QColor(theme.CONTROL))
+                words = box.adjusted(em / 3, 0, 0, 0)
+                if words.width() > 6 * em:
+                    draw_line(
+                        painter, words, in_words(edit), 0.86 * em, RHYTHM_COLOURS[edit.rhythm]
+                    )
 
     def _draw_entries(self, painter: QPainter, em: int) -> None:
         t, end_t = self.span()

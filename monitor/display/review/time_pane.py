@@ -16,10 +16,13 @@ from monitor.stored.review.entries import Entry
 Times = TypeVar("Times", float, FloatArray)
 
 _DRAG_PX = 4
+RHYTHM_COLOURS = {"af": theme.YELLOW, "sinus": theme.GREEN}
 _KIND_COLOURS = {"marker": theme.VIOLET, "gap": theme.FAINT, "edit": theme.TEXT}
 
 
 def entry_colour(entry: Entry) -> str:
+    if entry.edit and entry.edit.kind == "rhythm":
+        return RHYTHM_COLOURS[entry.edit.rhythm]
     return LOOKS[entry.priority].glow if entry.priority else _KIND_COLOURS[entry.kind]
 
 

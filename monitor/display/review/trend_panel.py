@@ -48,8 +48,10 @@ class TrendPanel(QWidget):
         self.to_selection = button("To selection", "Zoom to the selected stretch", "Z")
         whole = button("Whole", "Show all of it", "W")
 
-        controls = hbox(self.index, (self.shown, 1), zoom_in, zoom_out, self.to_selection, whole)
-        vbox(controls, (self.pane, 1), self.bar, on=self)
+        self.controls = hbox(
+            self.index, (self.shown, 1), zoom_in, zoom_out, self.to_selection, whole
+        )
+        vbox(self.controls, (self.pane, 1), self.bar, on=self)
 
         zoom_in.clicked.connect(lambda: view.centre_zoom(view.here_t, 0.5))
         zoom_out.clicked.connect(lambda: view.centre_zoom(sum(view.zoom) / 2, 2.0))

@@ -2,6 +2,8 @@
 
 from PySide6.QtCore import QObject, Signal
 
+from dsp.grouping.groups import Group
+from monitor.stored.review.groups import Grouping
 from monitor.stored.review.review import Review
 
 Span = tuple[float, float]
@@ -11,7 +13,7 @@ _SHORTEST_ZOOM_S = 10.0
 
 class View(QObject):
     moved = Signal()
-    """The zoom, the strip's place or the chosen beat is another."""
+    """The zoom, the strip's place or the chosen beat or group is another."""
     selected = Signal()
     updated = Signal()
     """The review's beats, entries or edits are others."""
@@ -22,9 +24,25 @@ class View(QObject):
         self.strip_t = 0.0
         """The time in the middle of the ECG, unless that would show time beyond an end."""
         self.strip_s = 8.0
-        self.beat_t: float | None = None
+        self.point_t: float | None = None
+        """A place in the ECG, with no beat, that was clicked."""
+        self.grouping: Grouping | None = None
+        self.group: Group | None = None
+        self.is_group_target = False
+        """A label goes to the whole group. Any other choice ends that, and none brings it back."""
+        self._beat_t: float | None = None
         self.selection: Span | None = None
         self._zoom: Span | None = None
+
+    @property
+    def beat_t(self) -> float | None:
+        return self._beat_t
+
+    @beat_t.setter
+    def beat_t(self, t: float | None) -> None:
+        self._beat_t = t
+        if t is not None:
+            self.point_t, self.is_group_target = None, False
 
     @property
     def whole(self) -> Span:
@@ -70,6 +88,8 @@ class View(QObject):
         self.beat_t = self.beat_t if beat_t is None else beat_t
         if self.beat_t is not None and not self.strip[0] <= self.beat_t <= self.strip[1]:
             self.beat_t = None
+        if self.point_t is not None and not self.strip[0] <= self.point_t <= self.strip[1]:
+            self.point_t = None
         if self.zoom[0] <= self.strip_t <= self.zoom[1]:
             self.moved.emit()
         else:
@@ -83,7 +103,17 @@ class View(QObject):
         if t is not None and not self.strip[0] + margin_s <= t <= self.strip[1] - margin_s:
             self.go_to(t, t)
             return
-        self.beat_t = t
+        self.beat_t, self.point_t = t, None
+        self.moved.emit()
+
+    def choose_point(self, t: float) -> None:
+        self.beat_t, self.point_t, self.is_group_target = None, t, False
+        self.moved.emit()
+
+    def choose_group(self, group: Group | None) -> None:
+        self.group, self.is_group_target = group, group is not None
+        if group:
+            self.beat_t = self.point_t = None
         self.moved.emit()
 
     def select(self, span: Span | None) -> None:

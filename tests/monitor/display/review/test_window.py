@@ -14,7 +14,13 @@ from monitor.stored.review.review import Review
 from tests.drivers.stored import Whole
 from tests.emulators.command import HRVMON
 from tests.monitor.display.feeding import PATIENCE_MS, activate
-from tests.monitor.stored.review.samples import MARKER, interval_file, night_recording
+from tests.monitor.stored.review.samples import (
+    MARKER,
+    early_beat_file,
+    ecg_file,
+    interval_file,
+    night_recording,
+)
 
 LEFT = Qt.MouseButton.LeftButton
 CTRL = Qt.KeyboardModifier.ControlModifier
@@ -117,6 +123,82 @@ def test_a_label_and_noise_change_the_indices_and_are_undone_and_redone(user_of,
     user.press("Y", CTRL)
     user.window.close()
     assert user_of(path).wait().events() == ["✎ Labelled V"]
+
+
+def test_one_key_relabels_a_group_and_one_undoes_it(user_of, tmp_path):
+    path, early_t = early_beat_file(tmp_path)
+    user = user_of(path).wait()
+    cards = user.window.groups.cards
+    user.press("G")
+    user.wait()
+    [place] = [i for i, card in enumerate(cards.cards) if card.key.timing == "20–30% early"]
+    assert np.median(cards.cards[place].overlay[:, 3]) == pytest.approx(0.75, abs=0.03)
+    user.qtbot.mouseClick(cards, LEFT, pos=cards.box(place).center().toPoint())
+    user.press("V")
+    assert user.wait().events() == ["✎ Group of 15 Q: labelled V"]
+    assert user.review.beat_t[user.review.beats["label"] == "V"] == pytest.approx(early_t)
+    assert cards.cards[place].labels == {"V": 15}
+    user.press("X")
+    assert (len(user.review.beats), cards.cards[place].labels) == (586, {"X": 15})
+    user.press("Z", CTRL)
+    user.press("Z", CTRL)
+    assert (user.wait().events(), cards.cards[place].labels) == ([], {"Q": 15})
+    user.press("G")
+    user.press("V")
+    assert (user.trends.isVisible(), user.review.edits) == (True, [])
+
+
+def test_a_groups_beats_are_gone_through_and_one_corrected_alone_stays_so(user_of, tmp_path):
+    path, early_t = early_beat_file(tmp_path)
+    user = user_of(path).wait()
+    user.press("G")
+    user.wait().window.groups.label.setCurrentText("Q (15)")
+    user.window.groups.order.setCurrentText("In order of time")
+    user.press("Tab")
+    for t in early_t[:3]:
+        user.press("J")
+        assert user.view.beat_t == pytest.approx(t)
+        assert user.view.beat_t in user.strip.beats["t"]
+    user.press("K")
+    assert user.window.groups.status.text() == "Beat 2 of 15"
+    user.press("V")
+    user.press("End")
+    user.press("F")
+    assert len(user.review.edits) == 1
+    user.press("Escape")
+    user.press("S")
+    assert "".join(user.review.beats["label"]).replace("N", "") == "SV" + 13 * "S"
+    for key in "XJF":
+        user.press(key)
+    assert "".join(user.review.beats["label"]).replace("N", "") == "VF"
+
+
+def test_a_missed_beat_is_added_on_its_complex_from_a_rough_click(user_of, tmp_path):
+    path, true_t = ecg_file(tmp_path)
+    user = user_of(path).wait()
+    assert abs(user.review.beat_t - true_t[40]).min() > 0.5
+    user.view.go_to(true_t[40])
+    user.click(user.strip, true_t[40] + 0.05)
+    user.press("B")
+    assert user.view.beat_t == pytest.approx(true_t[40], abs=0.01)
+    added = user.review.beats_between(true_t[40] - 0.1, true_t[41] + 0.1)
+    assert added["rr_ms"] == pytest.approx(1000 * np.diff(true_t[39:42]), abs=3)
+    assert added["is_nn"].all()
+
+
+def test_a_stretch_is_marked_as_fibrillation_and_part_of_it_as_sinus_again(user_of, tmp_path):
+    path, _, t = interval_file(tmp_path)
+    user = user_of(path).wait()
+    user.drag(user.trends, 100, 300)
+    user.press("R")
+    user.drag(user.trends, 200, 350)
+    user.press("U")
+    in_af = (t >= 100) & (t < 200)
+    assert user.wait().window.stretch.facts.text() == f"{600 - in_af.sum()} of 600 intervals used"
+    assert user.events() == ["✎ Marked as atrial fibrillation", "✎ Marked as sinus rhythm"]
+    user.press("G")
+    counts = {c.key.timing: c.labels.total() for c in user.wait().window.groups.cards.cards}
+    assert counts["in fibrillation"] == in_af.sum()
 
 
 def test_a_note_is_typed_without_setting_off_keys_and_can_be_removed(user_of, tmp_path):
