@@ -23,9 +23,16 @@ _ECG_NAME = re.compile(
 )
 # Beside these, a nameless voltage is more likely the brain's or a muscle's.
 _SLEEP_NAME = re.compile(r"e[eom]g|^(fp|[fcpot])(z|\d) ?[-:]|^(fp[z12]|[cfp]z|[lr]oc|chin)", re.I)
+# A site of the 10–20 system, bare or with its reference. A1 to A6 are also a BITalino's inputs,
+# but only a BioSemi cap counts on to A16.
+_SCALP_NAME = re.compile(
+    r"eeg|^((fp|af|f[ct]?|cp?|tp?|po?|o)(z|10|[1-9])|a16)([-:._ ]|$|[am][12]$)", re.IGNORECASE
+)
+_LIMB_NAME = re.compile(r"(lead[ _-]?)?(i{1,3}|av[rlf])", re.IGNORECASE)
+_DERIVED_UNIT = re.compile(r"bpm|1?/min|m?s(ec(onds?)?)?|hz|%", re.IGNORECASE)
 _OTHER_NAME = re.compile(
     r"abp|art|pap|cvp|icp|bp\b|press|pleth|ppg|bvp|resp|sp?a?o2|co2|e[eom]g|eda|gsr|temp|acc|gyr"
-    r"|flow|thor|abd|snore|mark|event|status|annot|pulse|^hrv?\b|^rr|batt",
+    r"|flow|thor|abd|snore|mark|event|status|annot|pulse|^hrv?\b|^rr|batt|pcg",
     re.IGNORECASE,
 )
 
@@ -81,19 +88,39 @@ def choose_leads(names: Sequence[str], units: Sequence[str], address: Address) -
     """The signals that the option `column` names; else every one that may be an ECG."""
     if "column" in address.options:
         return [find_column(wanted, names) for wanted in address.options["column"].split(",")]
-    named = [i for i, name in enumerate(names) if is_ecg_name(name)]
+    # An "ECG rate" in bpm is computed from a lead, and is none.
+    named = [
+        i
+        for i, name in enumerate(names)
+        if is_ecg_name(name) and not _DERIVED_UNIT.fullmatch(units[i].strip())
+    ]
     may_be = [
         i
         for i, (name, unit) in enumerate(zip(names, units, strict=True))
         if not _OTHER_NAME.search(name) and (mv_per_unit(unit) or not (unit.strip() or named))
     ]
     is_sleep_study = any(_SLEEP_NAME.search(name.strip()) for name in names)
-    leads = named if named and is_sleep_study else sorted({*named, *may_be})
+    if _has_eeg(names) or (named and is_sleep_study):
+        may_be = []
+    leads = list(dict.fromkeys([*named, *may_be]))
     if not leads:
         raise UnreadableError(
-            f"none of its signals ({', '.join(names)}) is an ECG; if one is, add ?column=NAME"
+            f"none of its signals ({listed(names)}) is an ECG; if one is, add ?column=NAME"
         )
-    return leads[:MAX_LEADS]
+    return leads[:MAX_LEADS] if len(leads) > MAX_LEADS else sorted(leads)
+
+
+def _has_eeg(names: Sequence[str]) -> bool:
+    scalp = [name for name in map(str.strip, names) if _SCALP_NAME.search(name)]
+    # Beside limb leads, or counted from C1, these are the IEC's names for V1 to V6.
+    is_chest = "C1" in scalp or any(_LIMB_NAME.fullmatch(name.strip()) for name in names)
+    return any(not (is_chest and re.fullmatch("[Cc][1-9]", name)) for name in scalp)
+
+
+def listed(names: Sequence[str]) -> str:
+    """As many of the names as a sentence can bear."""
+    words = ", ".join(name or "a nameless signal" for name in names[:_MOST_NAMED])
+    return words + f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
 
 
 def fastest(leads: Sequence[int], rates: Sequence[float], names: Sequence[str]) -> list[int]:
@@ -105,9 +132,7 @@ def fastest(leads: Sequence[int], rates: Sequence[float], names: Sequence[str]) 
 def left_out(names: Sequence[str], leads: Sequence[int]) -> str:
     """Words that follow the sentence on what was read."""
     rest = [name for i, name in enumerate(names) if i not in leads and "DF Annotations" not in name]
-    words = ", ".join(name or "a nameless signal" for name in rest[:_MOST_NAMED])
-    more = f" and {len(rest) - _MOST_NAMED} more" * (len(rest) > _MOST_NAMED)
-    return f" Left out: {words}{more}." * bool(rest)
+    return f" Left out: {listed(rest)}." * bool(rest)
 
 
 def find_column(wanted: str, names: Sequence[str], noun: str = "column") -> int:
