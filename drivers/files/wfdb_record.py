@@ -24,6 +24,7 @@ from drivers.files.common import (
     left_out,
     mv_per_unit,
 )
+from drivers.files.wfdb_header import standard_record
 from drivers.stream import Chunk, EcgLayout, FloatArray
 
 _SAMPLES_PER_READ = 1 << 19
@@ -46,7 +47,8 @@ def read_header(path: Path) -> Any:
     if "::" in _record_name(path):
         raise UnreadableError('the wfdb package cannot open a path with "::" in it')
     try:
-        return wfdb_package().rdheader(_record_name(path), rd_segments=True)
+        with standard_record(_record_name(path)) as name:
+            return wfdb_package().rdheader(name, rd_segments=True)
     except OSError:
         raise
     except Exception as error:  # wfdb has no exception of its own for a bad header.
@@ -86,22 +88,36 @@ def open_record(path: Path, header: Any, address: Address) -> FileStream:
         step_mv=None if segments else tuple(steps.tolist()),
     )
     frames, note = (header.sig_len, "") if segments else _true_length(path, header, leads)
+    signal_files = [] if segments else header.file_name
+    if not segments:
+        _refuse_resaved(path.parent / header.file_name[leads[0]], header.byte_offset[leads[0]])
 
     def read() -> Iterator[Chunk]:
         size = max(1, _SAMPLES_PER_READ // (header.n_sig * per_frame))
-        for first in range(0, frames, size):
-            # Without a length in the header, wfdb can only read to the end.
-            stop = min(first + size, frames) if header.sig_len else None
-            values = _read_frames(path, leads, first, stop)
-            mv = values * to_mv if segments else np.rint(values * np.abs(gains)) * steps
-            yield from ecg_chunks(mv, first * per_frame, layout)
-            if stop is None:
-                return
+        with standard_record(_record_name(path), signal_files) as name:
+            for first in range(0, frames, size):
+                # Without a length in the header, wfdb can only read to the end.
+                stop = min(first + size, frames) if header.sig_len else None
+                values = _read_frames(name, leads, first, stop)
+                mv = values * to_mv if segments else np.rint(values * np.abs(gains)) * steps
+                yield from ecg_chunks(mv, first * per_frame, layout)
+                if stop is None:
+                    return
 
     detail = f"WFDB record: {describe_ecg(layout)}{note}.{left_out(names, leads)}"
     return FileStream(
         path.with_suffix(".hea"), detail, read, frames / header.fs, start_time(header)
     )
+
+
+def _refuse_resaved(signal: Path, byte_offset: int | None) -> None:
+    """WFDB's .mat files are of version 4; one saved anew has its samples elsewhere, or packed."""
+    with signal.open("rb") as file:
+        if file.read(6) == b"MATLAB" and (byte_offset or 0) < 128:
+            raise UnreadableError(
+                f"{signal.name} was saved in a newer MATLAB format than its header describes; "
+                "move the header away, and name that file with ?fs=RATE"
+            )
 
 
 def _states_gains(path: Path, leads: list[int]) -> bool:
@@ -133,11 +149,9 @@ def _true_length(path: Path, header: Any, leads: list[int]) -> tuple[int, str]:
     return min(held), f"; it holds {min(held)} of the {claimed} samples claimed" if claimed else ""
 
 
-def _read_frames(path: Path, leads: list[int], first: int, stop: int | None) -> FloatArray:
+def _read_frames(name: str, leads: list[int], first: int, stop: int | None) -> FloatArray:
     try:
-        record = wfdb_package().rdrecord(
-            _record_name(path), first, stop, channels=leads, smooth_frames=False
-        )
+        record = wfdb_package().rdrecord(name, first, stop, channels=leads, smooth_frames=False)
         return np.column_stack(record.e_p_signal)
     except OSError:
         raise
