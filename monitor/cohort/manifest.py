@@ -20,6 +20,8 @@ _NAMES = ("subject", "group", "visit")
 _OWN_COLUMNS = (*REQUIRED, "visit", "start")
 _NUMBER = re.compile(r"(?:(?<!\w)-)?\d+(?:\.\d+)?")
 _YEAR_LAST = re.compile(r"\b\d\d?[./-]\d\d?[./-]\d\d")
+# Any but a decimal point: the doses 1.5 and 15 are two groups.
+_FULL_STOP = re.compile(r"\.(?!\d)|(?<=[^\W\d])\.")
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +56,7 @@ def read_manifest(path: Path, reference: str | None = None) -> Manifest:
         entries = [reader.entry(row) for row in rows]
         if not entries:
             raise UnreadableError("it lists no recordings")
-        notes = [*encoding_notes(path), *reader.notes, *_undated(entries)]
+        notes = [*encoding_notes(path), *reader.notes, *_lookalikes(entries), *_undated(entries)]
     except FileNotFoundError:
         raise InputError(f"There is no manifest {path}.") from None
     except (OSError, UnreadableError) as error:
@@ -145,6 +147,19 @@ def _visits(entries: list[Entry]) -> list[str]:
     if is_numbered and not any(map(_YEAR_LAST.search, visits)):
         visits.sort(key=lambda visit: [float(number) for number in _NUMBER.findall(visit)])
     return visits
+
+
+def _lookalikes(entries: list[Entry]) -> list[str]:
+    """Groups that differ in case alone are one already. These are not joined on a guess."""
+    alike = defaultdict[str, dict[str, int]](dict)
+    for entry in entries:
+        alike[folded(_FULL_STOP.sub("", folded(entry.group)))].setdefault(entry.group, entry.line)
+    return [
+        f"The groups {' and '.join(f'{group!r} (line {line})' for group, line in lines.items())} "
+        "differ only by a full stop, and were kept apart; if they are one, spell them alike."
+        for lines in alike.values()
+        if len(lines) > 1
+    ]
 
 
 def _undated(entries: list[Entry]) -> list[str]:

@@ -1,5 +1,6 @@
 """Manifests as people and spreadsheets save them."""
 
+import html
 from datetime import date, datetime, time
 
 import openpyxl
@@ -8,6 +9,7 @@ import pytest
 from monitor.cohort.characteristics import baseline
 from monitor.cohort.manifest import read_manifest
 from monitor.common.errors import InputError
+from tests.monitor.cohort.cohorts import cohort, two_groups, write_manifest
 
 PLAIN = "file,subject,group,kg\nrr/a.txt,Peña,sano,70.5\nb #2.txt,O'Neil',IAM,81\n"
 
@@ -91,6 +93,36 @@ def test_another_spelling_makes_no_new_person_and_visits_go_by_number(tmp_path):
     assert [entry.subject for entry in manifest.entries] == ["P1", "P1", "7"]
     assert (manifest.groups, manifest.visits) == (["control", "mi"], ["Day  2", "day 10"])
     assert "The subject 'p1' was taken to be 'P1'." in manifest.notes
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "warns"),
+    [
+        ("MI", "MI.", True),
+        ("control", "Control .", True),
+        ("M.I.", "mi", True),
+        (".sham", "sham", True),
+        ("gr.1", "gr1", True),
+        ("1", "1.", True),
+        ("1.5 mg", "15 mg", False),
+        (".5", "5", False),
+        ("MI", "MII", False),
+    ],
+)
+def test_groups_that_differ_by_a_full_stop_stay_apart_with_a_warning(tmp_path, one, other, warns):
+    manifest = read(tmp_path, f"file,subject,group\na,1,{one}\nb,2,{other}\nc,3,{other}\n")
+    assert manifest.groups == [one, other]
+    both = f"{one!r} (line 2) and {other!r} (line 3)"
+    assert [both in note for note in manifest.notes] == [True] * warns
+
+
+def test_warnings_of_a_group_s_spelling_reach_the_terminal_and_the_report(tmp_path):
+    two_groups(tmp_path, 2)
+    rows = [(f"{i}.txt", i, group) for i, group in enumerate(("MI", "mi", "MI.", "MI."))]
+    done = cohort(write_manifest(tmp_path / "m.csv", rows), "--indices", "sdnn_ms")
+    for text in done.stderr, html.unescape((tmp_path / "out/report.html").read_text("utf-8")):
+        assert "The group 'mi' was taken to be 'MI'." in text
+        assert "'MI' (line 2) and 'MI.' (line 4) differ only by a full stop" in text
 
 
 @pytest.mark.parametrize(
