@@ -41,7 +41,8 @@ def heart_rate(rhythm: Rhythm, span: Span) -> Measure:
     rhythm = rhythm.within(span)
     value = rhythm.mean_bpm or "no usable beats"
     method = "Mean over the beats of every kind on a clear signal"
-    return Measure("hr_bpm", "Heart rate", "bpm", value, span, method=method)
+    seen = _measured(min(100 * rhythm.analysed_s / max(span.end_t - span.start_t, 1), 100))
+    return Measure("hr_bpm", "Heart rate", "bpm", value, span, None, method, (seen,))
 
 
 def waves(course: WaveCourse, span: Span, qtc_formula: str | None) -> Iterator[Measure]:

@@ -249,11 +249,13 @@ def test_a_plain_file_follows_the_edits_of_review(tmp_path):
     assert "effective" not in found.text and "identifier" not in found.patient
     assert "no times" in found.said and "no patient" in found.said
     journal = Journal(open_stored(str(path)))
-    journal.add(Noise(t[299] + 0.1, 1000))
+    journal.add(Noise(0, t[299] - 0.1))
     journal.add(Note(5, SECRET))
     found = export(path, tmp_path)
-    assert found.value("hr_bpm") == pytest.approx(60000 / rr_ms[:300].mean(), rel=1e-3)
-    assert found.value("mean_nn_ms") == pytest.approx(rr_ms[:300].mean(), rel=1e-3)
+    assert found.value("hr_bpm") == pytest.approx(60000 / rr_ms[300:].mean(), rel=1e-3)
+    assert found.value("mean_nn_ms") == pytest.approx(rr_ms[300:].mean(), rel=1e-3)
+    seen_pct = 100 * rr_ms[300:].sum() / rr_ms.sum()
+    assert found.components("hr_bpm") == {"measured_pct": pytest.approx(seen_pct, abs=1)}
     assert "edits made in review" in found.said
 
 
