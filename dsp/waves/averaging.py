@@ -18,6 +18,7 @@ Waves = NDArray[np.float32]
 _KNOT = slice(BEFORE - 22, BEFORE - 12)
 _JUDGED = slice(BEFORE - 40, BEFORE + 90, 2)
 _OUTLIER = 6.0
+_AROUND_ST, _MOST_AT_RAIL = slice(BEFORE - 25, BEFORE + 45), 10
 
 
 class Cuts(NamedTuple):
@@ -46,6 +47,9 @@ def cut_beats(
         leads = np.mean([leads[:, i : len(t) - width + 1 + i] for i in range(width)], 0)
     before = leads.take(first, 1)
     mv = (before + share * (leads.take(first + 1, 1) - before)).swapaxes(0, 1)
+    # A clipped lead has a steady ST level, and a wrong one.
+    for rail_mv in mv.min(2, keepdims=True), mv.max(2, keepdims=True):
+        mv[(mv[:, :, _AROUND_ST] == rail_mv).sum(2) > _MOST_AT_RAIL] = np.nan
     levels_mv, later_mv = mv[:, :, _KNOT].mean(2), mv[:, :, LENGTH:].mean(2)
     slopes = (later_mv - levels_mv) / (later_t - beats_t)[:, None].astype(np.float32)
     from_knot_s = (offsets_s - offsets_s[_KNOT].mean()).astype(np.float32)

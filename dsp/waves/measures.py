@@ -10,11 +10,14 @@ from dsp.waves.tracker import Averaged
 
 Value = float | str
 TOO_FEW = "too few clean beats"
+TOO_WIDE, TOO_LONG = "the QRS is very wide", "too long to measure"
 _PACED, _UNCLEAR = "paced rhythm", "its limits are unclear"
 _ISO_BEFORE_MS, _LEVEL_MS = 16.0, 20.0
 # The usual step at 120 bpm is spread out, or a rate near it would make the level jump.
 _ST_BPM, _ST_AFTER_MS = (115.0, 125.0), (80.0, 60.0)
-_WIDEST_MS, _FASTEST_QT_RR_MS = 150.0, 400.0
+_WIDE_MS, _WIDEST_MS, _FASTEST_QT_RR_MS = 160.0, 190.0, 400.0
+# The averaged beat ends soon after, and a T wave that runs past it seems to end there.
+_LATE_T_END_MS, _STILL_SHARE, _NEXT_P_MS = 680.0, 0.2, 280.0
 _ST_ERROR_MV, _ST_ERROR_SHARE = 0.015, 0.06
 _FLAT_MV, _FLAT_SHARE = 0.05, 0.025
 _SURE_P, _SURE_QRS, _SURE_T = 0.7, 0.5, 0.6
@@ -48,6 +51,8 @@ class Measured(NamedTuple):
     qrs_ms: Value
     pr_ms: Value
     lagged_rr_ms: float
+    is_wide: bool
+    """Its ST is good only for following a change from a narrower baseline."""
 
     def qtc_ms(self, *, bazett: bool) -> Value:
         if isinstance(self.qt_ms, str):
@@ -57,6 +62,7 @@ class Measured(NamedTuple):
 
 def measure(beat: Averaged, shifts: Shifts, *, calibrated: bool) -> Measured:
     (p_ms, onset_ms, j_ms, end_ms), (p_chance, *qrs_chances, _) = beat.found
+    found_qrs_ms = j_ms - onset_ms
     j_ms, end_ms = j_ms + shifts.j_ms, end_ms + shifts.t_end_ms
     iso_ms = onset_ms - _ISO_BEFORE_MS + shifts.iso_ms
     st_ms = j_ms + float(np.interp(60_000 / beat.rr_ms, _ST_BPM, _ST_AFTER_MS))
@@ -68,7 +74,7 @@ def measure(beat: Averaged, shifts: Shifts, *, calibrated: bool) -> Measured:
     qt_why = why or _why_no_qt(beat, j_ms, end_ms, float(np.ptp(qrs, axis=1).max()), calibrated)
     qt_why = "the rate is too fast" if beat.rr_ms < _FASTEST_QT_RR_MS else qt_why
     has_p = beat.rhythm == "sinus" and p_chance >= _SURE_P and p_ms < onset_ms - 60
-    st_why = why or ("the QRS is very wide" if j_ms - onset_ms > _WIDEST_MS else None)
+    st_why = why or (TOO_WIDE if found_qrs_ms > _WIDEST_MS else None)
     places = Places(
         p_ms if has_p else None, iso_ms, onset_ms, j_ms, st_ms, None if qt_why else end_ms
     )
@@ -80,6 +86,7 @@ def measure(beat: Averaged, shifts: Shifts, *, calibrated: bool) -> Measured:
         j_ms - onset_ms if is_clear else _UNCLEAR,
         why or (onset_ms - p_ms if has_p else "no clear P wave"),
         beat.lagged_rr_ms,
+        found_qrs_ms > _WIDE_MS,
     )
 
 
@@ -120,7 +127,15 @@ def _why_no_qt(
         return "too many early beats"
     if end_ms < j_ms + 80 or end_ms > beat.rr_ms - 40:
         return _UNCLEAR
-    t_wave = beat.mv[:, _rows(j_ms + 40, end_ms)]
-    if np.ptp(t_wave, axis=1).max() < max(_FLAT_MV * calibrated, _FLAT_SHARE * qrs_mv):
+    least_mv = max(_FLAT_MV * calibrated, _FLAT_SHARE * qrs_mv)
+
+    def span_mv(from_ms: float, to_ms: float) -> float:
+        return float(np.ptp(beat.mv[:, _rows(from_ms, to_ms)], axis=1).max())
+
+    wave_mv = span_mv(j_ms + 40, end_ms)
+    if span_mv(j_ms + 40, max(end_ms, beat.rr_ms - _NEXT_P_MS)) < least_mv:
         return "the T wave is flat"
-    return None if beat.found.chances[-1] >= _SURE_T else "the end of the T wave is unclear"
+    if wave_mv < least_mv or beat.found.chances[-1] < _SURE_T:
+        return "the end of the T wave is unclear"
+    is_moving = span_mv(OFFSETS_MS[-8], OFFSETS_MS[-1]) > _STILL_SHARE * wave_mv
+    return TOO_LONG if is_moving and beat.found.points.t_end_ms > _LATE_T_END_MS else None

@@ -56,7 +56,7 @@ class WaveTracker:
         """Those not yet cut."""
         self._cuts: deque[_Cut] = deque()
         self._nn: deque[Beat] = deque()
-        self._lagged_rr_ms = self._lagged_s = 0.0
+        self._lagged_rr_ms = self._lagged_s = self._lagged_t = 0.0
 
     def add_samples(self, t: FloatArray, samples_mv: FloatArray, fs_hz: float) -> None:
         """Always of the same leads."""
@@ -148,6 +148,9 @@ class WaveTracker:
 
     def _follow_rate(self, beat: Beat) -> None:
         if beat.rr_ms and beat.trusted and beat.rr_ms < 1000 * _FURTHEST_KNOT_S:
+            if beat.t - self._lagged_t > _QT_LAG_S:
+                self._lagged_rr_ms = self._lagged_s = 0.0
+            self._lagged_t = beat.t
             # Each interval counts for about a second, so that a pause undoes its early beat.
             step_s = (self._lagged_rr_ms or beat.rr_ms) / 1000
             self._lagged_s = min(self._lagged_s + step_s, _QT_LAG_S)

@@ -1,5 +1,6 @@
 """A stream's ST, QT and breathing, every ten seconds and beside the patient's own baseline."""
 
+import dataclasses
 import re
 from collections import Counter
 
@@ -8,7 +9,7 @@ import numpy as np
 from drivers.stream import Chunk, EcgChunk, EcgLayout
 from dsp.beat import Beat
 from dsp.hrv.series import FloatArray
-from dsp.waves.measures import TOO_FEW, Measured, Shifts, Value, measure
+from dsp.waves.measures import TOO_FEW, TOO_WIDE, Measured, Shifts, Value, measure
 from dsp.waves.tracker import Averaged, WaveTracker
 from monitor.common.events import Shape, Shapes, WavesEvent
 
@@ -23,17 +24,20 @@ _H10_FS_HZ, _H10_CORNER_HZ, _BITALINO_CORNER_HZ = 130.0, 0.7, 0.5
 
 class Waves:
     def __init__(self, bed: str) -> None:
-        self.shifts = Shifts()
         self.breaths_per_min: float | None = None
         self.qrs_changes_mv: dict[str, float] = {}
         """How far each lead's QRS has moved from the baseline's, beyond what breathing does."""
         self._bed = bed
-        self._tracker = WaveTracker()
         self._layout: EcgLayout | None = None
         self.forget()
 
     def forget(self) -> None:
         """The next beats may be another patient's."""
+        self.shifts = Shifts()
+        self._begin_afresh()
+
+    def _begin_afresh(self) -> None:
+        self._tracker = WaveTracker()
         self._latest: tuple[float, Averaged] | None = None
         self._baselines: dict[int | None, tuple[float, Averaged]] = {}
         self._measured: dict[tuple[float, Shifts], Measured] = {}
@@ -41,9 +45,10 @@ class Waves:
 
     def add_signal(self, chunk: Chunk) -> None:
         if isinstance(chunk, EcgChunk) and len(chunk.t):
-            if chunk.layout is not self._layout and chunk.layout != self._layout:
-                self._tracker, self._layout = WaveTracker(), chunk.layout
-                self.forget()
+            if chunk.layout is not self._layout:
+                if not (self._layout and _shape_of(chunk.layout) == _shape_of(self._layout)):
+                    self._begin_afresh()
+                self._layout = chunk.layout
             self._tracker.add_samples(chunk.t, chunk.samples_mv, chunk.layout.fs_hz)
 
     def add_beats(self, beats: list[Beat]) -> None:
@@ -86,7 +91,7 @@ class Waves:
 
     @staticmethod
     def _keys_of(measured: Measured) -> list[int | None]:
-        values = *enumerate(measured.st_mv), (_QT, measured.qt_ms)
+        values = *enumerate(() if measured.is_wide else measured.st_mv), (_QT, measured.qt_ms)
         return [key for key, value in values if not isinstance(value, str)]
 
     def _event(
@@ -104,6 +109,8 @@ class Waves:
         st_mv, changes_mv, self.qrs_changes_mv = {}, {}, {}
         for i, name in enumerate(layout.lead_names):
             level = _why_no_st(layout) or (now.st_mv[i] if now else why)
+            if now and now.is_wide and i not in then and not isinstance(level, str):
+                level = TOO_WIDE
             st_mv[name] = given(f"st_mv.{name}", level, 3)
             change = _change(level, then[i].st_mv[i] if i in then else None)
             changes_mv[name] = given(f"st_change_mv.{name}", change, 3)
@@ -144,6 +151,10 @@ class Waves:
             if (key := i if i in then else _QT) in then:
                 shapes.baseline[name] = Shape(self._baselines[key][1].mv[i], then[key].places)
         return shapes
+
+
+def _shape_of(layout: EcgLayout) -> EcgLayout:
+    return dataclasses.replace(layout, step_mv=None)
 
 
 def _change(now: Value, baseline: Value | None) -> Value:

@@ -4,12 +4,15 @@ import math
 from collections import defaultdict, deque
 from collections.abc import Mapping
 
+from dsp.waves.measures import TOO_LONG
 from dsp.waves.tracker import SPAN_S
 from monitor.bed.waves import EVERY_S
 from monitor.common.events import WavesEvent
 from monitor.settings.alarms import AlarmLimits
 
 _ST_HELD_S, _QTC_HELD_S, _BACK_S, _UNMEASURED_S = 60, 300, 30, 120
+# What hides a value, such as bigeminy after a long QT, may be the danger itself.
+_OUTLASTS_S = 900
 _ST_HYSTERESIS, _QTC_HYSTERESIS_MS = 0.25, 10.0
 # Turning over moves the heart's axis, and so the QRS and the ST segment together.
 _POSTURE_SHARE, _MOST_FOR_POSTURE_MV = 0.35, 0.08
@@ -25,7 +28,7 @@ class _Held:
         self._count = 0
 
     def see(self, t: float, is_beyond: bool | None, held_s: float) -> bool:
-        if t - self._measured_t > _UNMEASURED_S:
+        if t - self._measured_t > (_OUTLASTS_S if self.is_on else _UNMEASURED_S):
             self.is_on, self._count = False, 0
         if is_beyond is None:
             return self.is_on
@@ -83,13 +86,15 @@ class WaveWatch:
         if moved:
             change_mv, name = max(moved, key=lambda each: abs(each[0]))
             words = f"{change_mv:+.2f} mV from baseline".replace("-", "−")
-            self.causes["st_change"] = f"{name} {words}"
+            self.causes["st_change"] = f"{name} {words}" if change_mv else name
         self._see_qtc(waves, limits)
 
     def _see_qtc(self, waves: WavesEvent, limits: AlarmLimits) -> None:
         qtc_ms, rise_ms = waves.qtc_ms, waves.qtc_change_ms or 0.0
         over_ms = max((qtc_ms or 0) - limits.qtc_ms, rise_ms - limits.qtc_rise_ms)
         is_beyond = None if qtc_ms is None else over_ms > -_QTC_HYSTERESIS_MS * self._qtc.is_on
+        if waves.missing.get("qt_ms") == TOO_LONG:
+            is_beyond = True
         if self._qtc.see(waves.t, is_beyond, _QTC_HELD_S):
             rise = f", {rise_ms:.0f} over baseline" * (rise_ms > 0)
             self.causes["long_qtc"] = f"{qtc_ms:.0f} ms{rise}" if qtc_ms else None

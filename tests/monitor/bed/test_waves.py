@@ -147,6 +147,57 @@ def test_moved_points_move_the_baseline_too():
     assert found[90].qtc_change_ms == pytest.approx(0, abs=10)
 
 
+def drawn(length_s, rr_s, qt_s=0.4, st_mv=0.0, qrs_s=0.01, early_s=None):
+    """A lead of bell curves. With `early_s`, a ventricular beat follows each by so long."""
+    t = np.arange(250 * length_s) / 250
+    since_s = (t + 0.3) % rr_s - 0.3
+    bells = [(-0.16, 0.02, 0.12), (0, qrs_s, 1.2), (2.5 * qrs_s, qrs_s, -0.25)]
+    bells += [(-2.5 * qrs_s, qrs_s, -0.1), (qt_s - 0.14, 0.045, 0.3)]
+    bells += [(early_s, 0.03, -1.5), (early_s + 0.24, 0.06, 0.5)] if early_s else []
+    mv = sum(mv * np.exp(-0.5 * ((since_s - at_s) / wide_s) ** 2) for at_s, wide_s, mv in bells)
+    mv += st_mv * np.interp(since_s, (0.01, 0.04, qt_s - 0.16, qt_s - 0.06), (0, 1, 1, 0))
+    return (mv + np.random.default_rng(0).normal(0, 0.008, len(t)))[:, None]
+
+
+def test_a_clipped_lead_has_no_st():
+    mv = drawn(60, 1.0, st_mv=0.3)
+    leads = np.c_[mv, np.minimum(mv, 0.1), np.maximum(mv, 0.35), np.minimum(mv, 1.0)]
+    st_mv = waves(play(leads, EcgLayout(250.0, ("a", "b", "c", "d"))))[50].st_mv
+    assert st_mv == {"a": pytest.approx(0.3, abs=0.05), "b": None, "c": None, "d": st_mv["a"]}
+
+
+def test_after_a_standby_nothing_is_left_of_the_last_patient():
+    second = drawn(100, 1.1, 0.42)
+    mv = np.r_[drawn(100, 0.6, 0.34), np.zeros((2500, 1)), second]
+    changes = {
+        50: lambda bed: bed.move_points(Shifts(0, 0, -80)),
+        100: lambda bed: bed.set_standby(True),
+        110: lambda bed: bed.set_standby(False),
+    }
+    after, fresh = waves(play(mv, at=changes)), waves(play(second))
+    assert after[150].qtc_ms == pytest.approx(fresh[40].qtc_ms, abs=5)
+    assert after[200].qtc_change_ms == pytest.approx(0, abs=5)
+
+
+def test_a_raised_alarm_outlasts_a_bigeminy_that_hides_the_qt():
+    events = play(np.r_[drawn(360, 0.9, 0.55), drawn(216, 1.8, 0.55, early_s=0.6)])
+    assert waves(events)[560].qt_ms is None
+    assert [active for name, active, _ in alarms(events) if name == "long_qtc"] == [True]
+
+
+def test_a_qt_beyond_the_averaged_beat_has_no_number_but_alarms():
+    events = play(drawn(345, 1.5, 0.8))
+    assert waves(events)[340].missing["qt_ms"] == "too long to measure"
+    assert ("long_qtc", True) in [alarm[:2] for alarm in alarms(events)]
+
+
+def test_st_is_followed_into_a_wide_qrs_but_not_begun_in_one():
+    wide = drawn(120, 1.0, 0.46, 0.3, qrs_s=0.029)
+    assert waves(play(wide))[110].missing["st_mv"] == "the QRS is very wide"
+    last = waves(play(np.r_[drawn(60, 1.0, 0.46, qrs_s=0.016), wide]))[170]
+    assert last.qrs_ms > 160 and last.st_change_mv["II"] > 0.2
+
+
 @given(
     st.lists(
         st.tuples(
