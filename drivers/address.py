@@ -4,7 +4,7 @@ import difflib
 import math
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import overload
 from urllib.parse import quote, unquote
@@ -130,11 +130,15 @@ def parse_address(text: str) -> Address:
 
 def with_bed(text: str, bed: str) -> str:
     """The same source under this bed's name, in place of any that it has."""
+    return with_options(text, {"bed": bed})
+
+
+def with_options(text: str, added: Mapping[str, str]) -> str:
     address = parse_address(text)
     target = (
         address.target if address.scheme == FILE_SCHEME else f"{address.scheme}:{address.target}"
     )
-    options = address.options | {"bed": bed}
+    options = address.options | ({"bed": address.bed} if address.bed else {}) | dict(added)
     return f"{target}?" + "&".join(f"{name}={quote(value)}" for name, value in options.items())
 
 

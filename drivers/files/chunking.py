@@ -1,9 +1,11 @@
 """From the samples, beats or intervals of a file to chunks in stream time."""
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from drivers.files.common import UnreadableError
 from drivers.stream import EcgChunk, EcgLayout, FloatArray, Gap, IntervalChunk
@@ -13,6 +15,7 @@ BEATS_PER_BLOCK = 256
 MAX_GAP_S = 86_400.0
 """A longer leap of a file's clock is taken for a fault, not for time that passed."""
 _ARRIVAL_DELAY_S = 5.0
+_LOST = "an interval is missing from the file"
 
 
 def ecg_chunks(
@@ -49,6 +52,26 @@ def annotated_intervals(beats: Iterable[tuple[int, str]], fs_hz: float) -> Itera
         yield chunk()
 
 
+def timed_intervals(
+    rr_ms: FloatArray, gaps_s: FloatArray, is_lost: NDArray[np.bool_]
+) -> Iterator[IntervalChunk | Gap]:
+    """Time intervals by their sum, and by any gap before each. One that is lost becomes a gap."""
+    t = np.cumsum(rr_ms + 1000 * np.nan_to_num(gaps_s)) / 1000
+    is_break = ~np.isnan(gaps_s) | is_lost | np.r_[False, is_lost[:-1]]
+    reached_t = 0.0
+    for start, stop in itertools.pairwise(sorted({0, *np.flatnonzero(is_break).tolist(), len(t)})):
+        if is_lost[start]:
+            continue
+        if is_break[start]:
+            is_timed = gaps_s[start] > 0 or (start and is_lost[start - 1])
+            end_t = max(float(t[start] - rr_ms[start] / 1000), reached_t) if is_timed else reached_t
+            yield Gap(reached_t, end_t, "no intervals in the file" if is_timed else _LOST)
+        for first in range(start, stop, BEATS_PER_BLOCK):
+            rows = slice(first, min(first + BEATS_PER_BLOCK, stop))
+            yield IntervalChunk(t[rows].copy(), rr_ms[rows].copy())
+        reached_t = float(t[stop - 1])
+
+
 def summed_intervals(
     intervals: Iterable[tuple[float, float | None]],
 ) -> Iterator[IntervalChunk | Gap]:
@@ -68,7 +91,7 @@ def summed_intervals(
     for rr_ms, stamp_s in intervals:
         if math.isnan(rr_ms):
             yield from flush()
-            yield Gap(t, t, "an interval is missing from the file")
+            yield Gap(t, t, _LOST)
             continue
         if stamp_s is not None:
             zero = stamp_s - t - rr_ms / 1000

@@ -60,6 +60,8 @@ class FileStream:
     device: str | None = None
     series: str = ""
     """Which of the file's series this is, where they may be those of different people."""
+    gist: str = ""
+    """A few words by which a user can tell this reading of the file from another."""
 
     @property
     def name(self) -> str:

@@ -2,6 +2,7 @@
 
 import functools
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from drivers.address import Address
@@ -18,6 +19,7 @@ from drivers.files import (
     wfdb_record,
 )
 from drivers.files.common import UnreadableError
+from drivers.files.doubt import DoubtError, Options
 from drivers.files.loaded import biopac, dicom, matlab, numpy_arrays, wav, xdf
 from drivers.files.table import delimited, workbook
 from drivers.files.table.reader import open_table
@@ -48,6 +50,12 @@ def open_file(address: Address) -> StoredStream:
         return _open(path, address)
     except OSError as error:
         raise UnreadableError(error.strerror or error).about(path) from error
+    except DoubtError as doubt:
+
+        def open_with(options: Options) -> StoredStream:
+            return _open(path, replace(address, options={**address.options, **options}))
+
+        raise doubt.weighed(path, open_with) from doubt
     except UnreadableError as error:
         raise error.about(path) from error
 

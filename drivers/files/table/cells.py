@@ -6,7 +6,7 @@ import re
 import statistics
 import unicodedata
 from collections.abc import Callable, Sequence
-from datetime import UTC, datetime, time
+from datetime import UTC, date, datetime, time
 
 from drivers.files.common import UNKNOWN_DATE
 from drivers.files.table.rows import SPREADSHEET_ERRORS
@@ -15,6 +15,8 @@ Parser = Callable[[str], float]
 """Raises ValueError if the cell holds something else."""
 
 DAY_S = 86_400
+SPREADSHEET_DAYS = (32_874, 65_746)
+"""The years 1990 to 2080."""
 _LARGEST = 1e100
 _MISSING = {"", "nan", "na", "n/a", "null", "none", "-", "--", "!", *SPREADSHEET_ERRORS}
 _NUMBER = re.compile(r"([-+]?[\d.,]*\d\.?(?:e[-+]?\d+)?)(?:ms|s|mv|uv|μv)?")
@@ -27,6 +29,7 @@ _CLOCK = re.compile(
     re.IGNORECASE,
 )
 _ISO_DATE = re.compile(r"(\d{4})[-/](\d\d)[-/](\d\d)[ T]")
+_LOCAL_DATE = re.compile(r"(\d\d?)[./-](\d\d?)[./-](\d{4})\b")
 
 
 def is_missing(cell: str) -> bool:
@@ -111,14 +114,28 @@ def clock_start(cell: str) -> datetime | None:
     """The moment that a stamp names. A date whose day and month could be swapped is not used."""
     if _ISO_DATE.match(cell):
         with contextlib.suppress(ValueError):
-            return datetime.fromisoformat(cell.replace("/", "-"))
+            return datetime.fromisoformat(re.sub(r" (?=[-+Z])", "", cell.replace("/", "-")))
     found = _CLOCK.search(cell)
     seconds = clock_seconds(cell)
     # With no date, a stamp near 0:00 is elapsed time.
     if not found or (not found.start() and seconds < 3600) or seconds >= DAY_S:
         return None
     minutes, microseconds = divmod(int(seconds * 1e6), 60_000_000)
-    return datetime.combine(UNKNOWN_DATE, time(*divmod(minutes, 60), *divmod(microseconds, 10**6)))
+    return datetime.combine(_date(cell), time(*divmod(minutes, 60), *divmod(microseconds, 10**6)))
+
+
+def _date(cell: str) -> date:
+    orders = []
+    if found := _LOCAL_DATE.match(cell):
+        first, second, year = map(int, found.groups())
+        orders = [(year, second, first), (year, first, second)]
+    elif found := _ISO_DATE.match(cell):
+        orders = [(int(found[1]), int(found[2]), int(found[3]))]
+    possible = set()
+    for order in orders:
+        with contextlib.suppress(ValueError):
+            possible.add(date(*order))
+    return possible.pop() if len(possible) == 1 else UNKNOWN_DATE
 
 
 def parses(parser: Parser, cell: str) -> bool:

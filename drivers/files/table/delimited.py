@@ -4,7 +4,7 @@ import codecs
 import csv
 import itertools
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -26,6 +26,11 @@ _BEGINS_WITH_NUMBER = re.compile(r"""[\s"',;|]*[-+−]?[.,]?\d""")
 _COMMA_NUMBER = re.compile(r"[-+−]?(\d+)(?:,(\d+)(?:[eE][-+]?\d+)?)?")
 # Intervals such as "1 012" among others such as "987".
 _SPACED_THOUSANDS = re.compile(r"([1-4] )?\d{3}([.,]\d+)?")
+_OPEN_QUOTE, _MOST_NOTE_LINES = re.compile(r'(^|[,;\t|] ?)"[^",;\t][^"]*$'), 30
+_OPENING = re.compile(
+    r"\s*(?:\w+ ?(?:=|<-) ?)?(?:(?:(?:np\.)?array\()?\[|c\()(?=\s*(?:[-\d.\[(]|$))"
+)
+_TOKEN = re.compile(r"[\[\]()]|[^\s,;\[\]()\"']+")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
@@ -72,17 +77,56 @@ def count_lines(path: Path) -> int:
 
 
 def text_table(path: Path, address: Address) -> Table:
+    if "separator" not in address.options and (listed := _bracketed(path)):
+        return Table("A list in brackets", lambda: iter(listed), lambda: len(listed), ())
     name = address.choice("separator", None, list(_SEPARATORS)) or _separator_name(path)
     separator = _SEPARATORS[name]
 
     def rows() -> Iterator[Row]:
-        for number, line in numbered_lines(path):
+        for number, line in _whole_rows(numbered_lines(path)):
             cells = _split(line, separator)
             if any(cells):
                 yield number, cells
 
     description = "Text" if name == "none" else f"Text separated by {name}s"
     return Table(description, rows, lambda: count_lines(path), ("separator",))
+
+
+def _whole_rows(lines: Iterator[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    """A quoted cell may run over several lines. A stray quote must not swallow the data."""
+    ahead: deque[tuple[int, str]] = deque()
+    while item := ahead.popleft() if ahead else next(lines, None):
+        number, line = item
+        if '"' in line and line.count('"') % 2 and _OPEN_QUOTE.search(line):
+            ahead.extend(itertools.islice(lines, _MOST_NOTE_LINES - len(ahead)))
+            odd = (i for i, (_, text) in enumerate(ahead) if text.count('"') % 2)
+            if (last := next(odd, None)) is not None and not _OPEN_QUOTE.search(ahead[last][1]):
+                line = " ".join([line, *(ahead.popleft()[1] for _ in range(last + 1))])
+        yield number, line
+
+
+def _bracketed(path: Path) -> list[Row] | None:
+    """A list or a list of rows, as Python, JSON, MATLAB or R writes it."""
+    lines = ((n, line) for n, line in numbered_lines(path) if line.strip() and not is_comment(line))
+    first = next(lines, None)
+    if not (first and (opening := _OPENING.match(first[1]))):
+        return None
+    rows: list[Row] = []
+    depth = 1
+    for number, line in itertools.chain([(first[0], first[1][opening.end() :])], lines):
+        for token in _TOKEN.findall(line):
+            if token in "[(":
+                depth += 1
+                rows += [(number, [])] * (depth == 2)
+            elif token in "])":
+                depth -= 1
+            elif depth > 1:
+                rows[-1][1].append(token)
+            elif depth == 1:
+                rows.append((number, [token]))
+            elif token[0].isdigit():
+                return None
+    return [row for row in rows if row[1]]
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -114,9 +158,19 @@ def _separator_name(path: Path) -> str:
         grouped = sum(bool(_SPACED_THOUSANDS.fullmatch(line.strip())) for line in data)
         if name == "space" and grouped > 0.9 * len(data):
             break
+        if name != "comma" and _is_within_cells(separator, data, above):
+            continue
         if counts[True] > counts[False] and not (name == "comma" and _one_column(data, above)):
             return name
     return "none"
+
+
+def _is_within_cells(separator: str, lines: list[str], header: str | None) -> bool:
+    """As in "09:30:01,96,627;633", under headings that only commas divide."""
+    commas = header.count(",") if header and separator not in header else 0
+    fitting = sum(line.count(",") == commas for line in lines)
+    is_everywhere = all(separator in line for line in lines)
+    return commas > is_everywhere and fitting > 0.9 * len(lines) and separator in ";|"
 
 
 def _one_column(lines: list[str], header: str | None) -> bool:

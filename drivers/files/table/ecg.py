@@ -18,16 +18,21 @@ from drivers.files.common import (
     checked_rate,
     describe_ecg,
     distinct_names,
+    is_ecg_name,
     mv_per_unit,
 )
+from drivers.files.doubt import DoubtError
+from drivers.files.heartbeats import is_too_smooth_for_ecg, looks_like_ecg
 from drivers.files.table import roles
-from drivers.files.table.intervals import start_time
+from drivers.files.table.stated import lines_above, start_time, stated_rate_hz
 from drivers.files.table.structure import Column, Structure
 from drivers.files.table.timing import Cadence, SampleClock, measure
 from drivers.files.table.values import read_values
 from drivers.stream import Chunk, EcgChunk, EcgLayout, FloatArray, Gap
 
 _ROWS_PER_BLOCK = 4096
+_AN_ECG = "an ECG, at a rate that you give"
+_UNIT_LINE = re.compile(r"\W*units?\b|\D+ [mµμu]V$", re.IGNORECASE)
 _LEAD = re.compile(r"\b(ML)?I{1,3}\b|\baV[RLF]\b|\bV\d\b", re.IGNORECASE)
 
 
@@ -42,7 +47,10 @@ def open_ecg(
     # Dividing leaves 1309 uV the float nearest to 1.309 mV, which a recording packs well.
     per_mv = np.array([round(1 / (mv_per_unit(name or "mV") or 1), 6) for name in units])
     stamp, cadence, s_per_stamp = _clock(structure, columns, address)
-    fs_hz = _rate(structure, address, cadence)
+    fs_hz = _rate(structure, columns, address, cadence)
+    is_named = "kind" in address.options or any(is_ecg_name(column.name) for column in columns)
+    if not is_named and all(is_too_smooth_for_ecg(column.values, fs_hz) for column in columns):
+        raise UnreadableError("its signal is smooth, like a pulse wave or breathing, and is no ECG")
     names = distinct_names(found[0] if (found := _LEAD.search(c.name)) else "" for c in columns)
     layout = EcgLayout(fs_hz, names, calibrated=all(units))
 
@@ -73,7 +81,8 @@ def open_ecg(
     detail += f", timed by column {stamp.index + 1}." if stamp else "."
     rows = structure.table.estimate_rows()
     duration_s = max(0, rows - structure.first_line + 1) / fs_hz if rows else None
-    return FileStream(path, detail, read, duration_s, start_time(structure))
+    gist = f"an ECG at {fs_hz:g} Hz from column {numbers}"
+    return FileStream(path, detail, read, duration_s, start_time(structure), gist=gist)
 
 
 def _blocks(structure: Structure, columns: list[Column]) -> Iterator[FloatArray]:
@@ -89,11 +98,7 @@ def _volt_unit(text: str) -> str | None:
 
 def _stated_unit(structure: Structure, column: Column) -> str | None:
     """From the heading, or from a line above the data such as "Unit: µV"."""
-    lines = (" ".join(row) for _, row in structure.preamble)
-    texts = [
-        column.name,
-        *(line for line in lines if re.match(r"\W*units?\b", line, re.IGNORECASE)),
-    ]
+    texts = [column.name, *filter(_UNIT_LINE.match, lines_above(structure))]
     return next(filter(None, map(_volt_unit, texts)), None)
 
 
@@ -119,7 +124,9 @@ def _clock(
     return min(found, key=lambda clock: 0.0 if clock[1].is_exact else clock[1].jitter)
 
 
-def _rate(structure: Structure, address: Address, cadence: Cadence | None) -> float:
+def _rate(
+    structure: Structure, columns: list[Column], address: Address, cadence: Cadence | None
+) -> float:
     if given := address.number("fs", None, MIN_FS_HZ, MAX_FS_HZ):
         return given
     if cadence:
@@ -129,9 +136,8 @@ def _rate(structure: Structure, address: Address, cadence: Cadence | None) -> fl
             abs(measured - round(measured)) < (1e-3 if cadence.is_exact else 2e-5) * measured
         )
         return float(round(measured)) if near_whole else round(measured, 4)
-    if stated := roles.stated_rate_hz(structure):
+    if stated := stated_rate_hz(structure):
         return checked_rate(stated)
-    raise UnreadableError(
-        "it holds no intervals, and if it holds an ECG, no column of times gives its rate; "
-        "add ?fs=RATE for an ECG, or ?column=NUMBER&unit=ms for intervals"
-    )
+    if any(is_ecg_name(column.name) or looks_like_ecg(column.values) for column in columns):
+        raise DoubtError("it holds an ECG, but does not state its rate", with_rate=_AN_ECG)
+    raise DoubtError("its values are not intervals in ms or s, and it states no rate", [], _AN_ECG)

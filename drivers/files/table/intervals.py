@@ -1,57 +1,81 @@
-"""Tables of intervals, or of the times of beats."""
+"""Tables of intervals, or of the times of beats. Each reading is held against the whole file."""
 
-import math
-import re
-from collections.abc import Iterator
-from datetime import datetime
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from drivers.address import Address
-from drivers.files.chunking import MAX_GAP_S, summed_intervals
+from drivers.files.chunking import MAX_GAP_S, timed_intervals
 from drivers.files.common import FileStream, UnreadableError
-from drivers.files.table import cells, roles
+from drivers.files.doubt import DoubtError
+from drivers.files.heartbeats import why_no_intervals
+from drivers.files.table import roles, stamps, units
+from drivers.files.table.series import Series, carried_down, load, one_part
+from drivers.files.table.stamps import Agreement
+from drivers.files.table.stated import start_time, stated_rate_hz
 from drivers.files.table.structure import Column, Structure
-from drivers.files.table.values import read_values
-from drivers.stream import Chunk, FloatArray
+from drivers.files.table.units import Unit
+from drivers.stream import FloatArray
 
 _SHORTEST_MS = 10.0
-_ROWS_OF_STAMPS = 20
+_FEWEST_EVEN = 20
+_MOST_REPEATED = 0.02
+_SUMMARY_S = 25.0
 
 
 def open_intervals(
     path: Path, structure: Structure, columns: list[Column], address: Address
 ) -> FileStream:
     [column] = columns
-    positive = column.values[column.values > 0]
-    if not len(positive):
+    is_told = "kind" in address.options
+    clocks = roles.stamp_columns(structure, address, columns)
+    series = load(structure, column, clocks)
+    is_given = np.nan_to_num(series.values) != 0
+    if not (series.values > 0).any():
         raise UnreadableError(f"column {column.index + 1} holds no intervals")
-    median = float(np.median(positive))
-    unit, ms_per_unit = _unit(column, median, address)
-    stamps = roles.stamp_columns(structure, address, columns)
-    if "column" not in address.options and any(
-        _resamples(s, positive * ms_per_unit) for s in stamps
-    ):
-        raise UnreadableError(
-            "its rows are evenly spaced in time, so they sample the intervals and do not list each "
-            f"beat; to read them all the same, add ?column={column.index + 1}"
-        )
-    stamp, s_per_stamp = _arrival_stamps(stamps, median * ms_per_unit / 1000, len(positive))
     # Beside other data a blank or 0 means no beat in this row; in a list, that one was lost.
-    is_list = len(structure.columns) == 1 or len(positive) > 0.9 * len(column.sample)
+    is_list = len(structure.columns) == 1 or is_given.mean() > 0.9
+    follows_loss = np.diff(np.cumsum(~is_given * is_list)[is_given], prepend=0) > 0
+    series = series.rows(is_given)
+    unit = _unit(structure, column, series, address)
 
-    def intervals() -> Iterator[tuple[float, float | None]]:
-        for line, (value, *at) in read_values(structure, [column, stamp] if stamp else columns):
-            if value > 0 or value < 0:
-                stamp_s = at[0] * s_per_stamp if at and not math.isnan(at[0]) else None
-                yield _checked(value * ms_per_unit, line, unit), stamp_s
-            elif is_list:
-                yield math.nan, None
+    timed = _timed(series, unit, clocks)
+    if not is_told:
+        _refuse_summaries_and_samples(timed, series, unit)
+    restarts = min((stamps.restarts(stamps_s) for *_, stamps_s in timed), key=len, default=[])
+    is_kept = one_part(series.owners, restarts, address)
+    is_repeat = np.zeros(len(is_kept), np.bool_)
+    if address.choice("repeats", None, ["drop"]):
+        is_repeat = _repeats(series) & is_kept
+    is_kept &= ~is_repeat
+    series, follows_loss = series.rows(is_kept), follows_loss[is_kept]
+    found = _agreement(series, unit, clocks, is_told=is_told)
+    if not is_told and (why := why_no_intervals(series.values)):
+        raise UnreadableError(f"the values of column {column.index + 1} {why}")
+    if found and unit.is_guess and _is_in_1024ths(found, series):
+        unit = units.ticks(1024)
+        found = _agreement(series, unit, clocks, is_told=is_told)
+    rr_ms = _checked(series.values * unit.ms, series.lines, unit)
 
-    detail = f"{structure.table.description}: intervals in {unit} from column {column.index + 1}."
+    gaps_s = found.gaps_s if found else np.full(len(rr_ms), np.nan)
+    gaps_s = np.where(follows_loss, np.nan_to_num(gaps_s), gaps_s)
+    notes = {
+        "Gaps shown by its times": np.count_nonzero(gaps_s > 0),
+        "Rows marked as bad, and left out": np.count_nonzero(series.is_flagged),
+        "Repeated rows left out": np.count_nonzero(is_repeat),
+        "Seconds missing at places that its times cannot show": found and round(found.unplaced_s),
+    }
+    what = f"intervals in {unit.name} from column {column.index + 1}"
+    detail = f"{structure.table.description}: {what}."
+    detail += "".join(f" {words}: {count}." for words, count in notes.items() if count)
+    is_flagged, first = series.is_flagged, int(series.lines[0])
     return FileStream(
-        path, detail, lambda: summed_intervals(intervals()), start_time=start_time(structure)
+        path,
+        detail,
+        lambda: timed_intervals(rr_ms, gaps_s, is_flagged),
+        start_time=start_time(structure, first if "part" in address.options else None),
+        gist=_gist(what, rr_ms),
     )
 
 
@@ -59,103 +83,134 @@ def open_beat_times(
     path: Path, structure: Structure, columns: list[Column], address: Address
 ) -> FileStream:
     [column] = columns
+    is_told = "kind" in address.options
     steps = np.diff(column.values)
     if not (steps > 0).any():
         raise UnreadableError(f"the times in column {column.index + 1} do not rise")
-    median = float(np.median(steps))
-    is_even = len(steps) > _ROWS_OF_STAMPS and np.ptp(steps) < 1e-6 * median
-    if is_even and "kind" not in address.options:
+    median = float(np.median(steps[steps > 0]))
+    if len(steps) > _FEWEST_EVEN and np.ptp(steps) < 1e-6 * median and not is_told:
         raise UnreadableError("it holds evenly spaced times, and no intervals, beats or ECG")
     if column.is_clock and not (column.values % 1).any():
         raise UnreadableError("its times are in whole seconds, too coarse for the times of beats")
-    unit, ms_per_unit = (
-        ("clock time", 1000.0) if column.is_clock else _unit(column, median, address)
+    unit = units.unit_of_beats(column, median, address, stated_rate_hz(structure))
+    if column.is_clock and not is_told and roles.interval_unit(median) != "s":
+        raise UnreadableError(f"its times are {median:g} s apart, so they are not those of beats")
+    series = load(structure, column, [])
+    restarts = stamps.restarts(carried_down(series.values) * unit.ms / 1000)
+    series = series.rows(one_part(series.owners, restarts, address))
+    # Rounded, since a difference of decimal times is not exact in binary.
+    steps_ms = np.round(np.diff(series.values) * unit.ms, 3)
+    is_given = np.nan_to_num(steps_ms) != 0
+    if not is_given.any():
+        raise UnreadableError("it holds no rows of data")
+    rr_ms = _checked(steps_ms[is_given], series.lines[1:][is_given], unit)
+    follows_loss = np.diff(np.cumsum(np.isnan(steps_ms))[is_given], prepend=0) > 0
+    gaps_s = np.where(follows_loss, 0.0, np.nan)
+    is_flagged = (series.is_flagged[1:] | series.is_flagged[:-1])[is_given]
+    what = f"beat times in {unit.name} from column {column.index + 1}"
+    return FileStream(
+        path,
+        f"{structure.table.description}: {what}.",
+        lambda: timed_intervals(rr_ms, gaps_s, is_flagged),
+        start_time=start_time(
+            structure, int(series.lines[0]) if "part" in address.options else None
+        ),
+        gist=_gist(what, rr_ms),
     )
 
-    def intervals() -> Iterator[tuple[float, None]]:
-        last = None
-        for line, (at,) in read_values(structure, columns):
-            if math.isnan(at):
-                yield math.nan, None
-            elif last is not None and at != last:
-                # Rounded, since a difference of decimal times is not exact in binary.
-                yield _checked(round((at - last) * ms_per_unit, 3), line, unit), None
-            last = None if math.isnan(at) else at
 
-    def read() -> Iterator[Chunk]:
-        return summed_intervals(intervals())
-
-    detail = f"{structure.table.description}: beat times in {unit} from column {column.index + 1}."
-    return FileStream(path, detail, read, start_time=start_time(structure))
+def _gist(what: str, rr_ms: FloatArray) -> str:
+    return f"{len(rr_ms)} {what}, at about {60_000 / np.median(rr_ms):.0f} bpm"
 
 
-def start_time(structure: Structure) -> datetime | None:
-    clock = next((column for column in structure.columns if column.is_clock), None)
-    stamps = (cell for cell in clock.sample if cells.parses(clock.parser, cell)) if clock else ()
-    return next(map(cells.clock_start, stamps), None)
+def _unit(structure: Structure, column: Column, series: Series, address: Address) -> Unit:
+    median = float(np.median(series.values[series.values > 0]))
+    unit = units.unit_of(column, median, address, stated_rate_hz(structure))
+    if unit is None or unit.is_guess:
+        shown = (units.unit_by_stamps(series.values, each) for each in series.stamps.T)
+        unit = next(filter(None, shown), unit)
+    return unit or units.unknown(column, median)
 
 
-def _unit(column: Column, median: float, address: Address) -> tuple[str, float]:
-    """The unit of intervals with this median, and the ms in one of it."""
-    if fs_hz := address.number("fs", None, 1, 1e6):
-        return f"samples at {fs_hz:g} Hz", 1000 / fs_hz
-    given = address.choice("unit", None, list(roles.SECONDS_PER_UNIT))
-    stated, fitting = roles.named_unit(column.name), roles.interval_unit(median)
-    where = f"the intervals of column {column.index + 1} are around {median:g}"
-    if not given and re.search(r"(^|[(\[_]|in )samples?\b", column.name.lower()):
-        raise UnreadableError(f"column {column.index + 1} counts samples; add ?fs=RATE")
-    if not given and stated in roles.SECONDS_PER_UNIT and stated != fitting:
-        # A heading is believed over a wider range than a guess, for infants and animals.
-        if not 0.06 <= median * roles.SECONDS_PER_UNIT[stated] <= 6:
+def _is_in_1024ths(found: Agreement, series: Series) -> bool:
+    """Bluetooth's own unit, which some loggers write as it comes."""
+    is_long = 0.006 * found.summed_s > found.jitter_s and not (series.values % 1).any()
+    return is_long and abs(found.spanned_s / found.summed_s * 1.024 - 1) < 0.006
+
+
+def _timed(
+    series: Series, unit: Unit, clocks: list[Column]
+) -> list[tuple[Column, float, FloatArray]]:
+    """The columns that do tell the time: each with its scale, and its stamps in s."""
+    rr_s, found = np.abs(series.values) * unit.ms / 1000, []
+    for column, values in zip(clocks, series.stamps.T, strict=True):
+        if scale := stamps.scale_of(column, values, rr_s):
+            found.append((column, scale, stamps.unwrapped((values - values[0]) * scale)))
+    return found
+
+
+def _refuse_summaries_and_samples(
+    timed: list[tuple[Column, float, FloatArray]], series: Series, unit: Unit
+) -> None:
+    rr_s = np.abs(series.values) * unit.ms / 1000
+    for *_, stamps_s in timed:
+        steps_s = np.diff(stamps_s)
+        step_s = float(np.median(steps_s))
+        if np.percentile(np.abs(steps_s), 25) > max(_SUMMARY_S, 3 * np.median(rr_s)):
             raise UnreadableError(
-                f"{where}, which cannot be in {stated} as its heading says; "
-                f"add ?unit={fitting or 'ms'}"
+                "its rows are minutes or days apart, so they are summaries and not single beats"
             )
-        fitting = stated
-    unit = given or fitting
-    if unit is None:
-        raise UnreadableError(
-            f"{where}, which is neither ms nor s; add ?unit=ms, or ?fs=RATE if they count samples"
-        )
-    return unit, 1000 * roles.SECONDS_PER_UNIT[unit]
-
-
-def _resamples(stamp: Column, rr_ms: FloatArray) -> bool:
-    """As in a log with the latest interval of each second, or a series interpolated for spectra."""
-    scale = (
-        1.0 if stamp.is_clock else roles.SECONDS_PER_UNIT.get(roles.named_unit(stamp.name) or "")
-    )
-    if scale is None or len(stamp.values) != len(rr_ms) or len(rr_ms) <= _ROWS_OF_STAMPS:
-        return False
-    steps_ms = 1000 * scale * np.diff(stamp.values)
-    is_even = np.ptp(steps_ms) < 0.01 * steps_ms[0]
-    return bool(is_even and abs(np.sum(steps_ms - rr_ms[1:])) > 2 * rr_ms.max())
-
-
-def _arrival_stamps(
-    columns: list[Column], median_s: float, intervals: int
-) -> tuple[Column | None, float]:
-    """The first column that keeps pace with the intervals, and the seconds in one of its unit."""
-    for column in columns:
-        values = column.values
-        if len(values) <= _ROWS_OF_STAMPS:
-            continue
-        pace = float(np.median(values[_ROWS_OF_STAMPS:] - values[:-_ROWS_OF_STAMPS]))
-        per_interval = pace / _ROWS_OF_STAMPS * len(values) / intervals
-        if per_interval < 0:
+        if np.mean(steps_s < 0) > 0.5 or (stamps_s[-1] < 0 and not (steps_s > 0).any()):
             raise UnreadableError("its rows run backwards in time; sort them oldest first")
-        is_coarse = column.is_clock and not (values % 60).any()
-        for scale in (1.0,) if column.is_clock else (1.0, 1e-3, 1e-6, 1e-9):
-            if 0.7 < per_interval * scale / median_s < 1.4 and not is_coarse:
-                return column, scale
-    return None, 1.0
+        is_even = (
+            len(steps_s) >= _FEWEST_EVEN and np.mean(abs(steps_s - step_s) < 0.02 * step_s) > 0.98
+        )
+        if is_even and abs(step_s * len(steps_s) - rr_s[1:].sum()) > 2 * rr_s.max():
+            raise UnreadableError(
+                "its rows are evenly spaced in time, so they sample the intervals and do not list "
+                "each beat; export the beats themselves"
+            )
 
 
-def _checked(rr_ms: float, line: int, unit: str) -> float:
-    if not _SHORTEST_MS <= rr_ms <= 1000 * MAX_GAP_S:
+def _repeats(series: Series) -> NDArray[np.bool_]:
+    """Rows with the very interval and stamp of the row before."""
+    is_same = (np.diff(series.stamps, axis=0) == 0) & (np.diff(series.values) == 0)[:, None]
+    # Two like beats can share a coarse stamp, so the finest that shows the repeats decides.
+    is_telling = is_same.sum(0) > is_same.any(1).sum() / 2
+    return np.append(False, is_same[:, is_telling].all(1) & is_telling.any())
+
+
+def _agreement(
+    series: Series, unit: Unit, clocks: list[Column], *, is_told: bool
+) -> Agreement | None:
+    """With the column that shows most."""
+    rr_s = np.abs(series.values) * unit.ms / 1000
+    every = [stamps.agreement(*each, rr_s) for each in _timed(series, unit, clocks)]
+    is_repeat = _repeats(series)
+    surplus_s = max((each.surplus_s for each in every), default=0.0)
+    if not is_told and _MOST_REPEATED * rr_s.sum() < min(2 * surplus_s, rr_s[is_repeat].sum()):
+        raise DoubtError(
+            f"{is_repeat.sum()} of its {len(is_repeat)} rows repeat the row before, time and all",
+            [{"repeats": "drop"}],
+        )
+    sound = [each for each in every if not (each.is_overfull or each.is_underfull)]
+    if len(sound) < len(every) and all(each.is_only_a_sum for each in sound) and not is_told:
+        worst = next(each for each in every if each.is_overfull or each.is_underfull)
+        cause = (
+            "repeated or misread" if worst.is_overfull else "missing, and it cannot be told where"
+        )
         raise UnreadableError(
-            f"line {line}, read in {unit}, gives an interval of {rr_ms:g} ms, which no heart has; "
-            "mend it, or write NaN for a value that is lost"
+            f"its intervals add up to {worst.summed_s:.0f} s where the times of column "
+            f"{worst.column.index + 1} span {worst.spanned_s:.0f} s, so beats are {cause}"
+        )
+    return min(sound, key=lambda each: (each.is_only_a_sum, each.jitter_s), default=None)
+
+
+def _checked(rr_ms: FloatArray, lines: NDArray[np.int64], unit: Unit) -> FloatArray:
+    for row in np.flatnonzero(~((rr_ms >= _SHORTEST_MS) & (rr_ms <= 1000 * MAX_GAP_S)))[:1]:
+        raise UnreadableError(
+            f"line {lines[row]}, read in {unit.name}, gives an interval of {rr_ms[row]:g} ms, "
+            "which no heart has; mend it, or write NaN for a value that is lost"
         )
     # 0.812 s is not quite 812 ms in binary, which would tip a difference of exactly 50 ms.
-    return round(rr_ms, 9)
+    return np.round(rr_ms, 9)

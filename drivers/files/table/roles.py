@@ -8,15 +8,16 @@ import numpy as np
 
 from drivers.address import Address
 from drivers.files.common import HEART_RATE_ONLY, UnreadableError, is_ecg_name
+from drivers.files.doubt import DoubtError
+from drivers.files.heartbeats import INTERVAL_RANGE_S, looks_like_ecg
+from drivers.files.table.stated import stated_rate_hz
 from drivers.files.table.structure import Column, Structure
 from drivers.stream import FloatArray
 
-Role = Literal["intervals", "beats", "ecg", "time", "rate", "count"]
+Role = Literal["intervals", "beats", "ecg", "time", "rate", "count", "summary", "other"]
 KINDS = ("intervals", "beats", "ecg")
 SECONDS_PER_UNIT = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
 VOLT_UNITS = ("mV", "uV", "V")
-INTERVAL_RANGE_S = (0.25, 2.5)
-"""Where the median of any heart's intervals lies."""
 _RATE_RANGE_BPM = (25, 230)
 
 _UNIT_WORDS = {
@@ -29,13 +30,21 @@ _UNIT_WORDS = {
     "uV": r"[uμ] ?v|microvolts?",
     "V": r"volts?",
 }
-_INTERVAL = r"rr[is]?|r r|r to r|ibis?|nni?|ppi|intervals?|intervall[eo]?|intervalos?|rrinterval\w*"
+_INTERVAL = r"rr[is]?|r r|r ?to ?r|ibis?|nni?|ppi|interval(s|l[eo]?|os?)?|rrinterval\w*|rr ?\d"
 _TIME = r"t|time\w*|\w*stamps?|date\w*|elapsed|since|zeit|temps|tiempo|tempo|s|secs?|seconds?|ms"
+_OTHER = (
+    r"ppg\d?|bvp|pleth\w*|pulse wave\w*|ir|red|green|resp|respira\w*|rsp|br|breath\w*|atmung|eda"
+    r"|gsr|e[eom]g\d*|acc[xyz]?|accel\w*|gyro\w*|temp|temperature|spo2|abp|bp|pressure|trigger"
+    r"|steps|altitude|speed|watts"
+)
 # In order of precedence: "RR time" is a time, "ECG RR" an interval, and "beat interval" too.
 _HEADINGS: list[tuple[Role, str]] = [
-    ("rate", r"bpm|rmssd|sdnn"),
+    ("summary", r"r?mssd|sdnn|avnn|pnn\d+|(mean|avg|average|median) ?(rr|nn|ibi)\w*"),
+    ("summary", r"(rr|nn|ibi) (mean|avg|average|median)"),
+    ("rate", r"bpm"),
     ("time", r"(rr|ibi) time\w*|sample interval"),
     ("intervals", f"{_INTERVAL}|duration"),
+    ("other", _OTHER),
     ("rate", r"hr|hrv|heart ?rate|pulse?|herzfrequenz"),
     ("count", r"index|idx|no|nr|n|number|count\w*|seq|nseq|id"),
     ("beats", r"(beats?|peaks?|qrs|r) (time\w*|s|ms|samples?)|r? ?peaks?"),
@@ -51,24 +60,28 @@ class Choice:
     columns: list[Column]
 
 
-def _words(name: str) -> str:
+def words_of(name: str) -> str:
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name)
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
 def named_role(column: Column) -> Role | None:
-    if column.is_clock:
-        return "time"
-    words = _words(column.name)
+    return "time" if column.is_clock else role_of(column.name)
+
+
+def role_of(name: str) -> Role | None:
+    words = words_of(name)
     role = next((role for role, word in _HEADINGS if re.search(rf"\b({word})\b", words)), None)
-    bare = re.sub(r"\s*[(\[].*|\s+[mµμu]?V$", "", column.name)
-    is_voltage = named_unit(column.name) in VOLT_UNITS
+    bare = re.sub(r"\s*[(\[].*|\s+[mµμu]?V$", "", name)
+    is_voltage = named_unit(name) in VOLT_UNITS
+    if role == "other" or (role == "rate" and is_voltage):
+        return "ecg" if re.search("e[ck]g", words) else "other"
     return "ecg" if is_voltage or (role is None and is_ecg_name(bare)) else role
 
 
 def named_unit(name: str) -> str | None:
     # A bare V is as likely to be the lead.
-    words = _words(re.sub(r"[(\[]V[)\]]|_V$", " volts", name))
+    words = words_of(re.sub(r"[(\[]V[)\]]|_V$", " volts", name))
     return next((u for u, word in _UNIT_WORDS.items() if re.search(rf"\b({word})\b", words)), None)
 
 
@@ -114,11 +127,12 @@ def choose(structure: Structure, address: Address) -> Choice:
     unnamed = unnamed or [column for column in structure.columns if _belies_heading(column)]
     varying = [column for column in unnamed if np.ptp(column.values) > 0]
     varying = varying or [column for column in unnamed if column.values.max() > 1]
-    if varying and kind != "beats":
+    has_results = sum(named_role(column) == "summary" for column in structure.columns) > 1
+    if varying and kind != "beats" and (kind or not has_results):
         kind = kind or _kind_by_values(structure, address, _likeliest(varying, strict=False))
         return Choice(kind, varying if kind == "ecg" else [_likeliest(varying)])
-    if any(named_role(column) == "rate" for column in structure.columns) and not kind:
-        raise UnreadableError(f"{HEART_RATE_ONLY}; if a column has intervals, add ?column=NUMBER")
+    if not kind:
+        _refuse_by_headings(structure)
     for column in structure.empty_columns:
         if named_role(column) in KINDS:
             raise UnreadableError(f"column {column.index + 1} has a heading but no values")
@@ -127,7 +141,26 @@ def choose(structure: Structure, address: Address) -> Choice:
         return Choice("beats", times[:1])
     if kind and len(structure.columns) == 1:
         return Choice(kind, structure.columns)
-    raise UnreadableError("no column holds intervals, beat times or an ECG; add ?column=NUMBER")
+    raise DoubtError("no column holds intervals, beat times or an ECG", _tries(structure.columns))
+
+
+def _refuse_by_headings(structure: Structure) -> None:
+    named = {named_role(column) for column in structure.columns}
+    # An app may head a pulse wave or an ECG "hr".
+    tries = _tries([column for column in structure.columns if named_role(column) == "rate"])
+    if "summary" in named:
+        raise UnreadableError("it holds an app's results, and not the beats that they came from")
+    if "rate" in named:
+        raise DoubtError(HEART_RATE_ONLY, tries)
+    if "other" in named:
+        raise UnreadableError(
+            "its headings name other signals, such as a pulse wave or breathing, and no ECG or "
+            "intervals"
+        )
+
+
+def _tries(columns: list[Column]) -> list[dict[str, str]]:
+    return [{"column": str(column.index + 1)} for column in columns if not rises(column.values)]
 
 
 def _is_plain_list(structure: Structure, address: Address) -> bool:
@@ -135,18 +168,19 @@ def _is_plain_list(structure: Structure, address: Address) -> bool:
     [column, *others] = structure.columns
     if others or column.is_clock or "fs" in address.options:
         return False
-    is_headed_ecg = named_role(column) == "ecg" and len(_words(column.name).split()) <= 2
+    is_headed_ecg = named_role(column) == "ecg" and len(words_of(column.name).split()) <= 2
     values = column.values
-    is_other = is_headed_ecg or rises(values) or _looks_like_ecg(values)
-    return _could_be_intervals(values) and not is_other
+    is_headed_other = named_role(column) in ("other", "summary") and len(column.name.split()) <= 2
+    is_other = is_headed_ecg or is_headed_other or rises(values) or looks_like_ecg(values)
+    return could_be_intervals(values) and not is_other
 
 
 def _given(structure: Structure, wanted: str) -> Column:
-    key = _words(wanted)
+    key = words_of(wanted)
     tests = (
         lambda column: wanted.isdecimal() and column.index + 1 == int(wanted),
-        lambda column: _words(column.name) == key,
-        lambda column: _words(column.name).startswith(f"{key} "),
+        lambda column: words_of(column.name) == key,
+        lambda column: words_of(column.name).startswith(f"{key} "),
     )
     for test in tests:
         if key and (found := next(filter(test, structure.columns), None)):
@@ -159,12 +193,12 @@ def _given(structure: Structure, wanted: str) -> Column:
 
 def _likeliest(columns: list[Column], *, strict: bool = True) -> Column:
     """The one column that could hold intervals."""
-    fitting = [c for c in columns if _could_be_intervals(c.values) and not rises(c.values)]
+    fitting = [c for c in columns if could_be_intervals(c.values) and not rises(c.values)]
     # Codes such as 0, 1 and 2 are no intervals in s.
     fitting = [c for c in fitting if (c.values % 1).any() or c.values.max() > 9] or fitting
     if len(fitting) > 1 and strict and not _are_the_same(fitting):
         numbers = " and ".join(str(column.index + 1) for column in fitting[:2])
-        raise UnreadableError(f"columns {numbers} could each be the intervals; add ?column=NUMBER")
+        raise DoubtError(f"columns {numbers} could each be the intervals", _tries(fitting))
     return (fitting or columns)[0]
 
 
@@ -180,33 +214,22 @@ def _kind_by_values(structure: Structure, address: Address, column: Column) -> s
         return "beats"
     if address.options.get("unit", "").lower() in SECONDS_PER_UNIT:
         return "intervals"
-    if "fs" in address.options or (stated_rate_hz(structure) and not _could_be_intervals(values)):
+    if "fs" in address.options or (stated_rate_hz(structure) and not could_be_intervals(values)):
         return "ecg"
-    if _looks_like_ecg(values):
+    if looks_like_ecg(values):
         return "ecg"
-    if _could_be_intervals(values):
+    if could_be_intervals(values):
         return "intervals"
     low, high = _RATE_RANGE_BPM
     if low <= np.median(values) <= high and values.min() >= 0:
         raise UnreadableError(
             f"its values, around {np.median(values):g}, look like heart rate and not like intervals"
-            " in ms or s, which variability needs; if they are an ECG, add ?fs=RATE"
+            " in ms or s, which variability needs"
         )
     return "ecg"
 
 
-def stated_rate_hz(structure: Structure) -> float | None:
-    """A rate given above the data, as in "Sampling rate: 250 Hz"."""
-    pattern = (
-        r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bfs\b)\W{0,6}(?:hz\W{0,6})?(\d+(?:[.,]\d+)?)( ?khz)?"
-    )
-    for _, row in structure.preamble:
-        if found := re.search(pattern, " ".join(row), re.IGNORECASE):
-            return float(found[1].replace(",", ".")) * (1000 if found[2] else 1)
-    return None
-
-
-def _could_be_intervals(values: FloatArray) -> bool:
+def could_be_intervals(values: FloatArray) -> bool:
     positive = values[values > 0]
     is_mostly_positive = len(positive) > 0 and np.count_nonzero(values < 0) <= 0.05 * len(values)
     return bool(is_mostly_positive) and interval_unit(float(np.median(positive))) in ("s", "ms")
@@ -215,18 +238,6 @@ def _could_be_intervals(values: FloatArray) -> bool:
 def _all_could_be_intervals(values: FloatArray) -> bool:
     """A short series, or a ramp, of intervals can rise throughout."""
     return any(0.25 * scale <= values.min() <= values.max() <= 2.5 * scale for scale in (1, 1000))
-
-
-def _looks_like_ecg(values: FloatArray) -> bool:
-    """Raw counts can lie where intervals do, but have rare steep slopes of several samples."""
-    slopes = np.diff(values)
-    if len(slopes) < 200 or not slopes.any():
-        return False
-    slopes = slopes / np.abs(slopes).max()
-    power = np.mean(slopes**2)
-    return bool(
-        np.mean(slopes**4) > 8 * power**2 and np.mean(slopes[1:] * slopes[:-1]) > 0.25 * power
-    )
 
 
 def _belies_heading(column: Column) -> bool:

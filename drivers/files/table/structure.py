@@ -45,6 +45,13 @@ class Column:
         """The sample's values, without the cells that hold none."""
         return self._parsed[~np.isnan(self._parsed)]
 
+    @cached_property
+    def counts_days(self) -> bool:
+        """As a spreadsheet's dates do, once they are saved as numbers."""
+        first, (low, high) = self.values[:100], cells.SPREADSHEET_DAYS
+        is_near = len(first) > 1 and low < first[0] < high and 0 < np.ptp(first) < 0.5
+        return bool(is_near and not self.is_clock and (np.diff(first) >= 0).all())
+
     def row_values(self) -> FloatArray:
         """A value for each row from the first that has one: its own, or the last before it."""
         return self.values[[i for i in np.cumsum(~np.isnan(self._parsed)) - 1 if i >= 0]]
@@ -68,6 +75,8 @@ class Structure:
     columns: list[Column]
     """Those that hold numbers or times."""
     empty_columns: list[Column]
+    names: list[str]
+    """The heading of every column, if it has headings."""
 
     def data_rows(self) -> Iterator[Row]:
         """Without comments, or headings that come again where files were joined."""
@@ -100,7 +109,8 @@ def find_structure(table: Table) -> Structure:
         for i, kind in sorted(kinds.items())
     ]
     filled = [column for column in columns if len(column.values)]
-    return Structure(table, first_line, preamble, filled, [c for c in columns if c not in filled])
+    empty = [column for column in columns if column not in filled]
+    return Structure(table, first_line, preamble, filled, empty, names)
 
 
 def _sample(table: Table) -> list[Row]:

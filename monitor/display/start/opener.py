@@ -1,15 +1,20 @@
 """Opens what was picked in the start window, which gives way to it until it is closed."""
 
+import functools
+from collections.abc import Callable
 from concurrent.futures import Future
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
 
 from drivers.stream import SourceError
 from monitor.common.errors import InputError, RunError
 from monitor.display.guided.stored import StoredTestWindow
 from monitor.display.live_window import LiveWindow
+from monitor.display.start.ambiguity import ask_how_to_read
 from monitor.display.start.choice import Choice
 from monitor.display.start.protocol import Prepared, prepare
 from monitor.display.start.recent import Recent
@@ -20,6 +25,8 @@ from monitor.settings.model import Settings
 if TYPE_CHECKING:
     from monitor.display.review.window import ReviewWindow
     from monitor.stored.review.review import Review
+
+Opened = TypeVar("Opened")
 
 
 class Opener(QObject):
@@ -35,8 +42,9 @@ class Opener(QObject):
     """Its first data has come."""
     session_ended = Signal()
 
-    def __init__(self, parent: QObject, settings: Settings) -> None:
+    def __init__(self, parent: QWidget, settings: Settings) -> None:
         super().__init__(parent)
+        self._window = parent
         self.is_busy = False
         self.monitor: LiveWindow | None = None
         self.stored_test: StoredTestWindow | None = None
@@ -63,11 +71,14 @@ class Opener(QObject):
     def open_source(
         self, chosen: Choice, protocol: str, patient_code: str | None, oximeter: str | None = None
     ) -> None:
-        self._set_busy("Opening…")
-        in_background(
-            self,
-            lambda: prepare(protocol, chosen.source_text(), patient_code, self._settings, oximeter),
+        def again(source: str) -> None:
+            self.open_source(replace(chosen, source=source), protocol, patient_code, oximeter)
+
+        self._open(
+            chosen.source_text(),
+            lambda source: prepare(protocol, source, patient_code, self._settings, oximeter),
             lambda prepared: self._show_monitor(prepared, chosen),
+            again,
         )
 
     def open_recent(self, recent: Recent) -> None:
@@ -79,13 +90,33 @@ class Opener(QObject):
             self.stored_test.review_wanted.connect(lambda: self.open_review(recent.path))
             self.stored_test.show()
 
-    def open_review(self, path: Path) -> None:
+    def open_review(self, path: Path | str) -> None:
         # Imported on first use, so that a monitor does not wait for them.
         from monitor.stored.review.review import Review
 
         if not self.is_busy:
-            self._set_busy("Opening…")
-            in_background(self, lambda: Review(str(path), self._settings), self._show_review)
+            review = functools.partial(Review, settings=self._settings)
+            self._open(str(path), review, self._show_review, self.open_review)
+
+    def _open(
+        self,
+        source: str,
+        work: Callable[[str], Opened],
+        show: Callable[[Opened], None],
+        again: Callable[[str], None],
+    ) -> None:
+        """`again` gets the source with what the user has said of how to read it."""
+
+        def finish(opened: Future[Opened]) -> None:
+            if not (error := opened.exception()):
+                show(opened.result())
+            elif not self._closed:
+                self._set_busy("")
+                if not ask_how_to_read(self._window, error, source, again):
+                    self.failed.emit(sentence_of(error))
+
+        self._set_busy("Opening…")
+        in_background(self, lambda: work(source), finish)
 
     def _set_busy(self, doing: str) -> None:
         self.is_busy = bool(doing)
@@ -97,16 +128,14 @@ class Opener(QObject):
             self.stored_test.deleteLater()
         self.stored_test = None
 
-    def _show_review(self, opened: "Future[Review]") -> None:
+    def _show_review(self, review: "Review") -> None:
         from monitor.display.review.window import ReviewWindow
 
         self._set_busy("")
-        if error := opened.exception():
-            self.failed.emit(sentence_of(error))
-        elif self._closed:
-            opened.result().close()
+        if self._closed:
+            review.close()
         else:
-            self.review = ReviewWindow(opened.result())
+            self.review = ReviewWindow(review)
             self.review.closed.connect(self._end_review)
             self.review.show_large()
             self.left.emit()
@@ -118,16 +147,12 @@ class Opener(QObject):
         if not self._closed:
             self.came_back.emit()
 
-    def _show_monitor(self, opened: Future[Prepared], chosen: Choice) -> None:
+    def _show_monitor(self, prepared: Prepared, chosen: Choice) -> None:
         if self._closed:
-            return
-        if error := opened.exception():
-            self._set_busy("")
-            self.failed.emit(sentence_of(error))
             return
         # It shows another patient's result.
         self._drop_stored_test()
-        session, make_window = opened.result()
+        session, make_window = prepared
         monitor = self.monitor = make_window()
         monitor.began.connect(lambda: self.began.emit(chosen))
         monitor.closed.connect(lambda: self._end_monitor(session))

@@ -1,6 +1,7 @@
 """Compares one patient's visits without a terminal."""
 
 import functools
+from concurrent.futures import Future
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -15,6 +16,10 @@ from PySide6.QtWidgets import (
 )
 from shiboken6 import isValid
 
+from drivers.sources import open_stored
+from drivers.stream import StoredStream
+from monitor.display.start.ambiguity import ask_how_to_read
+from monitor.display.widgets.background import in_background
 from monitor.display.widgets.chooser import Chooser
 from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.saving import save_report_as, show_beside
@@ -89,7 +94,22 @@ class VisitsDialog(QDialog):
                 item = QListWidgetItem(Path(path).name, self.files)
                 item.setData(_PATH, path)
                 item.setToolTip(plain_tooltip(path))
+                self._settle(item)
         self._update_buttons()
+
+    def _settle(self, item: QListWidgetItem) -> None:
+        """Ask now if the file is ambiguous. Any other fault is told when the report is made."""
+        source = item.data(_PATH)
+
+        def answer(settled: str) -> None:
+            item.setData(_PATH, settled)
+            self._settle(item)
+
+        def ask(opened: Future[StoredStream]) -> None:
+            if (error := opened.exception()) and source in self.sources:
+                ask_how_to_read(self, error, source, answer)
+
+        in_background(self, lambda: open_stored(source), ask)
 
     def _remove(self) -> None:
         self.files.takeItem(self.files.currentRow())

@@ -8,12 +8,14 @@ from PySide6.QtCore import Qt
 
 from drivers.discovery import FoundDevice, ScanResult
 from monitor.bed.phases.timetable import Timetable
+from monitor.display.start.ambiguity import ReadingDialog
 from monitor.display.start.choice import SerialOptions, last_device
 from monitor.display.start.visits import VisitsDialog
 from monitor.display.start.window import StartWindow
 from monitor.live.launch import SessionOptions, open_session
 from monitor.protocols.guided import GuidedTest
 from monitor.settings.model import Settings
+from tests.drivers.stored import Whole
 from tests.monitor.display.feeding import PATIENCE_MS, activate
 from tests.monitor.display.guided.conducting import save_through_dialog
 from tests.monitor.stored.review.samples import night_recording
@@ -100,6 +102,45 @@ def test_three_leads_are_asked_only_of_a_faros(open_start, monkeypatch):
         window.serial.three_leads.setChecked(True)
         window.start_button.click()
     assert ["channels=1,2,3" in chosen.source_text() for chosen in asked] == [True, False]
+
+
+def asked(qtbot, window):
+    def shown():
+        return [each for each in window.findChildren(ReadingDialog) if each.isVisible()]
+
+    qtbot.waitUntil(lambda: bool(shown()), timeout=PATIENCE_MS)
+    return shown()[0]
+
+
+def test_an_ambiguous_file_is_shown_and_read_as_the_user_says(open_start, qtbot, tmp_path):
+    path = tmp_path / "two & more.csv"
+    path.write_text(
+        "left<b>,right\n" + "".join(f"{600 + i % 7},{900 + i % 5}\n" for i in range(90))
+    )
+    window = open_start()
+    window.sources.show_file(path)
+    window.start_button.click()
+    dialog = asked(qtbot, window)
+    assert [dialog.rows.item(row, 0).text() for row in (0, 1)] == ["left<b>", "600"]
+    assert "67 bpm" in dialog.choices.item(1).text() and not dialog.open_button.isEnabled()
+    dialog.choices.setCurrentRow(1)
+    dialog.open_button.click()
+    qtbot.waitUntil(lambda: window.opener.monitor is not None, timeout=PATIENCE_MS)
+    [source] = window.opener._session.sources.values()
+    assert Whole(source.stored).rr_ms[0] == 900
+
+
+def test_a_review_asks_for_the_rate_that_a_file_lacks(open_start, qtbot, tmp_path):
+    path = tmp_path / "peaks.txt"
+    path.write_text("".join(f"{i * 300 + i % 7}\n" for i in range(90)))
+    window = open_start()
+    window.opener.open_review(path)
+    dialog = asked(qtbot, window)
+    dialog.choices.setCurrentRow(dialog.choices.count() - 1)
+    assert not dialog.open_button.isEnabled()
+    dialog.rate.setValue(360)
+    dialog.open_button.click()
+    qtbot.waitUntil(lambda: window.opener.review is not None, timeout=PATIENCE_MS)
 
 
 def test_a_bad_file_gets_a_sentence(open_start, qtbot, tmp_path):
