@@ -16,7 +16,7 @@ _LABELS = re.compile(r"\W*(?:ChannelTitle|Labels?|Channels?|Signals?) ?:?=\s*(.*
 
 def with_headings(table: Table, path: Path) -> Table:
     head = list(itertools.islice(table.rows(), _HEAD_ROWS))
-    found = _acqknowledge(head) or _labelled(head) or _bids(path)
+    found = _acqknowledge(head) or _labelled(head) or _empatica(head) or _bids(path)
     if not found:
         return table
     after_line, added = found
@@ -65,6 +65,12 @@ def _labelled(head: list[Row]) -> tuple[int, list[list[str]]] | None:
     if width < len(names):
         return None
     return above[-1][0], [*(row for _, row in above), ["time"] * (width - len(names)) + names]
+
+
+def _empatica(head: list[Row]) -> tuple[int, list[list[str]]] | None:
+    """Its start stands where the first column's heading would."""
+    starts = (line for line, row in head[:10] if row[1:] == ["IBI"] and cells.kind(row[0]))
+    return (line, [["time (s)", "IBI"]]) if (line := next(starts, None)) else None
 
 
 def _bids(path: Path) -> tuple[int, list[list[str]]] | None:

@@ -162,7 +162,11 @@ def _first_data_line(rows: list[Row], kinds: dict[int, str]) -> int:
     A typing error in it must not make it pass for the headings, which would then be lost.
     """
     above: list[str] = []
+    words = Counter((i, cell) for _, row in rows for i, cell in enumerate(row) if i not in kinds)
+    usual = {word for word, count in words.items() if word[1] and count > max(len(rows) / 2, 5)}
     for line, row in rows:
+        if usual.intersection(enumerate(row)):
+            return line
         present = {i: row[i] for i in kinds if i < len(row) and not cells.is_missing(row[i])}
         fitting = sum(cells.kind(cell) == kinds[i] for i, cell in present.items())
         may_begin = fitting == len(present) or len(above) >= len(row)
