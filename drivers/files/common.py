@@ -1,7 +1,8 @@
 """What the readers share: the stream they return, and the rules for leads and units."""
 
+import itertools
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
@@ -16,6 +17,10 @@ UNKNOWN_DATE = date(1985, 1, 1)
 
 HEART_RATE_ONLY = "it holds heart rate only, and variability needs beat-to-beat intervals or an ECG"
 
+AN_ECG = "an ECG, at a rate that you give"
+Options = Mapping[str, str]
+
+_MOST_TRIED = 24
 _MV_PER_UNIT = {"v": 1000.0, "mv": 1.0, "uv": 1e-3, "μv": 1e-3, "nv": 1e-6}
 _ECG_NAME = re.compile(
     r"e[ck]g|^(lead[ _-]?)?(m?l?i{1,3}|a?v[rlf]|v[1-9]?r?|v[xyz]|mcl\d?|c[cms]\d|[ae][si])$",
@@ -45,6 +50,20 @@ class UnreadableError(Exception):
         return SourceError(
             f"Cannot read {path}: {reason}{'' if reason.endswith(('.', '?')) else '.'}"
         )
+
+
+class DoubtError(UnreadableError):
+    """`tries` are options that may settle it. With `with_rate`, so may a rate, for such data."""
+
+    def __init__(self, cause: str, tries: Iterable[Options] = (), with_rate: str = "") -> None:
+        super().__init__(cause)
+        self.tries, self.with_rate = list(itertools.islice(tries, _MOST_TRIED)), with_rate
+        self.rows: Sequence[Sequence[str]] = ()
+        """The first of a table."""
+
+
+def each_as(option: str, values: Iterable[object]) -> Iterator[Options]:
+    return ({option: str(value)} for value in values)
 
 
 @dataclass(frozen=True)
@@ -106,8 +125,8 @@ def choose_leads(names: Sequence[str], units: Sequence[str], address: Address) -
         may_be = []
     leads = list(dict.fromkeys([*named, *may_be]))
     if not leads:
-        raise UnreadableError(
-            f"none of its signals ({listed(names)}) is an ECG; if one is, add ?column=NAME"
+        raise DoubtError(
+            f"none of its signals ({listed(names)}) is named as an ECG", each_as("column", names)
         )
     return leads[:MAX_LEADS] if len(leads) > MAX_LEADS else sorted(leads)
 

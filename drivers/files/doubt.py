@@ -1,16 +1,17 @@
 """A file that could be read in several ways, or only with a fact that it does not state."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from urllib.parse import quote
 
-from drivers.files.common import FileStream, UnreadableError
-from drivers.stream import SourceError, StoredStream
+from drivers.files.common import DoubtError, FileStream, Options, UnreadableError
+from drivers.files.loaded.likeness import resembles_ecg
+from drivers.stream import EcgChunk, IntervalChunk, SourceError, StoredStream
 
-Options = Mapping[str, str]
-_MOST_TRIED, _MOST_ADVISED = 12, 3
+_Opener = Callable[[Options], StoredStream]
+_MOST_ADVISED, _CHUNKS_JUDGED = 3, 5
 
 
 @dataclass(frozen=True)
@@ -40,38 +41,45 @@ class AmbiguousFileError(SourceError):
         self.cause, self.readings, self.rows = cause, readings, rows
 
 
-class DoubtError(UnreadableError):
-    """`tries` are options that may settle it. With `with_rate`, so may a rate, for such data."""
+def weigh(doubt: DoubtError, path: Path, open_with: _Opener) -> AmbiguousFileError:
+    """With those of its tries that work."""
+    readings = _readings(doubt, open_with, {})
+    cause = str(doubt.about(path))
+    advice = ", or ".join(f"?{each.query} for {each.words}" for each in readings[:_MOST_ADVISED])
+    advice += ", and so on" * (len(readings) > _MOST_ADVISED)
+    sentence = f"{cause[:-1]}; add {advice}." if readings else cause
+    return AmbiguousFileError(sentence, cause, readings, doubt.rows)
 
-    def __init__(self, cause: str, tries: Iterable[Options] = (), with_rate: str = "") -> None:
-        super().__init__(cause)
-        self.tries, self.with_rate = list(islice(tries, _MOST_TRIED)), with_rate
-        self.rows: Sequence[Sequence[str]] = ()
-        """The first of a table."""
 
-    def weighed(self, path: Path, open_with: Callable[[Options], StoredStream]) -> SourceError:
-        """With those of the tries that work."""
-        readings = self._readings(open_with, {})
-        cause = str(UnreadableError(self).about(path))
-        advice = ", or ".join(f"?{r.query} for {r.words}" for r in readings[:_MOST_ADVISED])
-        advice += ", and so on" * (len(readings) > _MOST_ADVISED)
-        sentence = f"{cause[:-1]}; add {advice}." if readings else cause
-        return AmbiguousFileError(sentence, cause, readings, self.rows)
+def _readings(doubt: DoubtError, open_with: _Opener, chosen: Options) -> list[Reading]:
+    """A try may raise a further doubt, whose own tries are made too."""
+    readings = []
+    for options in ({**chosen, **each} for each in doubt.tries if not {*each} & {*chosen}):
+        try:
+            stream = open_with(options)
+            is_sound = _shows_a_heart(stream)
+        except DoubtError as further:
+            further.tries = [] if chosen else further.tries
+            readings += _readings(further, open_with, options)
+        except (UnreadableError, SourceError, OSError):
+            continue
+        else:
+            gist = stream.gist if isinstance(stream, FileStream) else ""
+            named = [options[key] for key in ("member", "stream") if key in options]
+            words = ": ".join([*named, gist or f"signal {options.get('column', 'as found')}"])
+            readings += [Reading(words, options)] * is_sound
+    if doubt.with_rate:
+        where = "".join(f", {name} {value}" for name, value in chosen.items())
+        readings.append(Reading(doubt.with_rate + where, chosen, needs_rate=True))
+    return readings
 
-    def _readings(
-        self, open_with: Callable[[Options], StoredStream], chosen: Options
-    ) -> list[Reading]:
-        readings = []
-        for options in ({**chosen, **each} for each in self.tries):
-            try:
-                stream = open_with(options)
-            except DoubtError as further:
-                if chosen:
-                    further.tries = []
-                readings += further._readings(open_with, options)
-            except (UnreadableError, SourceError):
-                continue
-            else:
-                gist = stream.gist if isinstance(stream, FileStream) else ""
-                readings.append(Reading(gist or ", ".join(options.values()), options))
-        return readings + [Reading(self.with_rate, chosen, needs_rate=True)] * bool(self.with_rate)
+
+def _shows_a_heart(stream: StoredStream) -> bool:
+    """Any signal can be opened by its number, an EEG too."""
+    for chunk in islice(stream.blocks(), _CHUNKS_JUDGED):
+        if isinstance(chunk, EcgChunk):
+            if any(resembles_ecg(lead, chunk.layout.fs_hz) for lead in chunk.samples_mv.T):
+                return True
+        elif isinstance(chunk, IntervalChunk):
+            return True
+    return False

@@ -18,8 +18,8 @@ from drivers.files import (
     wfdb_annotations,
     wfdb_record,
 )
-from drivers.files.common import UnreadableError
-from drivers.files.doubt import DoubtError, Options
+from drivers.files.common import DoubtError, Options, UnreadableError
+from drivers.files.doubt import weigh
 from drivers.files.loaded import biopac, dicom, matlab, numpy_arrays, wav, xdf
 from drivers.files.table import delimited, workbook
 from drivers.files.table.reader import open_table
@@ -55,7 +55,7 @@ def open_file(address: Address) -> StoredStream:
         def open_with(options: Options) -> StoredStream:
             return _open(path, replace(address, options={**address.options, **options}))
 
-        raise doubt.weighed(path, open_with) from doubt
+        raise weigh(doubt, path, open_with) from doubt
     except UnreadableError as error:
         raise error.about(path) from error
 

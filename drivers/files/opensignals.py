@@ -13,11 +13,13 @@ import numpy as np
 from drivers.address import Address
 from drivers.files.chunking import ecg_chunks
 from drivers.files.common import (
+    DoubtError,
     FileStream,
     UnreadableError,
     checked_rate,
     describe_ecg,
     distinct_names,
+    each_as,
     find_column,
 )
 from drivers.files.table.delimited import count_lines, numbered_lines
@@ -61,8 +63,9 @@ def _open(path: Path, address: Address, device: dict[str, Any], first_column: in
     if "column" in address.options:
         channels = [find_column(wanted, labels) for wanted in address.options["column"].split(",")]
     if not channels:
-        raise UnreadableError(
-            f"none of its channels ({', '.join(labels)}) is an ECG; if one is, add ?column=NAME"
+        raise DoubtError(
+            f"none of its channels ({', '.join(labels)}) is named as an ECG",
+            each_as("column", labels),
         )
     is_bitalino = "bitalino" in device.get("device", "").lower()
     levels = np.array([2.0 ** min(int(resolutions[i]), 32) for i in channels])

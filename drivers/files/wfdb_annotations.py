@@ -11,7 +11,7 @@ from pathlib import Path
 
 from drivers.address import Address
 from drivers.files.chunking import annotated_intervals
-from drivers.files.common import FileStream, UnreadableError
+from drivers.files.common import DoubtError, FileStream, UnreadableError
 
 _SKIP, _AUX = 59, 63
 _RESOLUTION = re.compile(rb"## time resolution: (\d+(?:\.\d+)?)")
@@ -51,8 +51,9 @@ def open_annotations(
             address.number("fs", None, 1, 1e9) or _stated_rate_hz(file.read(256)) or header_fs_hz
         )
     if not fs_hz:
-        raise UnreadableError(
-            f"if it holds WFDB annotations, put {path.stem}.hea beside it or add ?fs=RATE"
+        raise DoubtError(
+            f"it seems to hold WFDB annotations, but there is no {path.stem}.hea beside it",
+            with_rate="beats counted in samples, at a rate that you give",
         )
     if next(annotated_intervals(_beats(path), fs_hz), None) is None:
         raise UnreadableError("its annotations mark no beats")

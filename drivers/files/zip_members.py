@@ -4,7 +4,7 @@ import re
 import zipfile
 from pathlib import PurePosixPath
 
-from drivers.files.common import UnreadableError, listed
+from drivers.files.common import DoubtError, UnreadableError, each_as, listed
 
 _HEADER_BYTES = 1 << 20
 _LITTER = re.compile(r"(^|/)(__MACOSX/|\.[^./]|thumbs\.db$|desktop\.ini$)|/$", re.IGNORECASE)
@@ -81,7 +81,7 @@ def _only(paths: dict[str, PurePosixPath], candidates: list[str]) -> str:
     if len(hearts) == len(plain) == 1:
         return plain[0]
     ordered = list(dict.fromkeys([*hearts, *candidates])) or [*paths]
-    raise UnreadableError(f"it holds several files ({_list(ordered)}); add ?member=NAME")
+    raise DoubtError(f"it holds several files ({_list(ordered)})", each_as("member", ordered))
 
 
 def _list(names: list[str]) -> str:

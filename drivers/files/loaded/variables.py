@@ -9,8 +9,10 @@ import numpy as np
 
 from drivers.address import Address
 from drivers.files.common import (
+    DoubtError,
     FileStream,
     UnreadableError,
+    each_as,
     find_column,
     is_ecg_name,
     left_out,
@@ -106,9 +108,9 @@ def _likeliest(everything: list[Series], address: Address) -> list[Series]:
         if found:
             break
     names = listed([series.name for series in found or everything])
-    raise UnreadableError(
-        f"it does not say which of its variables ({names}) is the ECG or the intervals; "
-        "add ?column=NAME"
+    raise DoubtError(
+        f"it does not say which of its variables ({names}) is the ECG or the intervals",
+        each_as("column", (series.name for series in found or everything)),
     )
 
 
@@ -119,8 +121,9 @@ def _leads(chosen: list[Series], fs_hz: float, address: Address) -> list[Series]
     if role in ("intervals", "beats") or is_time_unit or "time" in address.options:
         return []
     if len(chosen) > _MOST_UNLABELLED_LEADS and not chosen[0].label:
-        raise UnreadableError(
-            f"its {len(chosen)} series are too many for the leads of one ECG; add ?column=NUMBER"
+        raise DoubtError(
+            f"its {len(chosen)} series are too many for the leads of one ECG",
+            each_as("column", range(1, len(chosen) + 1)),
         )
     if role == "ecg":
         return chosen
@@ -215,6 +218,6 @@ def _refuse_if_samples(series: Series, fs_hz: float) -> None:
     if fs_hz == 1000 or _heading(series, "intervals") != "RR" or not len(values):
         return
     if _are_whole(series) and _LEAST_BEAT_S <= np.median(values) / fs_hz <= _LONGEST_BEAT_S:
-        raise UnreadableError(
-            f"{series.name} could be in ms or count samples; add ?unit=ms or ?fs={fs_hz:g}"
+        raise DoubtError(
+            f"{series.name} could be in ms or count samples", [{"unit": "ms"}, {"fs": f"{fs_hz:g}"}]
         )

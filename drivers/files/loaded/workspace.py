@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drivers.files.common import UnreadableError
+from drivers.files.common import AN_ECG, DoubtError
 from drivers.files.loaded.library import printable
 from drivers.files.loaded.signals import Numbers, volt_symbol
 
@@ -69,7 +69,7 @@ class Workspace:
                 found.append(((len(scope), len(others)), value))
         rates = {value for rank, value in found if rank == max(found)[0]}
         if len(rates) > 1:
-            raise UnreadableError("it states several sampling rates; add ?fs=RATE")
+            raise DoubtError("it states several sampling rates", with_rate=AN_ECG)
         # AcqKnowledge gives the time between samples.
         period_s = self._scalars.get("isi", 0) * _S_PER_UNIT.get(self._text("isi_units"), 0)
         return next(iter(rates), round(1 / period_s, 6) if period_s > 0 else None)

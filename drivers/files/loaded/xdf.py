@@ -12,8 +12,11 @@ import numpy as np
 
 from drivers.address import Address
 from drivers.files.common import (
+    AN_ECG,
+    DoubtError,
     FileStream,
     UnreadableError,
+    each_as,
     find_column,
     is_ecg_name,
     left_out,
@@ -152,12 +155,13 @@ def _choose(streams: list[_Stream], address: Address) -> _Stream:
         return (found or streams)[0]
     numbered = listed([f"{streams.index(s) + 1} {s.name}" for s in found or streams])
     if found:
-        raise UnreadableError(
-            f"several of its streams ({numbered}) may be meant; add ?stream=NUMBER"
+        raise DoubtError(
+            f"several of its streams ({numbered}) may be meant",
+            each_as("stream", (streams.index(each) + 1 for each in found)),
         )
-    raise UnreadableError(
-        f"none of its streams ({numbered}) is named as an ECG or as intervals; "
-        "if one holds them, add ?stream=NUMBER&column=NUMBER"
+    raise DoubtError(
+        f"none of its streams ({numbered}) is named as an ECG or as intervals",
+        ({"stream": str(n + 1), "column": c} for c in "123" for n in range(len(streams))),
     )
 
 
@@ -186,7 +190,7 @@ def _open_ecg(
 ) -> FileStream:
     fs_hz = address.number("fs", stream.fs_hz, _LEAST_ECG_HZ, MAX_RATE_HZ)
     if not _LEAST_ECG_HZ <= fs_hz <= MAX_RATE_HZ:
-        raise UnreadableError(f"its stream {stream.name} states no rate of an ECG; add ?fs=RATE")
+        raise DoubtError(f"its stream {stream.name} states no rate of an ECG", with_rate=AN_ECG)
     pauses_s = {0: 0.0} | breaks(stamps_s, fs_hz)
     pieces = list(itertools.starmap(slice, itertools.pairwise([*pauses_s, len(stamps_s)])))
     if "fs" not in address.options:

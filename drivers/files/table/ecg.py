@@ -10,9 +10,11 @@ import numpy as np
 from drivers.address import Address
 from drivers.files.chunking import ecg_chunks
 from drivers.files.common import (
+    AN_ECG,
     MAX_FS_HZ,
     MAX_LEADS,
     MIN_FS_HZ,
+    DoubtError,
     FileStream,
     UnreadableError,
     checked_rate,
@@ -21,7 +23,6 @@ from drivers.files.common import (
     is_ecg_name,
     mv_per_unit,
 )
-from drivers.files.doubt import DoubtError
 from drivers.files.heartbeats import is_too_smooth_for_ecg, looks_like_ecg
 from drivers.files.table import roles
 from drivers.files.table.stated import lines_above, start_time, stated_rate_hz
@@ -31,7 +32,6 @@ from drivers.files.table.values import read_values
 from drivers.stream import Chunk, EcgChunk, EcgLayout, FloatArray, Gap
 
 _ROWS_PER_BLOCK = 4096
-_AN_ECG = "an ECG, at a rate that you give"
 _UNIT_LINE = re.compile(r"\W*units?\b|\D+ [mµμu]V$", re.IGNORECASE)
 _LEAD = re.compile(r"\b(ML)?I{1,3}\b|\baV[RLF]\b|\bV\d\b", re.IGNORECASE)
 
@@ -139,5 +139,5 @@ def _rate(
     if stated := stated_rate_hz(structure):
         return checked_rate(stated)
     if any(is_ecg_name(column.name) or looks_like_ecg(column.values) for column in columns):
-        raise DoubtError("it holds an ECG, but does not state its rate", with_rate=_AN_ECG)
-    raise DoubtError("its values are not intervals in ms or s, and it states no rate", [], _AN_ECG)
+        raise DoubtError("it holds an ECG, but does not state its rate", with_rate=AN_ECG)
+    raise DoubtError("its values are not intervals in ms or s, and it states no rate", [], AN_ECG)

@@ -7,8 +7,7 @@ from numpy.typing import NDArray
 
 from drivers.address import Address
 from drivers.files.chunking import MAX_GAP_S, timed_intervals
-from drivers.files.common import FileStream, UnreadableError
-from drivers.files.doubt import DoubtError
+from drivers.files.common import DoubtError, FileStream, UnreadableError
 from drivers.files.heartbeats import why_no_intervals
 from drivers.files.table import roles, stamps, units
 from drivers.files.table.series import Series, carried_down, load, one_part

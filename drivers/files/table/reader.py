@@ -5,8 +5,7 @@ import itertools
 from pathlib import Path
 
 from drivers.address import Address
-from drivers.files.common import FileStream, UnreadableError
-from drivers.files.doubt import DoubtError
+from drivers.files.common import DoubtError, FileStream, UnreadableError
 from drivers.files.table.ecg import open_ecg
 from drivers.files.table.intervals import open_beat_times, open_intervals
 from drivers.files.table.layouts import with_headings

@@ -7,8 +7,7 @@ from typing import Literal
 import numpy as np
 
 from drivers.address import Address
-from drivers.files.common import HEART_RATE_ONLY, UnreadableError, is_ecg_name
-from drivers.files.doubt import DoubtError
+from drivers.files.common import HEART_RATE_ONLY, DoubtError, UnreadableError, is_ecg_name
 from drivers.files.heartbeats import INTERVAL_RANGE_S, looks_like_ecg
 from drivers.files.table.stated import stated_rate_hz
 from drivers.files.table.structure import Column, Structure

@@ -11,8 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drivers.address import Address
-from drivers.files.common import UnreadableError
-from drivers.files.doubt import DoubtError
+from drivers.files.common import DoubtError, UnreadableError
 from drivers.files.table import cells, roles
 from drivers.files.table.structure import Column, Structure
 from drivers.files.table.values import read_values

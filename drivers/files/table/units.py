@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drivers.address import Address
-from drivers.files.doubt import DoubtError
+from drivers.files.common import DoubtError
 from drivers.files.table import roles
 from drivers.files.table.structure import Column
 from drivers.stream import FloatArray

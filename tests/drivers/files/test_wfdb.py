@@ -108,7 +108,7 @@ def test_annotations_give_labelled_intervals(tmp_path):
 
 def test_annotations_with_no_rate_ask_for_one(tmp_path):
     wfdb.wrann("a", "atr", np.array([100, 200]), ["N", "N"], write_dir=str(tmp_path))
-    with pytest.raises(SourceError, match=r"a\.hea beside it or add \?fs="):
+    with pytest.raises(SourceError, match=r"a\.hea beside it; add \?fs="):
         open_stored(str(tmp_path / "a.atr"))
     assert Whole(f"{tmp_path}/a.atr?fs=125").rr_ms.tolist() == [800]
 
