@@ -99,7 +99,7 @@ def test_doubt_is_settled_by_the_option_advised(tmp_path):
     ann, bob = (Whole(f"{path}?column={name}") for name in ("1", "ecg_bob"))
     assert np.array_equal(ann.mv, -bob.mv)
     assert ann.stored.series != bob.stored.series
-    assert "?unit=ms or ?fs=500" in refusal(mat(tmp_path, {"rr": RR_MS, "fs": 500}))
+    assert "bpm, or ?fs=500 for" in refusal(mat(tmp_path, {"rr": RR_MS, "fs": 500}))
     assert np.array_equal(Whole(f"{path}?unit=ms").rr_ms, RR_MS)
     assert np.array_equal(Whole(f"{path}?fs=500").rr_ms, 2 * RR_MS)
     assert "looks like an ECG" in refusal(mat(tmp_path, {"x": PULSE, "fs": 250}))
