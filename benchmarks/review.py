@@ -66,7 +66,8 @@ def review(path: str, launched: str, until: str) -> None:
     from monitor.cli.review import open_review
 
     opened = open_review(path, None, None)
-    from monitor.display.app import ReviewWindow, themed_application
+    from monitor.display.app import themed_application
+    from monitor.display.review.window import ReviewWindow
 
     application = themed_application()
     window = ReviewWindow(opened)
