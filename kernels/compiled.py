@@ -1,41 +1,50 @@
 """The decorators that compile kernels and cache them on disk."""
 
-import contextlib
 import functools
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
+from numba import config
+from numba.core.registry import CPUDispatcher
+
+from kernels.cache import KernelCache
+from kernels.linking import Callee, WholeCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-@functools.cache
-def _drop_stale_cache(folder: Path) -> None:
-    # numba checks only a kernel's own file, but the machine code includes its callees'.
-    sources = *folder.glob("*.py"), *Path(__file__).parent.glob("*.py")
-    newest = max(source.stat().st_mtime for source in sources)
-    for index in folder.glob("__pycache__/*.nbi"):
-        with contextlib.suppress(OSError):
-            if index.stat().st_mtime < newest:
-                index.unlink()
+class _Kernel(CPUDispatcher):  # type: ignore[misc]
+    """Python calls this, and another kernel is given its `Callee`."""
+
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        super().__init__(function, {}, options, WholeCompiler)
+        self._cache = KernelCache(function)
+
+    @functools.cached_property
+    def _callee(self) -> Callee:
+        return Callee(self.py_func, self.targetoptions)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self._callee._numba_type_
 
 
 def _compile(
     function: Function, *, reorders: bool = False, allocates: bool = True, inline: bool = False
 ) -> Function:
-    _drop_stale_cache(Path(function.__code__.co_filename).parent)
+    if config.DISABLE_JIT:
+        return function
     # Every option is stated, as one that is left out is inherited from the first caller.
-    jit = numba.njit(
-        cache=True,
-        nogil=True,
-        error_model="numpy",
-        fastmath={"reassoc", "contract", "nsz"} if reorders else False,
-        forceinline=inline,
-        _nrt=allocates,
-    )
-    return cast(Function, jit(function))
+    options = {
+        "nopython": True,
+        "nogil": True,
+        "error_model": "numpy",
+        "fastmath": {"reassoc", "contract", "nsz"} if reorders else False,
+        "forceinline": inline,
+        "no_cfunc_wrapper": True,
+        "_nrt": allocates,
+    }
+    return cast(Function, _Kernel(function, options))
 
 
 def kernel(function: Function) -> Function:

@@ -95,5 +95,8 @@ def _learn_rhythm(lead: Record, before: float) -> None:
     memory.intervals += 1
     count = min(memory.intervals, HISTORY)
     memory.rr_median = median(memory.rr, count, lead.scratch)
-    memory.rr_mean = memory.rr[:count].sum() / count
+    whole = 0.0
+    for i in range(count):
+        whole += memory.rr[i]
+    memory.rr_mean = whole / count
     follow_pace(memory.pace, before, 0.6 * TICK_HZ)

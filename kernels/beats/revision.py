@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from kernels.beats.arrays import microseconds
 from kernels.beats.state import (
     IS_NN,
@@ -56,7 +58,7 @@ def nn_chance(logits: Floats, label: int, last_label: int) -> float:
     if chance(logits[IS_TIMED]) < _WELL_TIMED:
         return 0.0
     p = max(chance(logits[IS_NN] + math.log(_ENRICHED)), 0.001)
-    return round(p if label == last_label == N else min(p, _NOT_QUITE), 3)
+    return float(np.rint(1000 * (p if label == last_label == N else min(p, _NOT_QUITE)))) / 1000
 
 
 @lean_kernel
