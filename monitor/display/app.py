@@ -19,6 +19,7 @@ from monitor.display.live_window import LiveWindow
 from monitor.display.widgets import theme
 from monitor.live.session import Session
 from monitor.live.terminal.endings import ending_signals, stop_when_console_closes
+from monitor.live.warm_up import begin_warm_up
 from monitor.settings.model import Settings
 
 if TYPE_CHECKING:
@@ -119,6 +120,7 @@ def show_start(settings: Settings) -> None:
     window = StartWindow(settings)
     window.closed.connect(application.exit)
     window.show()
+    begin_warm_up(settings)
     try:
         with _closing_on_signals():
             application.exec()

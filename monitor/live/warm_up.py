@@ -1,5 +1,6 @@
 """Makes numba compile, or load from its cache, every kernel that a bed needs."""
 
+import functools
 import logging
 import threading
 from collections.abc import Callable
@@ -7,8 +8,10 @@ from collections.abc import Callable
 import numpy as np
 
 from drivers.stream import EcgChunk, EcgLayout, IntervalChunk
+from monitor.bed.beats import BeatFinder
 from monitor.bed.pipeline import Pipeline
 from monitor.bed.windows import WINDOW_SPANS_S
+from monitor.live.compilers import run_compiled
 from monitor.settings.model import Settings
 
 logger = logging.getLogger(__name__)
@@ -16,8 +19,10 @@ logger = logging.getLogger(__name__)
 _THREAD = "compiler"
 _USUAL_S, _NOTICE_S = 1.0, 3.0
 # A slow or busy machine shows this too, though it only loads the cache.
-_COMPILING = "No alarms yet: preparing the signal processing, which takes a minute the first time."
+_COMPILING = "No alarms yet: preparing the signal processing, which takes longest the first time."
 _READY = "The signal processing is ready."
+# A session begun from the start window waits for the compiling that the window began.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 class Preparation:
@@ -42,10 +47,7 @@ class Preparation:
         notice.daemon = True
         notice.start()
         try:
-            warm_up(self._settings)
-        except Exception:
-            # Each bed will meet the same fault, and report it.
-            logger.debug("warming up failed", exc_info=True)
+            _try_warm_up(self._settings)
         finally:
             self.is_done = True
         if notice.finished.is_set():
@@ -53,18 +55,38 @@ class Preparation:
         notice.cancel()
 
 
+def begin_warm_up(settings: Settings) -> None:
+    """Warm up in the background and in silence, before any bed asks for it."""
+    threading.Thread(target=_try_warm_up, args=(settings,), name=_THREAD, daemon=True).start()
+
+
 def is_compiling() -> bool:
     return any(thread.name == _THREAD for thread in threading.enumerate())
 
 
 def warm_up(settings: Settings) -> None:
-    """Send a full window of made-up intervals, then a moment of ECG, through a pipeline."""
+    """The two halves share no kernel, and take about as long to compile."""
+    with _ONE_AT_A_TIME:
+        run_compiled([functools.partial(_feed_intervals, settings), _feed_ecg])
+
+
+def _try_warm_up(settings: Settings) -> None:
+    try:
+        warm_up(settings)
+    except Exception:
+        # Each bed will meet the same fault, and report it.
+        logger.debug("warming up failed", exc_info=True)
+
+
+def _feed_intervals(settings: Settings) -> None:
+    """A full window of them, so that every index is computed."""
     span_s = max(WINDOW_SPANS_S.values())
     pipeline = Pipeline("warm-up", settings, span_s, curves=True)
     rr_ms = 1000 + 30 * np.sin(np.arange(span_s + 10)) + 20 * np.sin(np.arange(span_s + 10) / 3)
-    beat_t = np.cumsum(rr_ms) / 1000
-    pipeline.feed(IntervalChunk(beat_t, rr_ms))
-    layout = EcgLayout(250.0, ("warm-up",))
-    t = beat_t[-1] + np.arange(10) / layout.fs_hz
-    pipeline.feed(EcgChunk(t, np.zeros((len(t), 1)), layout))
+    pipeline.feed(IntervalChunk(np.cumsum(rr_ms) / 1000, rr_ms))
     pipeline.finish()
+
+
+def _feed_ecg() -> None:
+    layout = EcgLayout(250.0, ("warm-up",))
+    BeatFinder().feed(EcgChunk(np.arange(10) / layout.fs_hz, np.zeros((10, 1)), layout))

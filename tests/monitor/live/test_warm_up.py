@@ -29,3 +29,23 @@ def test_a_quick_preparation_says_nothing(monkeypatch):
     preparation.start()
     preparation.join()
     assert (said, preparation.is_done) == ([], True)
+
+
+def test_a_session_waits_for_the_warm_up_that_was_begun_before_it(monkeypatch):
+    begun, may_end, calls = threading.Event(), threading.Event(), []
+
+    def compile_slowly(_):
+        calls.append(may_end.is_set())
+        begun.set()
+        may_end.wait(60)
+
+    monkeypatch.setattr(warm_up, "run_compiled", compile_slowly)
+    monkeypatch.setattr(warm_up, "_USUAL_S", 0.1)
+    warm_up.begin_warm_up(Settings())
+    assert begun.wait(60)
+    assert warm_up.is_compiling()
+    preparation = warm_up.Preparation(Settings(), lambda _: None)
+    preparation.start()
+    may_end.set()
+    preparation.join()
+    assert calls == [False, True]
