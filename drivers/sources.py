@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 
 from drivers.address import FILE_SCHEME, Address, parse_address, suggestion
 from drivers.plugins import installed_schemes, open_installed
-from drivers.replay import Replay
 from drivers.stream import Source, SourceError, StoredStream
 
 if TYPE_CHECKING:
@@ -62,6 +61,8 @@ def open_source(text: str, *, speed: float = 1.0, devices: "DeviceOptions | None
         return source
     if _is_installed(address):
         return open_installed(address)
+    from drivers.replay import Replay
+
     stored = _open_stored(address)
     return Replay(stored, address.bed or stored.name, speed)
 

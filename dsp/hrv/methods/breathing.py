@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from dsp.hrv.series import FloatArray
 
@@ -33,6 +32,8 @@ class Series(NamedTuple):
 
 def breaths_per_min(end_t: float, of_shape: Series | None, intervals: Series) -> float | None:
     """None where the sources show no clear rate, or disagree."""
+    from scipy.ndimage import uniform_filter1d
+
     every: Sequence[Series] = (intervals, of_shape) if of_shape else (intervals,)
     spectra = [each for series in every if (each := _spectra(end_t, series)) is not None]
     if not spectra:
@@ -64,6 +65,8 @@ def breaths_per_min(end_t: float, of_shape: Series | None, intervals: Series) ->
 
 def _spectra(end_t: float, series: Series) -> tuple[FloatArray, FloatArray] | None:
     """Each source's, as shares of its power, and as multiples of its floor of noise."""
+    from scipy.ndimage import uniform_filter1d
+
     recent = slice(*series.t.searchsorted((end_t - SPAN_S, end_t), "right"))
     t, values = series.t[recent], series.values[:, recent]
     if len(t) < 20 or t[-1] - t[0] < _LEAST_SPAN_S or end_t - t[-1] > 2 * _LONGEST_HOLE_S:
