@@ -68,10 +68,10 @@ class KernelCache(NullCache):  # type: ignore[misc]
     def save_overload(self, signature: Any, result: Any) -> None:
         if self._store is None or not self._store.check_cachable(result):
             return
-        # The last part names the modules of numba that lent code. Loading would import them all,
-        # and SciPy with them, for the sake of Python objects that no kernel has.
-        *parts, _ = self._store.reduce(result)
-        code = serialize.dumps((*parts, ()))
+        # Loading imports the module of each callee, and numba's own would bring SciPy with them.
+        *parts, environments = self._store.reduce(result)
+        ours = [each for each in environments if not each.globals["__name__"].startswith("numba.")]
+        code = serialize.dumps((*parts, ours))
         path = self._path(signature, result.target_context)
         draft = path.with_suffix(f".{os.urandom(4).hex()}")
         try:

@@ -20,6 +20,12 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
         super().__init__(function, {}, options, WholeCompiler)
         self._cache = KernelCache(function)
 
+    def add_overload(self, result: Any) -> None:
+        # A callee that prints would hang without its environment.
+        for environment in result._find_referenced_environments():
+            result.codegen.set_env(environment.env_name, environment)
+        super().add_overload(result)
+
     @functools.cached_property
     def _callee(self) -> Callee:
         return Callee(self.py_func, self.targetoptions)

@@ -64,6 +64,12 @@ def test_a_change_in_a_callee_is_noticed(start, tmp_path):
     assert start()[0] == 6
 
 
+def test_a_callee_may_print(start, tmp_path, capsys):
+    (tmp_path / "callee.py").write_text(CALLEE.format(1).replace("return", "print(by); return"))
+    start(), start()
+    assert capsys.readouterr().out.split() == ["1", "2", "1", "2"]
+
+
 def test_a_damaged_file_is_replaced(start, tmp_path):
     start()
     [path] = tmp_path.rglob("*.nbc")
