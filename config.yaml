@@ -261,6 +261,8 @@ recording:
 
 # The broker of --mqtt, `hrvmon central` and mqtt:// sources (see docs/ward.md).
 mqtt:
+  # The broker that the start window uses, as mqtts://USER@HOST. Commands are given their own.
+  broker: null
   # Holds the password of the URL's user. The variable HRVMON_MQTT_PASSWORD comes first.
   password_file: null
   # The authority that signed the broker's certificate; null trusts those of the system.

@@ -53,18 +53,32 @@ def _expanded_size(node: yaml.Node, known: dict[int, float]) -> float:
 def load_settings(path: Path | None) -> Settings:
     """The settings in `path`; without one, the user's own config.yaml, or else the defaults."""
     if path is None:
-        path = config_folder() / "config.yaml"
+        path = own_config_path()
         if not path.exists():
             return Settings()
+    return validated(read_sections(path), path)
+
+
+def own_config_path() -> Path:
+    return config_folder() / "config.yaml"
+
+
+def read_sections(path: Path) -> dict[Any, Any]:
+    """What the file holds, not yet checked against the model."""
     tree = _parse(path)
     if not isinstance(tree, dict):
         raise InputError(f"{path} should hold sections of settings, as `hrvmon config` prints.")
     # A section whose lines are all commented out is read as null.
-    sections: dict[Any, Any] = {name: {} if part is None else part for name, part in tree.items()}
+    return {name: {} if part is None else part for name, part in tree.items()}
+
+
+def validated(sections: dict[Any, Any], path: Path | None = None) -> Settings:
+    """Raises `InputError`, which names the file if there is one."""
     try:
         return Settings.model_validate(sections)
     except ValidationError as error:
-        raise InputError(f"{path}: {_describe(error.errors()[0])}.") from None
+        where = f"{path}: " if path else ""
+        raise InputError(f"{where}{_describe(error.errors()[0])}.") from None
 
 
 def _parse(path: Path) -> object:

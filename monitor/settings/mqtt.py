@@ -3,15 +3,19 @@
 from pathlib import Path
 from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
+from drivers.address import refuse_password
 from drivers.device_options import BrokerOptions
+from drivers.stream import SourceError
 from monitor.settings.section import Section
 
 
 class MqttSettings(Section):
     """The broker of --mqtt, `hrvmon central` and mqtt:// sources (see docs/ward.md)."""
 
+    broker: str | None = None
+    """The broker that the start window uses, as mqtts://USER@HOST. Commands are given their own."""
     password_file: Path | None = None
     """Holds the password of the URL's user. The variable HRVMON_MQTT_PASSWORD comes first."""
     ca_file: Path | None = None
@@ -24,6 +28,15 @@ class MqttSettings(Section):
     """Allow mqtt:// to other machines, although the network can then read and forge it all."""
     max_beds: int = Field(default=64, ge=1, le=1024)
     """The most beds that a central station shows."""
+
+    @field_validator("broker")
+    @classmethod
+    def _check_broker(cls, url: str | None) -> str | None:
+        try:
+            refuse_password(url or "")
+        except SourceError as error:
+            raise ValueError(str(error)) from None
+        return url or None
 
     @model_validator(mode="after")
     def _check_key(self) -> Self:
