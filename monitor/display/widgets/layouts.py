@@ -1,10 +1,11 @@
-"""Rows and columns of widgets. `ScaledWindow.space_out` turns their gaps from ems into pixels."""
+"""Rows and columns of widgets. `space_out` turns their gaps from ems into pixels."""
 
 from typing import Literal, TypeVar
 
 from PySide6.QtWidgets import (
     QBoxLayout,
     QFrame,
+    QGridLayout,
     QHBoxLayout,
     QLayout,
     QSizePolicy,
@@ -37,6 +38,14 @@ def fill_panel(frame: QFrame, *parts: Part) -> QVBoxLayout:
     frame.setProperty("role", "panel")
     frame.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
     return vbox(*parts, on=frame, spacing_em=0.01, margin_em=0.4)
+
+
+def space_out(widget: QWidget, em_px: int) -> None:
+    """Set the gaps of all layouts; one may ask for others by `spacing_em` and `margin_em`."""
+    for layout in widget.findChildren(QBoxLayout) + widget.findChildren(QGridLayout):
+        layout.setSpacing(round(em_px * (layout.property("spacing_em") or 0.45)))
+        margin = round(em_px * (layout.property("margin_em") or 0))
+        layout.setContentsMargins(margin, margin, margin, margin)
 
 
 def _filled(box: _Box, parts: tuple[Part, ...], spacing_em: float, margin_em: float) -> _Box:

@@ -1,4 +1,4 @@
-"""Saves a report from a window, which meanwhile goes on drawing, sounding and taking keys."""
+"""Saves a file from a window, which meanwhile goes on drawing, sounding and taking keys."""
 
 import os
 import re
@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QWidget
 
 from drivers import SourceError
 from monitor.common.errors import InputError, RunError
-from monitor.display.widgets.background import in_background
+from monitor.display.widgets.background import Outcome, in_background
 from monitor.report.render.document import Document
 from monitor.report.render.save import EXTENSIONS, check_report_path, save_report
 
@@ -29,14 +29,7 @@ def save_report_as(
     on_saved: Callable[[Path], None] | None = None,
 ) -> None:
     """Ask where, and return at once. `make` runs off the Qt thread, and `on_saved` on it."""
-    folder = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
-    dialog = QFileDialog(parent, "Save the report", folder if Path(folder).is_dir() else "")
-    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-    # The dialog's own question is modal, and would keep the keys from the alarms.
-    dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)
-    dialog.setNameFilters(list(_FORMATS))
-    dialog.setDefaultSuffix("pdf")
-    dialog.selectFile(f"{_file_stem(stem)}.pdf")
+    dialog = save_dialog(parent, "Save the report", stem, ".pdf", list(_FORMATS))
     dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(_FORMATS[chosen]))
 
     def begin(name: str) -> None:
@@ -59,6 +52,34 @@ def save_report_as(
     dialog.fileSelected.connect(begin)
     _outlive(parent, dialog)
     show_beside(dialog)
+
+
+def save_dialog(
+    parent: QWidget, title: str, stem: str, suffix: str, name_filters: list[str]
+) -> QFileDialog:
+    """It takes a name that exists without a word, so its caller must not overwrite."""
+    folder = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+    dialog = QFileDialog(parent, title, folder if Path(folder).is_dir() else "")
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    # The dialog's own question is modal, and would keep the keys from the alarms.
+    dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)
+    dialog.setNameFilters(name_filters)
+    dialog.setDefaultSuffix(suffix)
+    dialog.selectFile(_file_stem(stem) + suffix)
+    return dialog
+
+
+def write_in_background(
+    owner: QWidget, write: Callable[[], Outcome], then: Callable[[Future[Outcome]], None]
+) -> None:
+    """As `in_background`, but the program does not end before `write` has."""
+    in_background(owner, _WRITER.submit(write).result, then)
+
+
+def show_message(parent: QWidget, title: str, text: str) -> None:
+    message = _message(parent)
+    message.setWindowTitle(title)
+    _tell(message, text)
 
 
 def show_beside(dialog: QDialog) -> None:
@@ -94,7 +115,7 @@ def _save(
     waiting = _message(parent)
     waiting.setText(f"Making {path.name}… A long recording can take a few minutes.")
     waiting.show()
-    in_background(waiting, _WRITER.submit(write).result, finish)
+    write_in_background(waiting, write, finish)
 
 
 def _outlive(parent: QWidget, child: QWidget) -> None:

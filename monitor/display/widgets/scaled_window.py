@@ -4,10 +4,10 @@ from pathlib import Path
 
 from PySide6.QtCore import QBuffer, Qt
 from PySide6.QtGui import QGuiApplication, QResizeEvent
-from PySide6.QtWidgets import QBoxLayout, QGridLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from monitor.common.errors import RunError
-from monitor.display.widgets import keys, theme
+from monitor.display.widgets import keys, layouts, theme
 
 
 class ScaledWindow(QWidget):
@@ -51,12 +51,7 @@ class ScaledWindow(QWidget):
         self.space_out()
 
     def space_out(self) -> None:
-        """Set the gaps of all layouts; one may ask for others by `spacing_em` and `margin_em`."""
-        em = self._em
-        for layout in self.findChildren(QBoxLayout) + self.findChildren(QGridLayout):
-            layout.setSpacing(round(em * (layout.property("spacing_em") or 0.45)))
-            margin = round(em * (layout.property("margin_em") or 0))
-            layout.setContentsMargins(margin, margin, margin, margin)
+        layouts.space_out(self, self._em)
 
     def _toggle_full_screen(self) -> None:
         self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)

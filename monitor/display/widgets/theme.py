@@ -102,6 +102,8 @@ def style_sheet(em: int) -> str:
         QPushButton:checked {{ background: {CYAN}; color: {BACKGROUND}; }}
         QPushButton[role=primary] {{ background: {GREEN}; color: {BACKGROUND}; font-weight: bold;
             font-size: {px(1.15)}; padding: {px(0.5)} {px(2.5)}; }}
+        QPushButton[role=main] {{ background: {GREEN}; color: {BACKGROUND}; font-weight: bold;
+            padding: {px(0.25)} {px(1.6)}; }}
         QPushButton[role=paused] {{ background: {TEXT}; color: {BACKGROUND}; font-weight: bold; }}
         QPushButton[role=on] {{ color: {GREEN}; }}
         QPushButton[role=off] {{ background: {YELLOW}; color: {BACKGROUND}; font-weight: bold; }}
@@ -117,6 +119,16 @@ def style_sheet(em: int) -> str:
             border-radius: {px(0.3)}; padding: {px(0.25)} {px(0.6)}; }}
         QComboBox:hover, QComboBox:focus {{ border-color: {CYAN}; }}
         QComboBox::drop-down {{ border: none; width: {px(1.2)}; }}
+        QCheckBox::indicator:unchecked {{ background: {PANEL}; border: 1px solid {MUTED};
+            width: 12px; height: 12px; }}
+        QMenu {{ background: {CONTROL}; border: 1px solid {FAINT}; }}
+        QMenu::item {{ padding: {px(0.45)} {px(1)}; }}
+        QMenu::item:selected {{ background: {CYAN}; color: {BACKGROUND}; }}
+        RecordingTable {{ border: 1px solid {BORDER}; outline: none; }}
+        RecordingTable::item {{ padding: {px(0.3)}; }}
+        RecordingTable::item:selected {{ background: {CYAN}; color: {BACKGROUND}; }}
+        RecordingTable QHeaderView::section {{ background: {CONTROL}; color: {MUTED};
+            border: none; padding: {px(0.3)} {px(0.5)}; }}
         QTabWidget::pane {{ border: none; }}
         QTabBar::tab {{ color: {MUTED}; background: transparent; padding: {px(0.3)} {px(1)};
             border-bottom: {px(0.2)} solid transparent; }}
