@@ -8,18 +8,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QDialog, QWidget
 
-from drivers.stream import SourceError
-from monitor.common.errors import InputError, RunError
+from drivers.stream import StoredStream
 from monitor.display.guided.stored import StoredTestWindow
-from monitor.display.live_window import LiveWindow
+from monitor.display.live_window import Feed, LiveWindow
 from monitor.display.start.ambiguity import ask_how_to_read
+from monitor.display.start.beds import Beds
 from monitor.display.start.choice import Choice
-from monitor.display.start.protocol import Prepared, prepare
+from monitor.display.start.protocol import Prepared, prepare, prepare_beds, prepare_station
 from monitor.display.start.recent import Recent
+from monitor.display.start.sentences import sentence_of
 from monitor.display.widgets.background import in_background
-from monitor.live.session import Session
 from monitor.settings.model import Settings
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ Opened = TypeVar("Opened")
 
 
 class Opener(QObject):
-    """Owns the monitor, the review and the stored test that are open."""
+    """Owns the monitor or station, the review and the stored test that are open."""
 
     busy_changed = Signal(str)
     """With what is being done, or empty once it is done."""
@@ -49,8 +49,9 @@ class Opener(QObject):
         self.monitor: LiveWindow | None = None
         self.stored_test: StoredTestWindow | None = None
         self.review: ReviewWindow | None = None
-        self._settings = settings
-        self._session: Session | None = None
+        self.settings = settings
+        """For whatever is opened next."""
+        self._session: Feed | None = None
         self._closed = False
 
     def close(self) -> None:
@@ -69,24 +70,53 @@ class Opener(QObject):
             self._session.wait()
 
     def open_source(
-        self, chosen: Choice, protocol: str, patient_code: str | None, oximeter: str | None = None
+        self,
+        chosen: Choice,
+        protocol: str,
+        patient_code: str | None,
+        oximeter: str | None = None,
+        *,
+        ward_bed: str | None = None,
     ) -> None:
         def again(source: str) -> None:
-            self.open_source(replace(chosen, source=source), protocol, patient_code, oximeter)
+            settled = replace(chosen, source=source)
+            self.open_source(settled, protocol, patient_code, oximeter, ward_bed=ward_bed)
 
         self._open(
             chosen.source_text(),
-            lambda source: prepare(protocol, source, patient_code, self._settings, oximeter),
+            lambda source: prepare(
+                protocol, source, patient_code, self.settings, oximeter, ward_bed
+            ),
             lambda prepared: self._show_monitor(prepared, chosen),
             again,
         )
+
+    def open_beds(self, beds: Beds) -> None:
+        self._open_live(
+            lambda: prepare_beds(
+                beds.sources, self.settings, exercise=beds.exercise, publish=beds.publish
+            )
+        )
+
+    def open_station(self, url: str) -> None:
+        self._open_live(lambda: prepare_station(url, self.settings))
+
+    def open_analysis(self, path: Path | str) -> None:
+        from monitor.display.start.stored.analysis import AnalysisDialog
+
+        self._open_dialog(AnalysisDialog, str(path))
+
+    def open_export(self, path: Path | str) -> None:
+        from monitor.display.start.stored.export import ExportDialog
+
+        self._open_dialog(ExportDialog, str(path))
 
     def open_recent(self, recent: Recent) -> None:
         if not recent.holds_test:
             self.open_review(recent.path)
         elif not self.is_busy:
             self._drop_stored_test()
-            self.stored_test = StoredTestWindow(recent.path, recent.text, self._settings)
+            self.stored_test = StoredTestWindow(recent.path, recent.text, self.settings)
             self.stored_test.review_wanted.connect(lambda: self.open_review(recent.path))
             self.stored_test.show()
 
@@ -95,15 +125,33 @@ class Opener(QObject):
         from monitor.stored.review.review import Review
 
         if not self.is_busy:
-            review = functools.partial(Review, settings=self._settings)
+            review = functools.partial(Review, settings=self.settings)
             self._open(str(path), review, self._show_review, self.open_review)
+
+    def _open_live(self, prepare: Callable[[], Prepared]) -> None:
+        if not self.is_busy:
+            self._open("", lambda _: prepare(), self._show_monitor, None)
+
+    def _open_dialog(
+        self, make: Callable[[QWidget, str, StoredStream, Settings], QDialog], source: str
+    ) -> None:
+        from monitor.display.widgets.saving import show_beside
+        from monitor.stored.analysis.result import open_finite
+
+        def show(stored: StoredStream) -> None:
+            self._set_busy("")
+            if not self._closed:
+                show_beside(make(self._window, source, stored, self.settings))
+
+        if not self.is_busy:
+            self._open(source, open_finite, show, functools.partial(self._open_dialog, make))
 
     def _open(
         self,
         source: str,
         work: Callable[[str], Opened],
         show: Callable[[Opened], None],
-        again: Callable[[str], None],
+        again: Callable[[str], None] | None,
     ) -> None:
         """`again` gets the source with what the user has said of how to read it."""
 
@@ -112,7 +160,7 @@ class Opener(QObject):
                 show(opened.result())
             elif not self._closed:
                 self._set_busy("")
-                if not ask_how_to_read(self._window, error, source, again):
+                if not (again and ask_how_to_read(self._window, error, source, again)):
                     self.failed.emit(sentence_of(error))
 
         self._set_busy("Opening…")
@@ -147,21 +195,22 @@ class Opener(QObject):
         if not self._closed:
             self.came_back.emit()
 
-    def _show_monitor(self, prepared: Prepared, chosen: Choice) -> None:
+    def _show_monitor(self, prepared: Prepared, chosen: Choice | None = None) -> None:
         if self._closed:
             return
         # It shows another patient's result.
         self._drop_stored_test()
         session, make_window = prepared
         monitor = self.monitor = make_window()
-        monitor.began.connect(lambda: self.began.emit(chosen))
+        if chosen:
+            monitor.began.connect(lambda: self.began.emit(chosen))
         monitor.closed.connect(lambda: self._end_monitor(session))
         monitor.show_large()
         self.left.emit()
         session.start()
         self._session = session
 
-    def _end_monitor(self, session: Session) -> None:
+    def _end_monitor(self, session: Feed) -> None:
         if self.monitor:
             self.monitor.deleteLater()
         self.monitor = None
@@ -178,8 +227,3 @@ class Opener(QObject):
                 self.failed.emit("\n".join(map(sentence_of, session.failures)))
 
         in_background(self, session.wait, report)
-
-
-def sentence_of(error: BaseException) -> str:
-    explained = isinstance(error, SourceError | InputError | RunError)
-    return str(error) if explained else f"hrvmon failed: {error!r}."

@@ -1,7 +1,8 @@
-"""The latest recordings, to be reviewed or reported on."""
+"""What the recordings of a folder hold, and the list of the latest."""
 
 import contextlib
 from collections.abc import Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,37 +26,64 @@ class Recent(NamedTuple):
     path: Path
     text: str
     holds_test: bool = False
+    start: datetime | None = None
+    start_text: str | None = None
+    patient_code: str | None = None
+    bed: str = ""
+    duration_s: float | None = None
+    """None if it cannot be read."""
+    kind: str = ""
+    order_s: float = 0.0
+    """The Unix time of its start, or else of its file's last change."""
 
 
 def recent_recordings(folder: Path) -> list[Recent]:
-    """The newest first. One that cannot be read is listed too, as opening it will say why."""
+    return [describe(path) for path in newest_first(folder)[:_MOST]]
+
+
+def newest_first(folder: Path) -> list[Path]:
     changed = {}
     with contextlib.suppress(OSError):
         for path in folder.glob(f"*{SUFFIX}"):
             with contextlib.suppress(OSError):
                 changed[path] = path.stat().st_mtime
-    newest = sorted(changed, key=changed.__getitem__, reverse=True)[:_MOST]
-    return [_describe(path) for path in newest]
+    return sorted(changed, key=changed.__getitem__, reverse=True)
 
 
-def _describe(path: Path) -> Recent:
+def describe(path: Path) -> Recent:
+    """One that cannot be read is described too, as opening it will say why."""
     try:
-        recording = Recording(path)
-        journal = Journal.of(recording)
-    except SourceError:
-        return Recent(path, f"{path.name}  (cannot be read)")
-    meta = recording.meta
-    patient_code = journal.values.get("patient_code", meta.get("patient_code"))
-    facts = (
-        Clock(recording.start_time).beginning(),
-        _test_text(journal),
-        f"Patient {patient_code}" if patient_code else None,
-        meta.get("bed") or path.stem,
-        length_text(recording.duration_s),
-        "simulated" if is_simulated(recording) else None,
+        return _read(path)
+    except (OSError, SourceError):
+        return Recent(path, f"{path.name}  (cannot be read)", bed=path.stem, kind="Cannot be read")
+
+
+def _read(path: Path) -> Recent:
+    recording = Recording(path)
+    journal = Journal.of(recording)
+    meta, start = recording.meta, recording.start_time
+    code = patient_code_of(recording, journal)
+    bed, test = str(meta.get("bed") or path.stem), _test_text(journal)
+    simulated = "simulated" if is_simulated(recording) else None
+    began, length = Clock(start).beginning(), length_text(recording.duration_s)
+    facts = began, test, code and f"Patient {code}", bed, length, simulated
+    return Recent(
+        path,
+        " ".join("  ·  ".join(filter(None, facts)).splitlines()),
+        holds_test=test is not None,
+        start=start,
+        start_text=began,
+        patient_code=code,
+        bed=bed,
+        duration_s=recording.duration_s,
+        kind=", ".join(filter(None, (test or "Monitoring", simulated))),
+        order_s=start.timestamp() if start and start.tzinfo else path.stat().st_mtime,
     )
-    text = " ".join("  ·  ".join(filter(None, facts)).splitlines())
-    return Recent(path, text, holds_test=journal.phase is not None)
+
+
+def patient_code_of(recording: Recording, journal: Journal) -> str | None:
+    """One that was entered during a test comes first."""
+    return str(journal.values.get("patient_code", recording.meta.get("patient_code")) or "") or None
 
 
 def _test_text(journal: Journal) -> str | None:

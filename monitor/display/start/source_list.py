@@ -25,6 +25,11 @@ _DEMOS = [
 ]
 
 
+def choice_text(choice: Choice) -> str:
+    detail = "" if choice.detail in ("", choice.name) else f"  ({choice.detail})"
+    return " ".join(f"{_KINDS[choice.kind]}:  {choice.name}{detail}".splitlines())
+
+
 class SourceList(QListWidget):
     """It selects only the last device by itself: a strap in range may be another patient's."""
 
@@ -67,9 +72,7 @@ class SourceList(QListWidget):
         self.clear()
         self.choices = [*last, *devices.values(), *self._files, *_DEMOS]
         for choice in self.choices:
-            detail = "" if choice.detail in ("", choice.name) else f"  ({choice.detail})"
-            text = f"{_KINDS[choice.kind]}:  {choice.name}{detail}"
-            item = QListWidgetItem(" ".join(text.splitlines()))
+            item = QListWidgetItem(choice_text(choice))
             item.setToolTip(plain_tooltip(choice.source))
             self.addItem(item)
             if selected and choice.source == selected.source:

@@ -1,6 +1,7 @@
 """Compares one patient's visits without a terminal."""
 
 import functools
+from collections.abc import Sequence
 from concurrent.futures import Future
 from pathlib import Path
 
@@ -36,11 +37,14 @@ _HELP = (
 _PATH = Qt.ItemDataRole.UserRole
 
 
-def compare_visits(parent: QWidget, settings: Settings) -> None:
-    """Ask for the files and the method, and then where to save the report. Returns at once."""
+def compare_visits(parent: QWidget, settings: Settings, paths: Sequence[str] = ()) -> None:
+    """Ask for the files unless given, the method, and where to save the report. Returns at once."""
     dialog = VisitsDialog(parent, settings)
     show_beside(dialog)
-    dialog.add_button.click()
+    if paths:
+        dialog.add(paths)
+    else:
+        dialog.add_button.click()
 
 
 class VisitsDialog(QDialog):
@@ -85,10 +89,10 @@ class VisitsDialog(QDialog):
         )
         dialog = QFileDialog(self, "Choose the visits", str(folder) if folder.is_dir() else "")
         dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
-        dialog.filesSelected.connect(self._add)
+        dialog.filesSelected.connect(self.add)
         show_beside(dialog)
 
-    def _add(self, paths: list[str]) -> None:
+    def add(self, paths: Sequence[str]) -> None:
         for path in paths:
             if path not in self.sources:
                 item = QListWidgetItem(Path(path).name, self.files)

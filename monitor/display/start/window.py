@@ -7,23 +7,28 @@ from concurrent.futures import Future
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QFileDialog, QLineEdit, QPushButton
+from PySide6.QtWidgets import QDialog, QFileDialog, QLineEdit, QPushButton
 
 from drivers import discovery
 from drivers.serial_port import protocol_defaults
 from monitor.common.errors import InputError
 from monitor.common.words import DISCLAIMER
+from monitor.display.start.beds import BedsDialog
 from monitor.display.start.choice import Choice, last_device, remember_device
-from monitor.display.start.opener import Opener, sentence_of
+from monitor.display.start.opener import Opener
 from monitor.display.start.oximeter import OximeterChoice
 from monitor.display.start.protocol import ProtocolChoice
 from monitor.display.start.recent import RecentList, recent_recordings
+from monitor.display.start.sentences import sentence_of
 from monitor.display.start.serial_form import SerialForm
 from monitor.display.start.source_list import SourceList
+from monitor.display.start.stored_actions import StoredActions
+from monitor.display.start.ward_choice import WardChoice
 from monitor.display.widgets import keys, theme
 from monitor.display.widgets.background import in_background
+from monitor.display.widgets.dialog import Notice
 from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.scaled_window import ScaledWindow
 from monitor.display.widgets.text import PlainLabel, coloured_label
@@ -34,57 +39,68 @@ Scan = Callable[[], Coroutine[Any, Any, discovery.ScanResult]]
 
 _LONGEST_PATIENT_CODE = 64
 _SMALL_SCREEN_PX = 900
+_NARROWEST_PX = 620
 
 
 class StartWindow(ScaledWindow):
     closed = Signal()
 
-    def __init__(self, settings: Settings, scan: Scan = discovery.scan) -> None:
+    def __init__(
+        self, settings: Settings, scan: Scan = discovery.scan, config: Path | None = None
+    ) -> None:
+        """`config` is the file that the settings came from, if it is not the user's own."""
         super().__init__(800, 680)
         self.resize(self.size() * max(1.0, self.screen().size().height() / _SMALL_SCREEN_PX))
+        self.setMinimumWidth(_NARROWEST_PX)
         self.setWindowTitle("hrvmon")
-        self._settings = settings
+        self._config = config
         self._scan = scan
         self._scanning = False
         self.opener = Opener(self, settings)
 
+        self.station_button = QPushButton("Central stat&ion")
+        self.settings_button = QPushButton("S&ettings…")
+        self.header_buttons = hbox(self.station_button, self.settings_button)
+        """For whatever concerns this computer, and not a patient."""
         last = last_device()
         self.sources = SourceList(last)
         self.scan_button = QPushButton("&Scan again")
         self.file_button = QPushButton("&Open a file…")
+        self.beds_button = QPushButton("Several &beds…")
         self.scan_note = PlainLabel(role="muted", wraps=True)
         self.serial = SerialForm(protocol_defaults(settings.devices.options()))
         if last and last.serial:
             self.serial.show_options(last.serial)
         self.protocol = ProtocolChoice()
         self.oximeter = OximeterChoice()
+        self.ward = WardChoice()
         self.patient = QLineEdit()
         self.patient.setAccessibleName("Patient code")
         self.patient.setPlaceholderText("A code, not a name. Optional.")
         self.patient.setMaxLength(_LONGEST_PATIENT_CODE)
-        self.message = PlainLabel(wraps=True)
+        self.message = Notice()
         self.start_button = QPushButton("Start")
         theme.set_role(self.start_button, "primary")
         self.recent = RecentList()
-        self.review_button = QPushButton("&Review a file…")
-        self.compare_button = QPushButton("&Compare visits…")
+        self.stored = StoredActions(self, self.opener)
         self._lay_out()
+        self.ward.setVisible(settings.mqtt.broker is not None)
 
         self.scan_button.clicked.connect(self._begin_scan)
         self.file_button.clicked.connect(self._ask_for_file)
         self.start_button.clicked.connect(self._start)
         self.sources.itemSelectionChanged.connect(self._update_controls)
-        self.review_button.clicked.connect(self._ask_for_review)
-        self.compare_button.clicked.connect(self._compare_visits)
+        self.beds_button.clicked.connect(self._ask_for_beds)
+        self.station_button.clicked.connect(self._open_station)
+        self.settings_button.clicked.connect(self._open_settings)
         self.recent.itemClicked.connect(self._open_recent)
         self.opener.busy_changed.connect(self._show_doing)
-        self.opener.failed.connect(self._show_problem)
+        self.opener.failed.connect(self.message.show_problem)
         self.opener.left.connect(self.hide)
         self.opener.came_back.connect(self.show)
         self.opener.began.connect(self._note_beginning)
         self.opener.session_ended.connect(self._list_recordings)
         keys.bind(self, ["Return", "Enter"], self._enter)
-        keys.bind(self, ["Ctrl+R"], self.review_button.click)
         keys.bind(self, ["F5"], self.scan_button.click)
         keys.bind(self, ["Ctrl+O"], self.file_button.click)
         keys.bind(self, ["Ctrl+Q", "Ctrl+W"], self.close)
@@ -104,16 +120,17 @@ class StartWindow(ScaledWindow):
         choose = PlainLabel("Choose a device, a file or a demo", "heading")
         review = PlainLabel("Or go over a recording", "heading")
         vbox(
-            coloured_label("♥ hrvmon", theme.GREEN, "title"),
-            hbox((choose, 1), self.scan_button, self.file_button),
+            hbox((coloured_label("♥ hrvmon", theme.GREEN, "title"), 1), self.header_buttons),
+            hbox((choose, 1), self.scan_button, self.file_button, self.beds_button),
             (self.sources, 2),
             self.scan_note,
             self.serial,
             self.oximeter,
+            self.ward,
             self.protocol,
             self.message,
             hbox(PlainLabel("Patient code", "heading"), (self.patient, 1), self.start_button),
-            hbox((review, 1), self.compare_button, self.review_button),
+            hbox((review, 1), self.stored),
             (self.recent, 1),
             PlainLabel(DISCLAIMER, "small"),
             on=self,
@@ -126,16 +143,13 @@ class StartWindow(ScaledWindow):
         self.serial.setVisible(chosen is not None and chosen.kind == "serial")
         self.start_button.setEnabled(chosen is not None and not busy)
         self.scan_button.setEnabled(not (self._scanning or busy))
-        self.review_button.setEnabled(not busy)
+        self.beds_button.setEnabled(not (self._scanning or busy))
+        for control in self.station_button, self.settings_button, self.stored:
+            control.setEnabled(not busy)
 
     def _show_doing(self, doing: str) -> None:
-        self.message.show_text(doing)
-        theme.set_role(self.message, "muted")
+        self.message.show_note(doing)
         self._update_controls()
-
-    def _show_problem(self, sentence: str) -> None:
-        self.message.show_text(f"⚠ {sentence}")
-        theme.set_role(self.message, "caution")
 
     def _begin_scan(self) -> None:
         self._scanning = True
@@ -171,20 +185,38 @@ class StartWindow(ScaledWindow):
     def _list_recordings(self) -> None:
         in_background(
             self,
-            lambda: recent_recordings(recordings_folder(self._settings)),
+            lambda: recent_recordings(recordings_folder(self.opener.settings)),
             lambda listed: self.recent.show_recordings(listed.result()),
         )
 
-    def _ask_for_review(self) -> None:
-        folder = str(recordings_folder(self._settings)) if self.recent.recordings else ""
-        name, _ = QFileDialog.getOpenFileName(self, "Review a recording or a file", folder)
-        if name:
-            self.opener.open_review(Path(name))
+    def _ask_for_beds(self) -> None:
+        dialog = BedsDialog(self, self.sources.choices, self.opener.settings)
+        dialog.chosen.connect(self.opener.open_beds)
+        self.opener.failed.connect(dialog.message.show_problem)
+        self.opener.left.connect(dialog.accept)
+        _show_in_front(dialog)
 
-    def _compare_visits(self) -> None:
-        from monitor.display.start.visits import compare_visits
+    def _open_station(self) -> None:
+        if url := self.opener.settings.mqtt.broker:
+            self.opener.open_station(url)
+        else:
+            self._open_settings(for_broker=True)
 
-        compare_visits(self, self._settings)
+    def _open_settings(self, *, for_broker: bool = False) -> None:
+        from monitor.display.start.settings.dialog import SettingsDialog
+
+        dialog = SettingsDialog(self, self.opener.settings, self._config)
+        dialog.saved.connect(self._take_settings)
+        if for_broker:
+            dialog.ask_for_broker()
+        _show_in_front(dialog)
+
+    def _take_settings(self, settings: Settings, note: str) -> None:
+        self.opener.settings = settings
+        self.ward.setVisible(settings.mqtt.broker is not None)
+        self.message.show_note(note)
+        self.stored.close_finder()
+        self._list_recordings()
 
     def _open_recent(self) -> None:
         if recent := self.recent.chosen:
@@ -194,14 +226,15 @@ class StartWindow(ScaledWindow):
         chosen = self.sources.chosen
         if chosen is None:
             return
-        if chosen.kind == "serial":
-            try:
+        try:
+            if chosen.kind == "serial":
                 chosen = dataclasses.replace(chosen, serial=self.serial.options())
-            except InputError as error:
-                self._show_problem(str(error))
-                return
-        code = self.patient.text().strip() or None
-        self.opener.open_source(chosen, self.protocol.chosen, code, self.oximeter.chosen)
+            bed = self.ward.chosen_bed()
+        except InputError as error:
+            self.message.show_problem(str(error))
+            return
+        code, oximeter = self.patient.text().strip() or None, self.oximeter.chosen
+        self.opener.open_source(chosen, self.protocol.chosen, code, oximeter, ward_bed=bed)
 
     def _note_beginning(self, chosen: Choice) -> None:
         if chosen.is_device:
@@ -210,3 +243,9 @@ class StartWindow(ScaledWindow):
         # The next patient must not inherit this one's code; a second try may keep it.
         self.patient.clear()
         self.oximeter.choices.setCurrentIndex(0)
+
+
+def _show_in_front(dialog: QDialog) -> None:
+    """It may block the start window, which is in sight only while no bed is running."""
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.open()

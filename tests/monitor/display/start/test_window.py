@@ -1,49 +1,23 @@
 import contextlib
 import math
 import os
-import threading
 
 import pytest
 from PySide6.QtCore import Qt
 
-from drivers.discovery import FoundDevice, ScanResult
+from drivers.discovery import FoundDevice
 from monitor.bed.phases.timetable import Timetable
 from monitor.display.start.ambiguity import ReadingDialog
 from monitor.display.start.choice import SerialOptions, last_device
 from monitor.display.start.visits import VisitsDialog
-from monitor.display.start.window import StartWindow
 from monitor.live.launch import SessionOptions, open_session
 from monitor.protocols.guided import GuidedTest
 from monitor.settings.model import Settings
 from tests.drivers.stored import Whole
-from tests.monitor.display.feeding import PATIENCE_MS, activate
+from tests.monitor.display.feeding import PATIENCE_MS
 from tests.monitor.display.guided.conducting import save_through_dialog
+from tests.monitor.display.start.using import port, shown, wait_for_problem
 from tests.monitor.stored.review.samples import night_recording
-
-
-@pytest.fixture
-def open_start(qtbot):
-    windows = []
-
-    def opened(*devices, problems=()):
-        async def scan():
-            assert threading.current_thread() is not threading.main_thread()
-            return ScanResult(list(devices), list(problems))
-
-        window = StartWindow(Settings(), scan)
-        windows.append(window)
-        qtbot.addWidget(window)
-        activate(qtbot, window)
-        qtbot.waitUntil(window.scan_button.isEnabled)
-        return window
-
-    yield opened
-    for window in windows:
-        window.finish()
-
-
-def port(path):
-    return FoundDevice("serial", "USB recorder", f"serial:{path}", str(path))
 
 
 def start_text_recorder(window):
@@ -52,12 +26,6 @@ def start_text_recorder(window):
     window.serial.rate.setText("250")
     window.patient.setText("P-17")
     window.start_button.click()
-
-
-def wait_for_problem(qtbot, window):
-    qtbot.waitUntil(lambda: window.message.text().startswith("⚠"), timeout=PATIENCE_MS)
-    assert window.isVisible() and window.start_button.isEnabled() and window.opener.monitor is None
-    return window.message.text()
 
 
 def test_a_scan_lists_devices_and_problems_but_picks_nothing(open_start):
@@ -70,7 +38,7 @@ def test_a_scan_lists_devices_and_problems_but_picks_nothing(open_start):
 
 def test_an_oximeter_is_offered_apart_from_the_sources_and_never_picked(open_start, monkeypatch):
     window, asked = open_start(FoundDevice("oximeter", "Nonin 1", "ble:Nonin 1", "near")), []
-    monkeypatch.setattr(window.opener, "open_source", lambda *given: asked.append(given[-1]))
+    monkeypatch.setattr(window.opener, "open_source", lambda *given, **_: asked.append(given[-1]))
     assert window.oximeter.isVisible() and "Nonin" not in window.sources.item(0).text()
     window.sources.setCurrentRow(0)
     window.start_button.click()
@@ -95,21 +63,13 @@ def test_a_demo_runs_and_closing_it_comes_back(open_start, qtbot):
 
 def test_three_leads_are_asked_only_of_a_faros(open_start, monkeypatch):
     window, asked = open_start(port("COM9")), []
-    monkeypatch.setattr(window.opener, "open_source", lambda chosen, *_: asked.append(chosen))
+    monkeypatch.setattr(window.opener, "open_source", lambda chosen, *_, **__: asked.append(chosen))
     window.sources.setCurrentRow(0)
     for protocol in ("faros", "olimex"):
         window.serial.protocol.setCurrentIndex(window.serial.protocol.findData(protocol))
         window.serial.three_leads.setChecked(True)
         window.start_button.click()
     assert ["channels=1,2,3" in chosen.source_text() for chosen in asked] == [True, False]
-
-
-def asked(qtbot, window):
-    def shown():
-        return [each for each in window.findChildren(ReadingDialog) if each.isVisible()]
-
-    qtbot.waitUntil(lambda: bool(shown()), timeout=PATIENCE_MS)
-    return shown()[0]
 
 
 def test_an_ambiguous_file_is_shown_and_read_as_the_user_says(open_start, qtbot, tmp_path):
@@ -120,7 +80,7 @@ def test_an_ambiguous_file_is_shown_and_read_as_the_user_says(open_start, qtbot,
     window = open_start()
     window.sources.show_file(path)
     window.start_button.click()
-    dialog = asked(qtbot, window)
+    dialog = shown(qtbot, window, ReadingDialog)
     assert [dialog.rows.item(row, 0).text() for row in (0, 1)] == ["left<b>", "600"]
     assert "67 bpm" in dialog.choices.item(1).text() and not dialog.open_button.isEnabled()
     dialog.choices.setCurrentRow(1)
@@ -135,7 +95,7 @@ def test_a_review_asks_for_the_rate_that_a_file_lacks(open_start, qtbot, tmp_pat
     path.write_text("".join(f"{i * 300 + i % 7}\n" for i in range(90)))
     window = open_start()
     window.opener.open_review(path)
-    dialog = asked(qtbot, window)
+    dialog = shown(qtbot, window, ReadingDialog)
     dialog.choices.setCurrentRow(dialog.choices.count() - 1)
     assert not dialog.open_button.isEnabled()
     dialog.rate.setValue(360)
@@ -267,5 +227,5 @@ def test_a_test_that_was_cut_off_still_gives_its_report(open_start, qtbot, own_u
 
 def test_visits_can_be_compared(open_start):
     window = open_start()
-    window.compare_button.click()
+    window.stored.compare_button.click()
     assert window.findChild(VisitsDialog).isVisible()

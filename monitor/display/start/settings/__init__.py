@@ -1,0 +1,1 @@
+"""The Settings window: the few settings that matter at the bedside."""

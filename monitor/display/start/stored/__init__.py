@@ -1,0 +1,1 @@
+"""What can be done with stored data: find it, analyse it and export it."""
