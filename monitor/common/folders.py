@@ -12,3 +12,8 @@ def config_folder() -> Path:
 
 def data_folder() -> Path:
     return Path(os.environ.get("HRVMON_HOME") or platformdirs.user_data_dir("hrvmon", False))
+
+
+def log_folder() -> Path:
+    home = os.environ.get("HRVMON_HOME")
+    return Path(home, "logs") if home else Path(platformdirs.user_log_dir("hrvmon", False))

@@ -1,0 +1,1 @@
+"""Logs of crashes, which hold nothing about a patient or the user."""
