@@ -4,6 +4,7 @@ import contextlib
 import io
 import os
 import sys
+from collections.abc import Sequence
 from typing import Annotated
 
 import typer
@@ -20,12 +21,14 @@ from monitor.cli.monitor import demo, monitor
 from monitor.cli.options import ConfigOption
 from monitor.cli.review import review
 from monitor.cli.scan import scan
+from monitor.cli.shortcut import shortcut
 from monitor.common.errors import InputError, RunError
+from monitor.common.menu.entry import FROM_MENU
 from monitor.live.terminal.log import drain_log, start_log
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 _LIVE = demo, monitor, walk, rest, central, forward, scan
-for command in (*_LIVE, review, analyze, compare, cohort, export, config):
+for command in (*_LIVE, review, analyze, compare, cohort, export, config, shortcut):
     # Left to itself, the list of commands cuts a long summary short.
     app.command(short_help=(command.__doc__ or "").partition("\n")[0])(command)
 
@@ -61,6 +64,8 @@ def start(
 
 def main() -> None:
     debug = bool(os.environ.get("HRVMON_DEBUG"))
+    is_unseen = _take_menu_flag() or sys.stderr is None
+    _replace_missing_streams()
     start_log(debug=debug)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A file or a pipe gets every letter. A console may lack one, such as the α of α1.
@@ -74,11 +79,31 @@ def main() -> None:
     except Exception as error:
         if not drain_log():
             os._exit(1)
-        if debug:
+        if debug and not is_unseen:
             raise
         failures = error.exceptions if isinstance(error, ExceptionGroup) else [error]
         status = min(_explain(failure) for failure in failures)
+        # A subcommand without a terminal is a script's, which must not wait for a click.
+        if is_unseen and not sys.argv[1:]:
+            _show(failures)
     _leave(status)
+
+
+def _take_menu_flag() -> bool:
+    """Whether a menu entry started the program. Its arguments are not typer's to see."""
+    if sys.argv[1:2] != [FROM_MENU]:
+        return False
+    if sys.argv[2:]:
+        os.environ["HRVMON_HOME"] = sys.argv[2]
+    del sys.argv[1:]
+    return True
+
+
+def _replace_missing_streams() -> None:
+    """pythonw has none, and libraries write to them without looking."""
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, os.fdopen(os.open(os.devnull, os.O_WRONLY), "w", encoding="utf-8"))
 
 
 def _leave(status: int) -> None:
@@ -95,10 +120,33 @@ def _leave(status: int) -> None:
 
 def _explain(error: Exception) -> int:
     """Print one sentence, and return the exit status."""
-    from drivers.stream import SourceError
-
-    if isinstance(error, InputError | SourceError | RunError):
+    if _has_sentence(error):
         typer.echo(str(error), err=True)
         return 1 if isinstance(error, RunError) else 2
     typer.echo(f"hrvmon failed: {error!r}. HRVMON_DEBUG=1 shows where.", err=True)
+    for note in getattr(error, "__notes__", []):
+        typer.echo(note, err=True)
     return 1
+
+
+def _show(failures: Sequence[Exception]) -> None:
+    """In a message box, as nobody reads standard error."""
+    from monitor.common.crashes.faults import Faults
+    from monitor.display.startup import show_failure
+
+    faults = Faults()
+    sentences = []
+    for error in failures:
+        if _has_sentence(error):
+            sentences.append(str(error))
+            continue
+        if not hasattr(error, "__notes__"):
+            faults.add_fatal(error)
+        sentences += [f"It met an error ({type(error).__name__}).", *error.__notes__]
+    show_failure("\n\n".join(sentences))
+
+
+def _has_sentence(error: Exception) -> bool:
+    # A broken numpy must not keep its own failure from being told.
+    stream = sys.modules.get("drivers.stream")
+    return isinstance(error, (InputError, RunError, getattr(stream, "SourceError", RunError)))

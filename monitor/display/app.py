@@ -13,10 +13,12 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
+from monitor.common.crashes.hooks import logging_crashes
 from monitor.common.errors import RunError
 from monitor.display.bedside.window import MonitorWindow
 from monitor.display.live_window import LiveWindow
-from monitor.display.widgets import theme
+from monitor.display.widgets.application import themed_application
+from monitor.display.widgets.crash_notice import CrashTeller
 from monitor.live.session import Session
 from monitor.live.terminal.endings import ending_signals, stop_when_console_closes
 from monitor.live.warm_up import begin_warm_up
@@ -30,24 +32,37 @@ if TYPE_CHECKING:
 _SIGNAL_POLL_MS = 200
 
 
+@contextlib.contextmanager
+def _telling_of_crashes() -> Iterator[None]:
+    """Make the application. A crash within leaves a log, of which the windows tell."""
+    with logging_crashes() as faults:
+        themed_application()
+        teller = CrashTeller(faults)
+        try:
+            yield
+        finally:
+            teller.timer.stop()
+
+
+@_telling_of_crashes()
 def show_session(
     session: Session,
     settings: Settings,
     screenshot: Path | None = None,
     patient_code: str | None = None,
 ) -> None:
-    themed_application()
     _show_window(MonitorWindow(session, settings, patient_code), screenshot)
 
 
+@_telling_of_crashes()
 def show_test(test: "GuidedTest", screenshot: Path | None, report: Path | None) -> None:
     """Start the test's session, and return when the window has closed and the session ended."""
     from monitor.display.guided.window import GuidedWindow
 
-    themed_application()
     _show_window(GuidedWindow(test, report), screenshot)
 
 
+@_telling_of_crashes()
 def show_station(
     station: "Station", settings: Settings, screenshot: Path | None, duration_s: float | None
 ) -> None:
@@ -57,7 +72,6 @@ def show_station(
     """
     from monitor.display.ward.central import CentralWindow
 
-    themed_application()
     window = CentralWindow(station, settings)
     if duration_s is not None:
         timer = QTimer(window, timerType=Qt.TimerType.PreciseTimer)
@@ -66,20 +80,20 @@ def show_station(
     _show_window(window, screenshot)
 
 
+@_telling_of_crashes()
 def show_review(review: "Review", screenshot: Path | None = None) -> None:
     """Show the window until it closes. With `screenshot`, save it once analysed, and close."""
     from monitor.display.review.window import ReviewWindow
 
-    application = themed_application()
     window = ReviewWindow(review)
-    window.closed.connect(application.exit)
+    window.closed.connect(QApplication.exit)
     if screenshot:
-        window.settled.connect(application.exit)
+        window.settled.connect(QApplication.exit)
     window.show_large()
     # Each edit is on the disk already, so Ctrl-C need wait for nothing.
     handler = signal.signal(signal.SIGINT, signal.SIG_DFL)
     try:
-        application.exec()
+        QApplication.exec()
         if screenshot:
             window.save_picture(screenshot)
     finally:
@@ -90,8 +104,8 @@ def show_review(review: "Review", screenshot: Path | None = None) -> None:
 def _show_window(window: LiveWindow, screenshot: Path | None = None) -> None:
     """Start the window's feed and show it until the window closes, then wait for it to end.
 
-    Call `themed_application` before making the window. With `screenshot`, save the last moment
-    of the streams, or of the window, and close. Whatever went wrong is in the feed's `failures`.
+    With `screenshot`, save the last moment of the streams, or of the window, and close.
+    Whatever went wrong is in the feed's `failures`.
     """
     if screenshot:
         window.ended.connect(QApplication.exit)
@@ -112,29 +126,20 @@ def _show_window(window: LiveWindow, screenshot: Path | None = None) -> None:
         window.feed.wait()
 
 
+@_telling_of_crashes()
 def show_start(settings: Settings) -> None:
     """Show the start window, and the sessions begun from it, until it closes."""
     from monitor.display.start.window import StartWindow
 
-    application = themed_application()
     window = StartWindow(settings)
-    window.closed.connect(application.exit)
+    window.closed.connect(QApplication.exit)
     window.show()
     begin_warm_up(settings)
     try:
         with _closing_on_signals():
-            application.exec()
+            QApplication.exec()
     finally:
         window.finish()
-
-
-def themed_application() -> QApplication:
-    existing = QApplication.instance()
-    application = existing if isinstance(existing, QApplication) else QApplication(["hrvmon"])
-    application.setStyle("Fusion")
-    application.setPalette(theme.palette())
-    application.setQuitOnLastWindowClosed(False)
-    return application
 
 
 @contextlib.contextmanager

@@ -1,5 +1,7 @@
 """Find out whether Qt can open a window, because it aborts the process when it cannot."""
 
+import contextlib
+import html
 import os
 import re
 import subprocess
@@ -39,6 +41,38 @@ def require_display(instead: str | None = None) -> None:
     """
     if sys.platform not in ("win32", "darwin") and (obstacle := _obstacle()):
         raise InputError(f"{obstacle}, or {instead}." if instead else f"{obstacle}.")
+
+
+def show_failure(text: str) -> None:
+    """Show a message box: Qt's, or the system's if it is Qt that fails."""
+    try:
+        require_display()
+        from monitor.display.widgets.application import themed_application
+        from monitor.display.widgets.failure_box import show_failure_box
+
+        themed_application()
+        show_failure_box(text)
+    except Exception:
+        _show_without_qt(text)
+
+
+def _show_without_qt(text: str) -> None:
+    if sys.platform == "win32":
+        import ctypes
+
+        error_icon = 0x10
+        ctypes.windll.user32.MessageBoxW(None, text, "hrvmon", error_icon)
+        return
+    alert = 'display alert "hrvmon" message (item 1 of words_)'
+    for command in (
+        ["osascript", "-e", "on run words_", "-e", alert, "-e", "end run", text],
+        ["zenity", "--error", "--no-markup", "--title=hrvmon", f"--text={text}"],
+        ["kdialog", "--title", "hrvmon", "--error", text],
+        ["notify-send", "--urgency=critical", "hrvmon", html.escape(text, quote=False)],
+    ):
+        with contextlib.suppress(OSError):
+            subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True)
+            return
 
 
 def _obstacle() -> str | None:
