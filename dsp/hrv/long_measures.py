@@ -11,7 +11,13 @@ from dsp.hrv.beat_table import BeatTable, Span
 from dsp.hrv.methods.detrending import detrend_emd
 from dsp.hrv.methods.multifractal import MultifractalSpectrum, multifractal_spectrum
 from dsp.hrv.methods.multiscale import entropy_at_scales, require_variation, time_irreversibility
-from dsp.hrv.methods.non_gaussianity import non_gaussianity
+from dsp.hrv.methods.non_gaussianity import (
+    INCREMENTS_SD,
+    increment_density,
+    increments,
+    mixture_lambda,
+    non_gaussianity,
+)
 from dsp.hrv.methods.task_force import SegmentSpread, segment_spread
 from dsp.hrv.methods.turbulence import Turbulence, turbulence
 from dsp.hrv.parameters import IndexParameters
@@ -83,6 +89,13 @@ class LongMeasures:
         spectrum = multifractal_spectrum(self._series.nn_ms)
         self.curves |= {"mfs_h": spectrum.h, "mfs_d": spectrum.dimension}
         return spectrum
+
+    @cached_property
+    def lambda_100(self) -> float:
+        found = increments(self._series.nn_ms)
+        density = increment_density(found)
+        self.curves |= {"increments_sd": INCREMENTS_SD.copy(), "increments_density": density}
+        return mixture_lambda(found)
 
     @cached_property
     def segments(self) -> SegmentSpread:

@@ -17,7 +17,7 @@ from dsp.hrv.record import report_stretch
 from dsp.hrv.series import FloatArray
 from monitor.report.parts.wording import shortened
 from monitor.report.render.document import Picture
-from monitor.report.render.figures import MUTED, colour, draw_dots, new_figure
+from monitor.report.render.figures import INK, MUTED, colour, draw_dots, new_figure
 from monitor.stored.analysis.plan import Plan
 from monitor.stored.analysis.result import Part
 
@@ -34,6 +34,7 @@ _ACROSS = 3
 _ROW_MM = 47
 _DOTS_ACROSS = 150
 _BEFORE_ECTOPIC = 5
+_DENSITY_RANGE = 1e-4, 3.0
 
 
 class Plotted(NamedTuple):
@@ -141,6 +142,16 @@ def _turbulence(axes: Axes, each: Plotted, colour: str) -> None:
     axes.plot(np.arange(len(rr_ms)) - _BEFORE_ECTOPIC, rr_ms, ".-", color=colour, markersize=3)
 
 
+def draw_increments(axes: Axes, change_sd: FloatArray, density: FloatArray, colour: str) -> None:
+    """Over a Gaussian, which is a parabola on this axis."""
+    if not axes.lines:
+        gaussian = np.exp(-(change_sd**2) / 2) / np.sqrt(2 * np.pi)
+        axes.plot(change_sd, gaussian, "--", color=INK, linewidth=1, zorder=3, label="Gaussian")
+        axes.set(yscale="log", ylim=_DENSITY_RANGE, xlim=change_sd[[0, -1]])
+        axes.legend(loc="upper left", frameon=False, handlelength=1.2, borderaxespad=0)
+    axes.plot(change_sd, np.where(density > 0, density, np.nan), color=colour)
+
+
 class _Panel(NamedTuple):
     title: str
     x_label: str
@@ -173,6 +184,11 @@ _PANELS = (
     _Panel("Multifractal spectrum (MFS)", "h", "D(h)", lambda each: "mfs_h" in each.series,
            lambda axes, each, colour: axes.plot(
                each.series["mfs_h"], each.series["mfs_d"], color=colour)),
+    _Panel("Non-Gaussianity (λ)", "Change over 100 beats (SD)", "Density",
+           lambda each: "increments_sd" in each.series,
+           lambda axes, each, colour: draw_increments(
+               axes, each.series["increments_sd"], each.series["increments_density"], colour),
+           "λ grows as the peak sharpens and the tails widen beyond the Gaussian's."),
     _Panel("Turbulence", "Beats from the ventricular one", "Mean interval (ms)",
            lambda each: "hrt" in each.series, _turbulence),
 )
