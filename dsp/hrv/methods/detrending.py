@@ -10,6 +10,8 @@ from kernels.hrv.resample import resample
 _SIFTINGS = 10
 _MIRRORED = 2
 _MAX_MODES = 40
+_MEANS_PER_PERIOD = range(12, 36)
+"""One decomposition for each. A single one mixes its slow modes differently at any change."""
 
 
 def detrend_smoothness_priors(nn_ms: ArrayLike, smoothing: float = 500.0) -> FloatArray:
@@ -39,8 +41,9 @@ def detrend_smoothness_priors(nn_ms: ArrayLike, smoothing: float = 500.0) -> Flo
 
 
 def detrend_emd(nn_ms: ArrayLike, slower_than_s: float = 7200.0) -> FloatArray:
-    """Keep the empirical modes (Huang and others, 1998) of a mean period up to `slower_than_s`.
+    """Remove what is slower than `slower_than_s` in the empirical modes (Huang and others, 1998).
 
+    The trend is the mean of 24 decompositions, of the series averaged in blocks of as many sizes.
     The result is in ms, with the same mean. Raises `NotMeasurableError` for under four intervals,
     and `ValueError` for values that are not finite or look like seconds.
 
@@ -49,17 +52,36 @@ def detrend_emd(nn_ms: ArrayLike, slower_than_s: float = 7200.0) -> FloatArray:
     14
     """
     x = as_intervals(nn_ms, at_least=4)
-    duration_s = float(x.sum()) / 1000
-    trend = x
+    periods = float(x.sum()) / 1000 / slower_than_s
+    sums, places = np.cumsum(np.append(0.0, x)), np.arange(len(x) + 1)
+    counts = {min(round(each * max(periods, 2)), len(x)) for each in _MEANS_PER_PERIOD}
+    trend = np.zeros(len(x))
+    for count in sorted(counts):
+        edges = np.linspace(0, len(x), count + 1)
+        means = np.diff(np.interp(edges, places, sums)) * (count / len(x))
+        slow = _slow_part(means, count / periods)
+        trend += np.interp(places[1:] - 0.5, (edges[1:] + edges[:-1]) / 2, slow) / len(counts)
+    return np.asarray(x - trend + trend.mean())
+
+
+def _slow_part(x: FloatArray, limit: float) -> FloatArray:
+    """The residue, and of each half wave of each mode a share that grows with its period.
+
+    The share is a half at a period of `limit` values. A mode drifts in period, so to keep or drop
+    it whole would turn on one crossing of zero.
+    """
+    rest, slow = x, np.zeros(len(x))
     for _ in range(_MAX_MODES):
-        mode = _fastest_mode(trend)
+        mode = _fastest_mode(rest)
         if mode is None:
             break
-        cycles = np.count_nonzero(np.diff(np.signbit(mode))) / 2
-        if cycles * slower_than_s < duration_s:
-            break
-        trend = trend - mode
-    return np.asarray(x - trend + trend.mean())
+        crossings = np.flatnonzero(np.diff(np.signbit(mode))) + 1
+        lengths = np.diff(crossings, prepend=0, append=len(mode))
+        periods = 2.0 * lengths
+        periods[[0, -1]] *= 2  # on average the ends cut a half wave in two
+        slow += mode * np.repeat(1 / (1 + (limit / periods) ** 4), lengths)
+        rest = rest - mode
+    return slow + rest
 
 
 def _fastest_mode(x: FloatArray) -> FloatArray | None:
