@@ -24,7 +24,7 @@ class MultifractalSpectrum(NamedTuple):
     q: FloatArray
     tau: FloatArray
     h: FloatArray
-    """Hölder exponents: H for fractional Brownian motion, 0 for 1/f noise."""
+    """Hölder exponents: H for fractional Brownian motion."""
     dimension: FloatArray
     """D(h)."""
 
@@ -41,12 +41,13 @@ class MultifractalSpectrum(NamedTuple):
         return float(self.h[np.abs(self.q).argmin()])
 
 
-def multifractal_spectrum(series: ArrayLike) -> MultifractalSpectrum:
+def multifractal_spectrum(series: ArrayLike, *, integrate: bool = False) -> MultifractalSpectrum:
     """D(h) for q from −5 to 5 (Muzy and others, 1993). Neither has a unit.
 
     The wavelet is the third Gaussian derivative, at scales of 16 to 616 values. Following a maxima
-    line works only for positive exponents, and a heartbeat's lie around zero. So the series is
-    integrated first, and the exponents are then lowered by one.
+    line cannot give an exponent under 0, and pushes up those near it; studies of the heartbeat
+    accept that. With `integrate` the series is summed first and the exponents are lowered by one,
+    which measures them down to −1, and gives 0 for 1/f noise.
 
     Raises `NotMeasurableError` for too few values, and `ValueError` for values that are not finite.
 
@@ -55,8 +56,9 @@ def multifractal_spectrum(series: ArrayLike) -> MultifractalSpectrum:
     0.5
     """
     x = as_values(series, at_least=MIN_VALUES)
+    profile = np.cumsum(x - x.mean()) if integrate else x - x.mean()
     log_sums, mean_logs = [], []
-    for fitted, heights in zip(_FITTED, _line_heights(np.cumsum(x - x.mean())), strict=True):
+    for fitted, heights in zip(_FITTED, _line_heights(profile), strict=True):
         if fitted:
             logs = np.log(heights)
             centre = logs.mean()
@@ -65,9 +67,9 @@ def multifractal_spectrum(series: ArrayLike) -> MultifractalSpectrum:
             log_sums.append(np.log(total) + _MOMENTS * centre)
             mean_logs.append((weights * logs).sum(axis=1) / total)
     log_scales = np.log(_SCALES[_FITTED])
-    tau = np.polyfit(log_scales, log_sums, 1)[0] - _MOMENTS
+    tau = np.polyfit(log_scales, log_sums, 1)[0] - integrate * _MOMENTS
     # The weighted means are the derivative of the log sums by q, so this is dτ/dq exactly.
-    h = np.polyfit(log_scales, mean_logs, 1)[0] - 1
+    h = np.polyfit(log_scales, mean_logs, 1)[0] - integrate
     return MultifractalSpectrum(_MOMENTS.copy(), tau, h, _MOMENTS * h - tau)
 
 

@@ -5,13 +5,21 @@ import pytest
 import wfdb
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
+from scipy.interpolate import CubicSpline
 
 from dsp.hrv.beat_table import BeatTable
 from dsp.hrv.methods.detrending import detrend_emd
 from dsp.hrv.methods.entropy import match_templates
 from dsp.hrv.methods.multifractal import multifractal_spectrum
 from dsp.hrv.methods.multiscale import multiscale_entropy, time_irreversibility
-from dsp.hrv.methods.non_gaussianity import mixture_lambda, non_gaussianity
+from dsp.hrv.methods.non_gaussianity import (
+    INCREMENTS_SD,
+    increment_density,
+    increments,
+    mixture_lambda,
+    non_gaussianity,
+)
 from dsp.hrv.methods.turbulence import turbulence
 from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.record import report_record
@@ -64,21 +72,24 @@ def test_irreversibility_of_a_sawtooth_changes_sign_with_time():
     assert time_irreversibility(saw[::-1], 4) == pytest.approx(-time_irreversibility(saw, 4))
 
 
-def test_a_binomial_cascade_has_its_closed_form():
+@pytest.mark.parametrize("integrate", [False, True])
+def test_a_binomial_cascade_has_its_closed_form(integrate):
     random, mass = np.random.default_rng(0), np.ones(1)
     for _ in range(17):
         left = random.choice([0.3, 0.7], len(mass))
         mass = np.column_stack((mass * left, mass * (1 - left))).ravel()
-    q, tau, _, _ = multifractal_spectrum(np.cumsum(mass - mass.mean()) * 1e6)
+    q, tau, _, _ = multifractal_spectrum(np.cumsum(mass - mass.mean()) * 1e6, integrate=integrate)
     inner = (q >= 0) & (q <= 3)
     assert tau[inner] == pytest.approx(-np.log2(0.3**q + 0.7**q)[inner], abs=0.1)
 
 
-@pytest.mark.parametrize("hurst", [0.0, 0.3, 0.7])
-def test_fractional_brownian_motion_has_a_narrow_spectrum_at_h(hurst):
+@pytest.mark.parametrize(
+    ("hurst", "integrate"), [(-0.3, True), (0.0, True), (0.3, True), (0.5, False), (0.7, False)]
+)
+def test_fractional_brownian_motion_has_a_narrow_spectrum_at_h(hurst, integrate):
     noise = np.fft.rfft(np.random.default_rng(1).normal(size=2**17))
     x = np.fft.irfft(noise * np.arange(1.0, len(noise) + 1) ** -(hurst + 0.5))
-    spectrum = multifractal_spectrum(x)
+    spectrum = multifractal_spectrum(x, integrate=integrate)
     assert spectrum.peak_h == pytest.approx(hurst, abs=0.04)
     assert spectrum.dimension.max() == pytest.approx(1, abs=0.05)
     # The extreme moments rest on a few maxima. The cascade spans 0.8 over these.
@@ -99,6 +110,24 @@ def test_lambda_tells_bursts_from_steady_noise():
     assert non_gaussianity(800 + noise * bursts, 25) == pytest.approx(0.5, abs=0.08)
 
 
+@pytest.mark.parametrize("lag", [40, 41])
+def test_each_increment_has_a_cubic_of_its_own_centred_on_it(lag):
+    nn_ms = resting_ms(200)
+    t = np.cumsum(nn_ms) / 1000
+    profile = np.cumsum(CubicSpline(t, nn_ms)(np.arange(t[0], t[-1], 0.25)))
+    places = np.arange(-lag, lag + 1) if lag % 2 == 0 else np.arange(-lag, lag) + 0.5
+    direct = []
+    for window in np.lib.stride_tricks.sliding_window_view(profile, len(places)):
+        rest = window - np.polyval(np.polyfit(places, window, 3), places)
+        direct.append((rest[places == lag / 2] - rest[places == -lag / 2]).item())
+    assert increments(nn_ms, lag / 4) == pytest.approx(direct / np.std(direct), abs=1e-6)
+
+
+def test_the_increments_of_steady_noise_have_a_gaussian_density():
+    found = increments(np.random.default_rng(0).normal(800, 20, 100_000), 5)
+    assert increment_density(found) == pytest.approx(stats.norm.pdf(INCREMENTS_SD), abs=0.01)
+
+
 def test_turbulence_by_hand():
     after = [780, 780, 790, 800, 810, 820, 830, *[830] * 8]
     rr_ms, labels = [800] * 8 + [500, 1100, *after], ["N"] * 8 + ["V"] + ["N"] * 16
@@ -113,6 +142,16 @@ def test_emd_takes_out_the_slow_wave_and_leaves_the_fast():
     kept = 20 * np.sin(2 * np.pi * t / 9) + 30 * np.sin(2 * np.pi * t / 600)
     slow = 100 * np.sin(2 * np.pi * t / 14_400) + t / 200
     assert np.std(detrend_emd(800 + kept + slow) - kept) < 0.1 * slow.std()
+
+
+def test_emd_lets_go_of_a_wave_gradually_as_its_period_passes_the_limit():
+    t, fast = 0.8 * np.arange(18_000), resting_ms(18_000)
+    kept = []
+    for period_s in 7200 * 1.2 ** np.arange(-6, 6):
+        wave = 80 * np.sin(2 * np.pi * t / period_s + 1)
+        kept.append(np.polyfit(wave, detrend_emd(fast + wave), 1)[0])
+    assert (kept[0], kept[-1]) == pytest.approx((1, 0), abs=0.1)
+    assert np.abs(np.diff(kept)).max() < 0.4
 
 
 def test_the_task_force_indices_by_hand():
