@@ -3,6 +3,8 @@
 Each function raises `NotMeasurableError` with the reason if no stretch qualifies.
 """
 
+import contextlib
+import functools
 import math
 from collections.abc import Callable, Iterable
 from datetime import datetime
@@ -10,9 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
 
 from dsp.hrv.beat_table import BeatTable, Span
 from dsp.hrv.clock import Hours, daily_spans
+from dsp.hrv.methods.non_gaussianity import non_gaussianity
 from dsp.hrv.needs import RHYTHM_REASONS
 from dsp.hrv.series import FloatArray, NotMeasurableError
 
@@ -28,7 +32,9 @@ _LEAST_WALK_RISE_BPM = 5.0
 _DAYTIME_HOURS = 9, 18
 _DAYTIME_S, _RESTING_S = 4 * 3600.0, 2 * 3600.0
 _SURGE_BPM, _SURGE_S, _RATE_S = 40.0, 60.0, 10.0
-_STEP_S = 60.0
+_STEP_S, _RESTING_STEP_S = 60.0, 600.0
+_LAMBDA_WEIGHT = 2.0
+"""λ is what the resting hours are for, so it must move least if a near tie falls otherwise."""
 
 
 class Windows(NamedTuple):
@@ -37,6 +43,8 @@ class Windows(NamedTuple):
     start_t: FloatArray
     length_s: float
     mean_nn_ms: FloatArray
+    origin_t: float
+    """A time of the grid that they start on."""
 
     def span(self, i: int | np.intp) -> Span:
         return Span(float(self.start_t[i]), float(self.start_t[i] + self.length_s))
@@ -77,16 +85,23 @@ def most_stable(beats: BeatTable, min_usable_pct: float, settling_s: float = _SE
 
 
 def walk(beats: BeatTable, min_usable_pct: float) -> Span:
-    """The six minutes with the highest rate that follow at least two of a lower one."""
+    """The six minutes whose rate is furthest above that of the two to five minutes before.
+
+    The fastest six would not do: in a longer exercise, those before them are no rest.
+    """
     start_t, end_t = beats.span
     allowed = [Span(start_t + _LEAST_REST_S, end_t)]
-    windows = _usable(beats, allowed, _WALK_S, min_usable_pct, "6 min after 2 min of rest", 1.0)
-    best = windows.mean_nn_ms.argmin()
-    rest_ms = beats.within(rest_before(beats, windows.span(best))).series().nn_ms
-    rest_bpm = 60000 / rest_ms.mean() if len(rest_ms) else 0.0
-    if 60000 / windows.mean_nn_ms[best] - rest_bpm < _LEAST_WALK_RISE_BPM:
+    words = "6 min after 2 min of rest"
+    windows = _usable(beats, allowed, _WALK_S, min_usable_pct, words, 1.0, start_t)
+    t, nn_ms, _ = beats.series()
+    n_nn, sums_ms = _between(t, nn_ms, windows.start_t - _REST_S, windows.start_t)
+    known = np.flatnonzero(sums_ms >= 500 * _LEAST_REST_S)
+    if not len(known):
+        return windows.span(windows.mean_nn_ms.argmin())
+    rise_bpm = 60000 * (1 / windows.mean_nn_ms[known] - n_nn[known] / sums_ms[known])
+    if rise_bpm.max() < _LEAST_WALK_RISE_BPM:
         raise NotMeasurableError(f"no 6 min are {_LEAST_WALK_RISE_BPM:g} bpm faster than rest")
-    return windows.span(best)
+    return windows.span(known[rise_bpm.argmax()])
 
 
 def rest_before(beats: BeatTable, walking: Span) -> Span:
@@ -99,7 +114,7 @@ def calm_daytime(beats: BeatTable, start_time: datetime | None, min_usable_pct: 
     windows = _by_clock(beats, start_time, _DAYTIME_HOURS, _DAYTIME_S, min_usable_pct)
     t, nn_ms, _ = beats.series()
     # Over ten seconds, so that breathing and single beats do not count as surges.
-    edges_t = np.arange(windows.start_t[0], windows.span(-1).end_t + _RATE_S / 2, _RATE_S / 2)
+    edges_t = _grid(windows.start_t[0], windows.span(-1).end_t, _RATE_S / 2, windows.origin_t)
     counts, sums_ms = _between(t, nn_ms, edges_t[:-2], edges_t[2:])
     bpm = 60000 * counts / np.where(sums_ms >= 500 * _RATE_S, sums_ms, np.nan)
     minutes = sliding_window_view(bpm, round(2 * _SURGE_S / _RATE_S) + 1)
@@ -118,20 +133,19 @@ def calm_daytime(beats: BeatTable, start_time: datetime | None, min_usable_pct: 
 def resting(
     beats: BeatTable, start_time: datetime | None, min_usable_pct: float
 ) -> dict[str, Span | str]:
-    """The slowest two hours by `day` and by `night`, or the reason for none.
+    """Two typical quiet hours by `day` and by `night`, or the reason for none.
 
     They come from the first 24 hours that hold both, so that they are of one stage of an illness.
     """
 
-    def slowest(day: BeatTable, hours: Hours) -> Span:
-        windows = _by_clock(day, start_time, hours, _RESTING_S, min_usable_pct)
-        return windows.span(windows.mean_nn_ms.argmax())
+    def typical(day: BeatTable, hours: Hours) -> Span:
+        return _typical_quiet(day, _by_clock(day, start_time, hours, _RESTING_S, min_usable_pct))
 
     first_t, end_t = beats.span
     tried = []
     for start_t in np.arange(first_t, max(end_t, first_t + 1), DAY_S):
         day = beats.within(Span(start_t, start_t + DAY_S))
-        tried.append({name: attempt(slowest, day, h) for name, h in RESTING_HOURS.items()})
+        tried.append({name: attempt(typical, day, h) for name, h in RESTING_HOURS.items()})
         if all(isinstance(found, Span) for found in tried[-1].values()):
             return tried[-1]
     return tried[0]
@@ -151,6 +165,34 @@ def attempt(select: Callable[..., Span], *arguments: object) -> Span | str:
         return str(error)
 
 
+def _typical_quiet(beats: BeatTable, windows: Windows) -> Span:
+    """Of the slower half, the window nearest to their medians of both mean interval and λ.
+
+    The very slowest hours of a day are often sleep, and have a λ like the night's.
+    """
+    steps = (windows.start_t - windows.origin_t + 1e-6) // _RESTING_STEP_S
+    _, spaced = np.unique(steps, return_index=True)
+    quiet = spaced[windows.mean_nn_ms[spaced] >= np.median(windows.mean_nn_ms[spaced])]
+    distance = _off_median(windows.mean_nn_ms[quiet]) ** 2
+    with contextlib.suppress(NotMeasurableError):
+        lambdas = [_lambda(beats.within(windows.span(i)).series().nn_ms.tobytes()) for i in quiet]
+        distance += (_LAMBDA_WEIGHT * _off_median(lambdas)) ** 2
+    # Two windows are always equally far from their median, and rounding must not choose.
+    return windows.span(quiet[distance.round(6).argmin()])
+
+
+@functools.lru_cache(maxsize=64)
+def _lambda(nn_ms: bytes) -> float:
+    """The monitor weighs the same fifty windows again every five minutes."""
+    return non_gaussianity(np.frombuffer(nn_ms))
+
+
+def _off_median(values: ArrayLike) -> FloatArray:
+    """In SDs."""
+    x = np.asarray(values, np.float64)
+    return np.asarray((x - np.median(x)) / (x.std() or 1.0))
+
+
 def _by_clock(
     beats: BeatTable, start_time: datetime | None, hours: Hours, length_s: float, min_pct: float
 ) -> Windows:
@@ -158,7 +200,17 @@ def _by_clock(
         raise NotMeasurableError(NO_START_TIME)
     allowed = daily_spans(start_time, hours, beats.span)
     words = f"{length_s / 3600:g} h {_in_words(hours)}"
-    return _usable(beats, allowed, length_s, min_pct, words, _STEP_S)
+    # On the clock's grid, so that the choice does not depend on when the recorder was started.
+    hour_t = -(60 * start_time.minute + start_time.second + start_time.microsecond / 1e6)
+    return _usable(beats, allowed, length_s, min_pct, words, _STEP_S, hour_t)
+
+
+def _grid(first_t: float, last_t: float, step_s: float, origin_t: float) -> FloatArray:
+    """`first_t`, and the times of a grid from there to `last_t`."""
+    if last_t + 1e-6 < first_t:
+        return np.empty(0)
+    first, last = (math.floor((t - origin_t + 1e-6) / step_s) for t in (first_t, last_t))
+    return np.append(first_t, origin_t + step_s * np.arange(first + 1, last + 1))
 
 
 def _usable(
@@ -168,8 +220,9 @@ def _usable(
     min_pct: float,
     words: str,
     step_s: float,
+    origin_t: float,
 ) -> Windows:
-    starts = [np.arange(start_t, end_t - length_s + 1e-6, step_s) for start_t, end_t in allowed]
+    starts = [_grid(start_t, end_t - length_s, step_s, origin_t) for start_t, end_t in allowed]
     start_t = np.concatenate([np.empty(0), *starts])
     if not len(start_t):
         raise NotMeasurableError(f"needs {words}")
@@ -186,7 +239,7 @@ def _usable(
             _rhythm(beats.within(Span(start_t[best], start_t[best] + length_s)))
             or f"the best {words} have only {math.floor(usable_pct[best])}% of beats usable"
         )
-    return Windows(start_t[usable], length_s, sums_ms[usable] / n_nn[usable])
+    return Windows(start_t[usable], length_s, sums_ms[usable] / n_nn[usable], origin_t)
 
 
 def _between(

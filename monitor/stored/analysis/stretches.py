@@ -47,7 +47,7 @@ def choose_stretches(
             _require(start, plan)
             rests = selection.resting(beats.within(whole.span), start, least_pct)
             return whole, {
-                name: Stretch(f"the slowest 2 h within {first:02d}:00–{last:02d}:00", rests[name])
+                name: Stretch(f"typical quiet 2 h within {first:02d}:00–{last:02d}:00", rests[name])
                 for name, (first, last) in selection.RESTING_HOURS.items()
             }
         case "each_day":
@@ -59,7 +59,8 @@ def choose_stretches(
 def _rest_and_walk(beats: BeatTable, given: list[Stretch], least_pct: float) -> dict[str, Stretch]:
     if len(given) == 2:
         return {"rest": given[0], "walk": given[1]}
-    [walk] = given or [Stretch("the fastest 6 min", attempt(selection.walk, beats, least_pct))]
+    rule = "the 6 min furthest above the rate before"
+    [walk] = given or [Stretch(rule, attempt(selection.walk, beats, least_pct))]
     rest = walk.span if isinstance(walk.span, str) else selection.rest_before(beats, walk.span)
     return {"rest": Stretch("up to 5 min before the walk", rest), "walk": walk}
 

@@ -60,7 +60,7 @@ def medians(data, preset, keys):
 
 def test_healthy_days_have_about_the_circadian_study_s_lambda(data):
     day, night = medians(data, "circadian", ["lambda_day", "lambda_night"])
-    assert (day, night) == pytest.approx((0.32, 0.55), abs=0.05)
+    assert (day, night) == pytest.approx((0.28, 0.54), abs=0.04)
 
 
 def test_four_healthy_hours_have_about_the_stemi_study_s_entropy(data):
