@@ -154,7 +154,7 @@ indices:
   dfa_short_beats: [4, 11]
   # The smallest and the largest box of DFA α2.
   dfa_long_beats: [11, 64]
-  # AC and DC leave out anchors that differ from the interval before by more than this.
+  # AC and DC leave out anchors that change by more than this; null leaves out none.
   anchor_limit_pct: 5.0
   # The length of the patterns that ApEn and SampEn compare.
   entropy_m: 2

@@ -2,7 +2,7 @@
 
 import math
 import statistics
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from dsp.hrv.beat_table import BeatTable, Span
 from dsp.hrv.catalogue import INDICES, LINEAR_KEYS
@@ -11,6 +11,13 @@ from dsp.hrv.measures import Measures
 from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.report import Report, make_report
 from dsp.hrv.treatment import Treatment
+
+_BANDS = "lf_ms2", "hf_ms2"
+_OF_BANDS: dict[str, Callable[[float, float], float]] = {
+    "lf_hf": lambda lf, hf: lf / hf,
+    "lf_nu": lambda lf, hf: 100 * lf / (lf + hf),
+    "hf_nu": lambda lf, hf: 100 * hf / (lf + hf),
+}
 
 
 def report_record(
@@ -52,13 +59,23 @@ def report_stretch(
         return whole
     count = math.floor((span.end_t - span.start_t) / length_s + 1e-6)
     starts_t = (span.start_t + i * length_s for i in range(count))
-    segments = [report(Span(t, t + length_s), linear) for t in starts_t]
+    wanted = dict.fromkeys([*linear, *(_BANDS if _OF_BANDS.keys() & linear else ())])
+    segments = [report(Span(t, t + length_s), wanted) for t in starts_t]
     for key in linear:
-        given = [value for segment in segments if (value := segment.values[key]) is not None]
-        whole.values[key] = statistics.fmean(given) if 2 * len(given) > count else None
+        given = [segment for segment in segments if key not in segment.missing]
+        whole.values[key] = _average(key, given) if 2 * len(given) > count else None
         if whole.values[key] is None:
             whole.missing[key] = f"only {len(given)} of {count} segments have a value"
     return whole
+
+
+def _average(key: str, segments: Sequence[Report]) -> float:
+    """A ratio of bands is that of the averaged spectrum: a mean of ratios follows the least HF."""
+
+    def mean(of: str) -> float:
+        return statistics.fmean(x for each in segments if (x := each.values[of]) is not None)
+
+    return _OF_BANDS[key](*map(mean, _BANDS)) if key in _OF_BANDS else mean(key)
 
 
 def _measures(

@@ -1,5 +1,6 @@
 """The `indices` section of the settings."""
 
+import math
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -33,8 +34,8 @@ class IndicesSettings(Section):
     """The smallest and the largest box of DFA α1."""
     dfa_long_beats: tuple[BoxSize, BoxSize] = (11, 64)
     """The smallest and the largest box of DFA α2."""
-    anchor_limit_pct: float = Field(default=5.0, gt=0, le=100)
-    """AC and DC leave out anchors that differ from the interval before by more than this."""
+    anchor_limit_pct: float | None = Field(default=5.0, gt=0, le=100)
+    """AC and DC leave out anchors that change by more than this; null leaves out none."""
     entropy_m: int = Field(default=2, ge=1, le=5)
     """The length of the patterns that ApEn and SampEn compare."""
     entropy_r_sd: float = Field(default=0.2, gt=0, le=1)
@@ -61,4 +62,6 @@ class IndicesSettings(Section):
     def parameters(self) -> "IndexParameters":
         from dsp.hrv.parameters import IndexParameters
 
-        return IndexParameters(**dict(self))
+        fields = dict(self)
+        fields["anchor_limit_pct"] = self.anchor_limit_pct or math.inf
+        return IndexParameters(**fields)

@@ -6,7 +6,7 @@ from dsp.hrv.long_catalogue import ALL_INDICES
 from monitor.common.words import NO_VALUE
 from monitor.report.render.document import Block, Heading, Table, Text, Tile
 from monitor.stored.analysis.plan import ACCOUNT_KEYS
-from monitor.stored.analysis.published import PublishedRow, beside_groups, population
+from monitor.stored.analysis.published import PublishedRow, beside_groups, notes, population
 from monitor.stored.analysis.result import Part, reasons
 
 _LEADING = (
@@ -53,13 +53,14 @@ def published_section(preset: str, columns: Mapping[str, Sequence[PublishedRow]]
         return []
     groups, rows = beside_groups(columns, stacked=len(columns) > 2)
     units = {key: f" ({index.unit})" for key, index in ALL_INDICES.items() if index.unit}
-    cells = [(row.title + units.get(row.key, ""), *texts) for row, texts in rows]
+    cells = [(row.title + units.get(row.key, "") + row.mark, *texts) for row, texts in rows]
     caption = (
-        "Each group has its mean ± SD, or its median and quartiles. These describe small groups, "
-        "and are no limits of normal."
+        "Each group has its mean ± SD, or its median and any quartiles. These describe small "
+        "groups, and are no limits of normal."
     )
     return [
         Heading("Beside the published groups"),
         Text(f"The study behind the preset {preset} examined {population(preset)}."),
         *Table(("Index", *columns, *groups), cells, caption).in_pieces(),
+        *(Text(line, "note") for line in notes(row for row, _ in rows)),
     ]

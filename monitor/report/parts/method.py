@@ -84,6 +84,7 @@ def settings_section(plan: Plan) -> list[Block]:
         method.average_over_s,
         method.emd_slower_than_s,
     )
+    limit_pct = indices.anchor_limit_pct
     pairs = (
         ("Preset", plan.preset + ", with changes" * (not plan.as_published)),
         ("Lead", plan.lead),
@@ -95,7 +96,7 @@ def settings_section(plan: Plan) -> list[Block]:
         ("Spectrum", spectrum),
         ("VLF–LF–HF", f"{edges_hz} Hz"),
         ("DFA", f"α1 {short} beats, α2 {long} beats"),
-        ("AC and DC", f"anchors within {indices.anchor_limit_pct:g}%"),
+        ("AC and DC", f"anchors within {limit_pct:g}%" if limit_pct else "every anchor"),
         ("Entropy", f"m = {indices.entropy_m}, r = {indices.entropy_r_sd:g} SD"),
         ("MSE", slow_s and f"without modes slower than {length_text(slow_s)}"),
         (

@@ -19,15 +19,17 @@ supine:
 walk:
   select: walk
   keys: [mean_hr_bpm, sdnn_ms, rmssd_ms, total_power_ms2, lf_hf, dfa_alpha, ac_ms, dc_ms]
+  indices: {anchor_limit_pct: null}
 
 daytime-4h:
   select: daytime
   ectopic: interpolate
-  average_over_s: 300
   emd_slower_than_s: 7200
-  keys: [mean_nn_ms, sdnn_ms, pnn20_pct, pnn50_pct, lf_ms2, hf_ms2, lf_hf, dfa_alpha1, dfa_alpha2,
-         mse_slope_1_5, mse_area_1_5, mse_area_6_20]
-  indices: {entropy_m: 2, entropy_r_sd: 0.15}
+  # The study's text has five-minute segments, but its SDNN is that of the whole, so both are given.
+  # Welch's spectrum is the average over such segments.
+  keys: [mean_nn_ms, sdnn_ms, sdnn_index_ms, pnn20_pct, pnn50_pct, lf_ms2, hf_ms2, lf_hf,
+         dfa_alpha1, dfa_alpha2, mse_slope_1_5, mse_area_1_5, mse_area_6_20]
+  indices: {spectrum: welch, entropy_m: 2, entropy_r_sd: 0.15}
 
 circadian:
   select: day_night

@@ -1,7 +1,7 @@
 """The group values of a preset's study, beside a result."""
 
 import contextlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from dsp.hrv.long_catalogue import ALL_INDICES
@@ -11,14 +11,14 @@ from dsp.hrv.series import NotMeasurableError
 from monitor.common.words import NO_VALUE
 from monitor.stored.analysis.presets import packaged
 
-_STATISTICS = {2: ("mean", "sd"), 3: ("median", "q1", "q3")}
-# By whether it is a mean, and whether it takes two lines.
+_STATISTICS = {1: ("median",), 2: ("mean", "sd"), 3: ("median", "q1", "q3")}
+# By the number of statistics: on one line, and stacked.
 _FORMS = {
-    (True, True): "{mean}\n± {sd}",
-    (True, False): "{mean} ± {sd}",
-    (False, True): "{median}\n{q1}…{q3}",
-    (False, False): "{median} ({q1}…{q3})",
+    1: ("{median}", "{median}"),
+    2: ("{mean} ± {sd}", "{mean}\n± {sd}"),
+    3: ("{median} ({q1}…{q3})", "{median}\n{q1}…{q3}"),
 }
+_MARK = "*"
 
 
 class PublishedRow(NamedTuple):
@@ -29,11 +29,18 @@ class PublishedRow(NamedTuple):
     decimals: int
     value: float
     groups: dict[str, dict[str, float]]
-    """By population: `mean` and `sd`, or `median`, `q1` and `q3`."""
+    """By population: `mean` and `sd`, or `median` with `q1` and `q3` where they were published."""
+    note: str | None = None
+    """Why the comparison may mislead."""
 
     @property
     def title(self) -> str:
         return f"{self.label}, {self.part}" if self.part else self.label
+
+    @property
+    def mark(self) -> str:
+        """Points to the line of `notes`."""
+        return f" {_MARK}" if self.note else ""
 
     @property
     def text(self) -> str:
@@ -42,11 +49,12 @@ class PublishedRow(NamedTuple):
     def group_text(self, group: str, *, stacked: bool) -> str:
         if (values := self.groups.get(group)) is None:
             return NO_VALUE
-        form = _FORMS["mean" in values, stacked]
+        form = _FORMS[len(values)][stacked]
         return form.format_map({name: f"{value:g}" for name, value in values.items()})
 
     def as_dict(self) -> dict[str, Any]:
-        return {"part": self.part, "index": self.key, "value": self.value, "groups": self.groups}
+        own = {"part": self.part, "index": self.key, "value": self.value}
+        return own | {"groups": self.groups, "note": self.note}
 
 
 def published_rows(preset: str, whole: Report, parts: Mapping[str, Report]) -> list[PublishedRow]:
@@ -61,7 +69,7 @@ def published_rows(preset: str, whole: Report, parts: Mapping[str, Report]) -> l
                 for group, cell in zip(study["groups"], cells, strict=True)
                 if cell
             }
-            rows.append(PublishedRow(part or None, *own, groups))
+            rows.append(PublishedRow(part or None, *own, groups, study.get("notes", {}).get(row)))
     return rows
 
 
@@ -77,6 +85,15 @@ def beside_groups(
         theirs = (row.group_text(group, stacked=stacked) for group in groups)
         table.append((row, [*(texts.get(title, NO_VALUE) for texts in own), *theirs]))
     return groups, table
+
+
+def notes(rows: Iterable[PublishedRow]) -> list[str]:
+    """A line for each note, with the rows that it is about."""
+    titles: dict[str, list[str]] = {}
+    for row in rows:
+        if row.note:
+            titles.setdefault(row.note, []).append(row.title)
+    return [f"{_MARK} {', '.join(names)}: {note}." for note, names in titles.items()]
 
 
 def population(preset: str) -> str:

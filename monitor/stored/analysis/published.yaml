@@ -1,7 +1,20 @@
 # The group values that each preset's study published, an item a group: [mean, SD], or
-# [median, first quartile, third quartile], or null where the table cannot be read.
+# [median, first quartile, third quartile], or [median], or null where the table cannot be read.
 # A row is an index, PART.INDEX, or the area of a curve as CURVE FIRST-LAST.
-# docs/studies.md says which values are left out, and why.
+# `notes` stand beside their rows. docs/studies.md says which values are left out, and why.
+supine:
+  population: 21 men lying at rest; 10 on β-blockers on the second and the seventh day after an acute
+    infarction, and 11 healthy
+  groups: [10 on day 2 after infarction, on day 7, 11 healthy]
+  rows:
+    rmssd_ms: [[10.37], [19.95], [24.81]]
+    rmsm_ms: [[23.47], [31.96], [43.79]]
+    # The study has these two as fractions.
+    lf_nu: [[79], [79], [62]]
+    hf_nu: [[20], [20], [37]]
+    lf_hf: [[3.87], [3.94], [1.65]]
+    apen: [[1.01], [1.24], [1.31]]
+
 walk:
   population: 83 men, at rest and in a six-minute walk; 30 after an acute infarction, 30 with
     chronic ischaemic heart disease and 23 healthy
@@ -44,6 +57,11 @@ daytime-4h:
                    [3.98, 3.59, 4.23]]
     mse_area_6_20: [[19.6, 18.3, 21.3], [18.9, 17.1, 23.3], [18.3, 15.1, 19.7], [17.6, 16.1, 19.7],
                     [17.3, 15.6, 19]]
+  notes:
+    lf_ms2: &higher Healthy people in public Holter records have far higher values than this
+      study's controls
+    lf_hf: *higher
+    dfa_alpha1: *higher
 
 circadian:
   population: Holter days of 189 healthy people, and of 61 patients soon after an acute
@@ -69,3 +87,4 @@ multiday:
     mti 5-19: [[4.41, 2.37], [1.95, 1.79], [3.13, 2.17], [0.72, 1.61]]
     mti 20-100: [[43.54, 27.76], [50.46, 35.72], [42.78, 25.18], [19.74, 50.62]]
     mti 1-100: [[48.71, 29.77], [52.77, 36.54], [46.47, 26.29], [20.6, 52.31]]
+    mfs_area: [[0.27, 0.09], [0.32, 0.41], [0.48, 0.91], [0.25, 0.12]]

@@ -10,11 +10,12 @@ from rich.text import Text
 
 from dsp.hrv.long_catalogue import ALL_INDICES
 from monitor.common.times import clock_text, elapsed_text
-from monitor.stored.analysis.published import PublishedRow, beside_groups
+from monitor.stored.analysis.published import PublishedRow, beside_groups, notes
 from monitor.stored.analysis.result import Part, Result, reasons
 from monitor.stored.analysis.waves import Quantity
 
-PUBLISHED_KEY = "Beside the study's groups: mean ± SD, or median and quartiles. No diagnosis."
+PUBLISHED_KEY = "Beside the study's groups: mean ± SD, or median and any quartiles. No diagnosis."
+_WIDEST_QUARTILES = 9
 
 
 def print_table(console: Console, result: Result, published: Sequence[PublishedRow]) -> None:
@@ -116,11 +117,18 @@ def _side_by_side(parts: Mapping[str, Part], keys: Sequence[str]) -> Table:
     return table
 
 
+def _narrow(cell: str) -> str:
+    """Long quartiles take a line each, or a terminal would break them within a number."""
+    return cell.replace("…", "…\n") if len(cell.rpartition("\n")[2]) > _WIDEST_QUARTILES else cell
+
+
 def published_table(columns: Mapping[str, Sequence[PublishedRow]]) -> Table:
     """`columns` has the rows of one result, or of each visit."""
     groups, rows = beside_groups(columns, stacked=True)
     table = number_table("Index", *columns, *groups)
     table.columns[0].no_wrap = True
     for row, cells in rows:
-        table.add_row(row.title, *cells)
+        table.add_row(row.title + row.mark, *map(_narrow, cells))
+    table.caption = "\n".join(notes(row for row, _ in rows)) or None
+    table.caption_justify = "left"
     return table

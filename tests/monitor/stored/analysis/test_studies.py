@@ -64,17 +64,72 @@ def test_daytime_avoids_a_surge_or_says_that_it_cannot():
         analyze_intervals(rr_ms[:99], preset="daytime-4h")
 
 
-def test_circadian_takes_the_slowest_hours_by_the_clock_of_a_short_night():
+def test_circadian_keeps_to_the_clock_of_a_short_night():
     rr_ms = shaped(12, lambda h: 1 + 0.01 * h)
     start = datetime(2026, 3, 28, 23, tzinfo=MADRID)
     result = analyze_intervals(rr_ms, ["N"] * len(rr_ms), preset="circadian", start=start)
     day, night = result["parts"].values()
-    assert (night["selection"]["to"], night["selection"]["to_s"]) == (
-        "2026-03-29T06:00:00+02:00",
-        6 * 3600,
-    )
-    assert day["selection"]["to_s"] == pytest.approx(rr_ms.sum() / 1000, abs=60)
+    # The slower half of the nights start from 2.5 h on, and 06:00 comes after six hours.
+    assert 4.5 * 3600 <= night["selection"]["to_s"] <= 6 * 3600
+    assert night["selection"]["to"].endswith("+02:00")
+    assert day["selection"]["from_s"] > 7 * 3600
     assert result["indices"]["lambda_day"] == day["indices"]["lambda_100"]
+    curves = day["curves"]
+    assert np.trapezoid(curves["increments_density"], curves["increments_sd"]) == pytest.approx(1)
+
+
+def test_the_circadian_day_is_quiet_but_no_nap():
+    asleep_busy_quiet = [1.25, 0.75, 1.0]
+    rr_ms = shaped(13, lambda h: np.take(asleep_busy_quiet, np.searchsorted([2, 7], h)))
+    start = datetime(2026, 6, 1, 7)
+    result = analyze_intervals(rr_ms, ["N"] * len(rr_ms), preset="circadian", start=start)
+    assert result["parts"]["day"]["indices"]["mean_nn_ms"] == pytest.approx(1000, abs=10)
+
+
+def test_daytime_sets_the_whole_sdnn_beside_the_study_s_and_warns_of_what_does_not_match():
+    rr_ms = shaped(4.1, lambda h: 1 + 0.1 * np.sin(2 * np.pi * h))
+    start = datetime(2026, 6, 1, 9)
+    result = analyze_intervals(rr_ms, ["N"] * len(rr_ms), preset="daytime-4h", start=start)
+    t = np.cumsum(rr_ms) / 1000 - result["selection"]["from_s"]
+    segments = [rr_ms[t // 300 == i] for i in range(48)]
+    rows = {row["index"]: row for row in result["published"]}
+    assert rows["sdnn_ms"]["value"] == pytest.approx(np.concatenate(segments).std(), rel=0.005)
+    within_ms = np.mean([segment.std() for segment in segments])
+    assert result["indices"]["sdnn_index_ms"] == pytest.approx(within_ms, rel=0.01)
+    assert {key for key, row in rows.items() if row["note"]} == {"lf_ms2", "lf_hf", "dfa_alpha1"}
+
+
+def test_a_ratio_of_bands_over_segments_is_that_of_the_averaged_spectrum(tmp_path):
+    t = np.arange(1200.5)
+    breathing_ms = np.where(t < 600, 10, 30) * np.sin(2 * np.pi * 0.2 * t)
+    np.savetxt(tmp_path / "a.txt", 1000 + 20 * np.sin(2 * np.pi * 0.1 * t) + breathing_ms)
+    own = Settings(presets={"lab": {"average_over_s": 300, "clean": "none"}})
+    values = run(tmp_path / "a.txt", own, preset="lab", keys=["lf_hf", "lf_nu"])["indices"]
+    # LF is 200 ms², and HF 50 and then 450. The mean of the ratios would be 2.2.
+    assert values == pytest.approx({"lf_hf": 0.8, "lf_nu": 44.4}, rel=0.03)
+
+
+def test_the_supine_study_s_medians_stand_beside_a_result(tmp_path):
+    source = write_intervals(tmp_path / "a.txt", 900)
+    rows = {row["index"]: row["groups"] for row in run(source, preset="supine")["published"]}
+    assert [group["median"] for group in rows["apen"].values()] == [1.01, 1.24, 1.31]
+    assert rows["lf_nu"]["11 healthy"] == {"median": 62}
+    assert "24.81" in analyze(source, "--preset", "supine").stdout
+
+
+def test_the_walk_takes_every_anchor():
+    rest_ms = np.tile([900, 900, 1000, 1000], 80)
+    rr_ms = np.concatenate((rest_ms, resting_ms(500, 1, 750)))
+    result = analyze_intervals(rr_ms, ["N"] * len(rr_ms), preset="walk")
+    rest = result["parts"]["rest"]["indices"]
+    assert (rest["dc_ms"], rest["ac_ms"]) == pytest.approx((50, -50), abs=2)
+
+
+def test_a_long_exercise_is_a_walk_from_where_it_begins(data):
+    parts = run(data / "files/exercise_rri.hrm", preset="walk")["parts"]
+    assert parts["walk"]["selection"]["from_s"] == pytest.approx(360, abs=20)
+    rates = [part["indices"]["mean_hr_bpm"] for part in parts.values()]
+    assert rates == pytest.approx([77, 101], abs=2)
 
 
 def test_each_day_stands_beside_the_whole():
