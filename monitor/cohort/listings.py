@@ -35,7 +35,7 @@ def recording_curves(recordings: Iterable[Recording]) -> Tidy[int]:
         entry.line: [
             _who(entry) | {"phase": name, "curve": curve, "scale": scale, "value": value}
             for name, phase in phases.items()
-            for curve, points in _points(phase).items()
+            for curve, points in curve_points(phase).items()
             for scale, value in points
         ]
         for entry, _, phases in recordings
@@ -43,12 +43,15 @@ def recording_curves(recordings: Iterable[Recording]) -> Tidy[int]:
     return Tidy((*_ENTRY, "phase", "curve", "scale", "value"), rows)
 
 
-def _points(phase: Phase) -> dict[str, Iterable[tuple[float | None, float | None]]]:
+def curve_points(phase: Phase) -> dict[str, Iterable[tuple[float | None, float | None]]]:
     curves = phase.curves
     return {
         "mse": enumerate(curves.get("mse", ()), 1),
         "mti": enumerate(curves.get("mti", ()), 1),
         "mfs": zip(curves.get("mfs_h", ()), curves.get("mfs_d", ()), strict=True),
+        "increments": zip(
+            curves.get("increments_sd", ()), curves.get("increments_density", ()), strict=True
+        ),
     }
 
 

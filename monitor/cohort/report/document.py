@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeVar
 from matplotlib.figure import Figure
 
 from monitor.cohort.report import methods, plots, tables
+from monitor.cohort.report.subjects import subject_curves
 from monitor.cohort.report.words import label
 from monitor.cohort.samples import Contrast, Sample, group_name
 from monitor.cohort.study import Study
@@ -48,6 +49,7 @@ def make_report(study: Study) -> Report:
         "What a second index adds": _after(methods.ADDED_VALUE, writer.added_value()),
         "Relations between indices": _after(methods.REGRESSION, writer.regressions()),
         "Across scales": _after(methods.BANDS, writer.bands()),
+        "Each subject's curves": writer.subjects(),
         "Methods": methods.describe(study),
     }
     blocks = list(writer.overview())
@@ -172,6 +174,15 @@ class _Writer:
             if not any(sample in contrast for contrast in differences):
                 figure = plots.bands(rows, {"median": sample.label})
                 yield self._picture(f"bands {sample.label}", figure, "The median curves.")
+
+    def subjects(self) -> Iterator[Block]:
+        cohort = self._cohort
+        # The whole of a record stands for its days.
+        whole_only = cohort.plan.method.select == "each_day"
+        samples = [each for each in cohort.finest_samples() if not (whole_only and each.phase)]
+        samples.sort(key=lambda sample: cohort.groups.index(sample.group))
+        for figure in subject_curves(cohort, samples):
+            yield self._picture("subjects", figure, methods.SUBJECTS)
 
     def _shown(self, parts: dict[_About, list[Row]]) -> dict[_About, list[Row]]:
         """Days after the first, and indices that no one has, are left to the CSV files."""

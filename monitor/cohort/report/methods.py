@@ -12,6 +12,7 @@ REPEATED = (
     "no visit is named, that is the mean over all visits."
 )
 BOXES = "The median, quartiles and range, with a dot for each subject."
+SUBJECTS = "A line for each recording; recording_curves.csv has the numbers."
 SCATTER = "A dot for each subject, and each sample's least-squares line."
 BETWEEN = (
     "p is that of the Mann-Whitney test. The shift (Hodges-Lehmann), the rank-biserial r and "
@@ -53,5 +54,6 @@ def describe(study: Study) -> Iterator[Block]:
     yield Text(_TESTS)
     settings = study.cohort.plan.settings()
     indices = settings.pop("indices")
+    indices["anchor_limit_pct"] = indices["anchor_limit_pct"] or "none"
     facts = settings | {"seed": study.seed} | indices
     yield Facts([(name, str(value)) for name, value in facts.items() if value is not None])

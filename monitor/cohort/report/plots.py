@@ -26,10 +26,11 @@ _CURVES_PER_PANEL = 5
 _BOX_HEIGHT = 0.6
 _LONGEST_NAME = 36
 _LEGEND_LETTERS = 80
-_CURVE_AXES = {
+CURVE_AXES = {
     "mse": ("Scale (beats)", "MSE"),
     "mti": ("Scale (beats)", "MTI"),
     "mfs": ("Exponent h", "MFS, D(h)"),
+    "increments": ("Change over 100 beats (SD)", "Density"),
 }
 
 
@@ -46,7 +47,7 @@ def box_plots(cohort: Cohort, samples: Sequence[Sample], keys: Sequence[str]) ->
         for y, sample in enumerate(samples):
             if values := cohort.values(sample, key):
                 _box(axes, y, as_array(values), colour(cohort.groups.index(sample.group)))
-        names = ["" if place % _COLUMNS else _short(sample.label) for sample in samples]
+        names = ["" if place % _COLUMNS else short_name(sample.label) for sample in samples]
         axes.set_yticks(range(len(samples)), names)
         axes.set(xlabel=with_unit(key), ylim=(len(samples) - 0.5, -0.5))
         axes.grid(False, axis="y")
@@ -103,7 +104,7 @@ def bands(rows: Sequence[Row], medians: dict[str, str]) -> Figure:
     levels = len(medians)
     figure, panels = new_figure(8 + 42 * levels, levels, len(curves))
     for place, (name, own) in enumerate(curves.items()):
-        x_label, y_label = _CURVE_AXES[name]
+        x_label, y_label = CURVE_AXES[name]
         top = panels[place]
         for order, column in enumerate(medians):
             _band(top, own, column, colour(order))
@@ -139,12 +140,12 @@ def _grid(count: int, row_mm: float, more_mm: float = 0) -> tuple[Figure, list[A
 
 def _legend(figure: Figure, names: Sequence[str]) -> None:
     lines = [Line2D([], [], color=colour(place), linewidth=2) for place in range(len(names))]
-    shown = [_short(name) for name in names]
+    shown = [short_name(name) for name in names]
     columns = min(_COLUMNS, _LEGEND_LETTERS // max(map(len, shown)))
     figure.legend(lines, shown, loc="outside upper center", ncols=columns, frameon=False)
 
 
-def _short(name: str) -> str:
+def short_name(name: str) -> str:
     """The end of a long name is kept, as it has the visit and the phase."""
     name, half = printable(name), _LONGEST_NAME // 2
     return name if len(name) <= _LONGEST_NAME else f"{name[: half - 1]}…{name[-half:]}"
