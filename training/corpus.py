@@ -11,6 +11,7 @@ from scipy.signal import resample_poly
 from benchmarks.annotations import Reference, read_episodes, read_reference
 from benchmarks.patients import is_aside, judged_alarms, records
 from dsp.beat import Beat
+from dsp.beat_rows import as_rows
 from dsp.rhythm.fibrillation import Fibrillation
 from kernels.beats.state import FIBRILLATION, ORDINARY, TACHYCARDIA
 from training.strips import FS_HZ, UNCLEAR, UNKNOWN, VENTRICULAR, Strip
@@ -125,7 +126,7 @@ def _is_erratic(t: np.ndarray, normal: np.ndarray) -> np.ndarray:
 def _is_timed_as_fibrillation(reference: Reference) -> np.ndarray:
     """By the product's own rule, with its delay taken back. These labels are a model's."""
     rows = zip(reference.t, reference.labels, 1000 * np.diff(reference.t, prepend=0), strict=True)
-    verdicts = np.array(Fibrillation().feed([Beat(t, t, *rest, False) for t, *rest in rows]))
+    verdicts = Fibrillation().feed(as_rows([Beat(t, t, *rest, False) for t, *rest in rows]))
     return verdicts[np.minimum(np.searchsorted(reference.t, reference.t + 20), len(verdicts) - 1)]
 
 

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dsp.beat import Beat
+from dsp.beat_rows import BeatRows
 from dsp.hrv.coverage import SILENCE_S, Coverage
 from dsp.hrv.doubt import other_choices
 from dsp.hrv.series import BoolArray, FloatArray, NnSeries, nn_series
@@ -47,6 +48,23 @@ class BeatTable(NamedTuple):
             np.array([beat.rhythm == "af" for beat in beats], np.bool_),
             np.array([beat.rhythm == "paced" for beat in beats], np.bool_),
             np.array([beat.nn_chance for beat in beats], np.float64),
+        )
+
+    @classmethod
+    def from_rows(cls, rows: BeatRows) -> Self:
+        def column(name: str) -> NDArray[Any]:
+            return np.ascontiguousarray(rows[name])
+
+        return cls(
+            t=column("t"),
+            rr_ms=column("rr_ms"),
+            is_nn=rows["is_nn"] & ~np.isnan(rows["rr_ms"]),
+            corrected=column("corrected"),
+            label=column("label"),
+            trusted=column("trusted"),
+            is_af=rows["rhythm"] == "af",
+            is_paced=rows["rhythm"] == "paced",
+            nn_chance=column("nn_chance"),
         )
 
     @classmethod

@@ -1,7 +1,6 @@
 """What a cohort needs of one recording. This is the part that runs in a worker."""
 
 import dataclasses
-import functools
 
 from pydantic import BaseModel
 
@@ -16,7 +15,7 @@ from monitor.settings.model import Settings
 from monitor.stored.analysis.plan import Plan
 from monitor.stored.analysis.reading import read_beats
 from monitor.stored.analysis.result import Result, analyze_source
-from monitor.stored.edits.apply import edited_beats
+from monitor.stored.edits.apply import editor_of
 
 _PROTOCOL_OF_SELECTION = {"walk": "walk", "stable": "rest"}
 
@@ -72,7 +71,7 @@ def _guided(source: str, plan: Plan, settings: Settings) -> Result | None:
     assert test is not None
     course, timed = test.course, test.analysis
     if plan.method.clean != "auto":
-        edit = functools.partial(edited_beats, stored)
+        edit = editor_of(stored)
         pacing = Pacing.recorded_in(stored)
         beats = read_beats(stored.blocks(), plan.method.clean, edit, pacing=pacing).beats
         course = dataclasses.replace(course, beats=beats)

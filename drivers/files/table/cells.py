@@ -17,7 +17,7 @@ Parser = Callable[[str], float]
 DAY_S = 86_400
 SPREADSHEET_DAYS = (32_874, 65_746)
 """The years 1990 to 2080."""
-_LARGEST = 1e100
+LARGEST = 1e100
 _MISSING = {"", "nan", "na", "n/a", "null", "none", "-", "--", "!", *SPREADSHEET_ERRORS}
 _NUMBER = re.compile(r"([-+]?[\d.,]*\d\.?(?:e[-+]?\d+)?)(?:ms|s|mv|uv|μv)?")
 _ONE_GROUP = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
@@ -42,7 +42,7 @@ def number(cell: str) -> float:
         value = float(cell)
     except ValueError:
         value = float(_plain(cell))
-    if not abs(value) < _LARGEST:
+    if not abs(value) < LARGEST:
         raise ValueError(cell)
     return value
 
@@ -71,16 +71,19 @@ def _whole_number(cell: str) -> float:
 def number_parser(cells: Sequence[str]) -> Parser:
     """Tell from a column's other values whether "1,012" is about one or about a thousand."""
     plain, doubtful = [], []
+    together = "".join(cells)
+    if "," not in together and "." not in together:
+        return number
     for cell in cells:
         if _ONE_GROUP.fullmatch(cell):
-            doubtful.append(abs(number(cell)))
+            doubtful.append(cell)
         elif cell.lstrip("-+−").isdecimal():
             plain.append(abs(float(_plain(cell))))
         elif cell.count(",") + cell.count(".") == 1 and parses(number, cell):
             return number
     if not plain or max(plain) >= 1000:
         return number
-    typical = statistics.median(doubtful) if doubtful else 1.0
+    typical = statistics.median(abs(number(cell)) for cell in doubtful) if doubtful else 1.0
     return _whole_number if max(plain) > 100 and max(plain) > 10 * typical else number
 
 

@@ -2,15 +2,21 @@
 
 import codecs
 import csv
+import functools
 import itertools
 import re
 from collections import Counter, deque
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TextIO
+
+import numpy as np
 
 from drivers.address import Address
 from drivers.files.common import UnreadableError
+from drivers.files.table.cells import LARGEST
 from drivers.files.table.rows import Row, Table, is_comment
+from drivers.stream import FloatArray
 
 _MAX_LINE_CHARS = 1 << 22
 _SNIFFED_BYTES = 1 << 16
@@ -56,11 +62,17 @@ def as_text(head: bytes) -> str | None:
     return None if _CONTROL.search(unpadded) else text
 
 
-def numbered_lines(path: Path) -> Iterator[tuple[int, str]]:
+def _opened(path: Path) -> TextIO:
     with path.open("rb") as raw:
         encoding = _encoding(raw.read(_SNIFFED_BYTES))
-    with path.open(encoding=encoding, errors="replace") as file:
-        for number, line in enumerate(iter(lambda: file.readline(_MAX_LINE_CHARS), ""), 1):
+    return path.open(encoding=encoding, errors="replace")
+
+
+def numbered_lines(path: Path) -> Iterator[tuple[int, str]]:
+    with _opened(path) as file:
+        for number, line in enumerate(
+            iter(functools.partial(file.readline, _MAX_LINE_CHARS), ""), 1
+        ):
             if len(line) == _MAX_LINE_CHARS:
                 raise UnreadableError(f"line {number} is over {_MAX_LINE_CHARS} characters long")
             # Joined files have marks within them, and old or cut ones end in padding.
@@ -89,7 +101,20 @@ def text_table(path: Path, address: Address) -> Table:
                 yield number, cells
 
     description = "Text" if name == "none" else f"Text separated by {name}s"
-    return Table(description, rows, lambda: count_lines(path), ("separator",))
+    numbers = functools.partial(_numbers, path, separator)
+    return Table(description, rows, lambda: count_lines(path), ("separator",), numbers=numbers)
+
+
+def _numbers(path: Path, separator: str, first_line: int, indexes: list[int]) -> FloatArray | None:
+    with _opened(path) as file:
+        lines = file.read().rstrip().split("\n")[first_line - 1 :]
+    try:
+        # With no separator, a line is one cell.
+        between = None if separator == " " else separator or "\0"
+        values = np.loadtxt(lines, float, None, between, usecols=indexes, ndmin=2)
+    except ValueError:
+        return None
+    return values if len(values) == len(lines) and not (abs(values) >= LARGEST).any() else None
 
 
 def _whole_rows(lines: Iterator[tuple[int, str]]) -> Iterator[tuple[int, str]]:
@@ -130,6 +155,8 @@ def _bracketed(path: Path) -> list[Row] | None:
 
 
 def _split(line: str, separator: str) -> list[str]:
+    if not separator and line.replace(".", "").isdecimal():
+        return [line]
     if "#" in line and not is_comment(line.lstrip()):
         line = re.sub(r"\s#\s.*|(?<=\d)\s*#.*", "", line)
     if separator == " ":

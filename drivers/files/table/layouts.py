@@ -25,7 +25,7 @@ def with_headings(table: Table, path: Path) -> Table:
         yield from ((0, row) for row in added)
         yield from ((line, row) for line, row in table.rows() if line > after_line)
 
-    return replace(table, rows=rows)
+    return replace(table, rows=rows, numbers=None)
 
 
 def _acqknowledge(head: list[Row]) -> tuple[int, list[list[str]]] | None:

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from drivers.stream import FloatArray
+
 SAMPLE_ROWS = 20_000
 """The rows from which columns, units and the rate are inferred."""
 
@@ -20,6 +22,8 @@ class Table:
     options: tuple[str, ...]
     """The options that this kind of file adds to those of every table."""
     sheet: int = 1
+    numbers: Callable[[int, list[int]], FloatArray | None] | None = None
+    """From a line on, some columns at once; None unless each line has plain numbers in them."""
 
 
 def is_comment(cell: str) -> bool:

@@ -1,6 +1,5 @@
 """One column of a table, whole, beside the columns that say whose beats they are and when."""
 
-import itertools
 import math
 import re
 from dataclasses import dataclass
@@ -14,7 +13,7 @@ from drivers.address import Address
 from drivers.files.common import DoubtError, UnreadableError
 from drivers.files.table import cells, roles
 from drivers.files.table.structure import Column, Structure
-from drivers.files.table.values import read_values
+from drivers.files.table.values import read_whole
 from drivers.stream import FloatArray
 
 _WHO = re.compile(
@@ -61,8 +60,7 @@ def load(structure: Structure, column: Column, stamps: list[Column]) -> Series:
     flags = [_Coded(i, n, False, []) for i, n in named if _BAD.fullmatch(n) or _GOOD.fullmatch(n)]
     owners = [_Coded(i, name, False, []) for i, name in named if _WHO.search(name)]
     columns = [column, *stamps, *flags, *owners]
-    rows = ([line, *values] for line, values in read_values(structure, columns))
-    table = np.fromiter(itertools.chain.from_iterable(rows), float).reshape(-1, 1 + len(columns))
+    table = read_whole(structure, columns)
     if not len(table):
         raise UnreadableError("it holds no rows of data")
     by_column = dict(zip(columns, table.T[1:], strict=True))

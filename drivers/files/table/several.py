@@ -77,4 +77,4 @@ def _unfolded(structure: Structure, first: int, end: int | None) -> Table:
             else:
                 yield from ((line, [*before, part, *after]) for part in _parts(row[first:end]))
 
-    return replace(structure.table, rows=rows)
+    return replace(structure.table, rows=rows, numbers=None)

@@ -58,6 +58,10 @@ class Column:
 
     @cached_property
     def _parsed(self) -> FloatArray:
+        if self.parser is cells.number:
+            with contextlib.suppress(ValueError):
+                values = np.array(self.sample, float)
+                return np.where(abs(values) < cells.LARGEST, values, np.nan)
         values = np.full(len(self.sample), np.nan)
         unwrap = cells.Midnights(self.is_clock)
         for row, cell in enumerate(self.sample):
@@ -141,7 +145,7 @@ def _upright(table: Table) -> Table:
         lines = (row for _, row in table.rows() if not is_comment(row[0]))
         return enumerate(([cell] for row in lines for cell in row if cell), 1)
 
-    return replace(table, rows=rows, estimate_rows=lambda: None)
+    return replace(table, rows=rows, estimate_rows=lambda: None, numbers=None)
 
 
 def _column_kinds(rows: list[list[str]]) -> dict[int, str]:

@@ -1,11 +1,15 @@
 """The chosen columns of a table, row by row, as numbers."""
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
+
+import numpy as np
 
 from drivers.files.common import UnreadableError
 from drivers.files.table import cells
 from drivers.files.table.structure import Column, Structure
+from drivers.stream import FloatArray
 
 
 def read_values(
@@ -43,6 +47,19 @@ def read_values(
                 yield line, values
             elif not all(map(math.isnan, values)):
                 raise UnreadableError(fault)
+
+
+def read_whole(structure: Structure, columns: Sequence[Column]) -> FloatArray:
+    """The same as one array, whose first column has the lines' numbers."""
+    # The first column tells a summary from data, so it must be plain too.
+    needed = [structure.columns[0], *columns]
+    if structure.table.numbers and all(column.parser is cells.number for column in needed):
+        values = structure.table.numbers(structure.first_line, [each.index for each in needed])
+        if values is not None:
+            values[:, 0] = structure.first_line + np.arange(len(values))
+            return values
+    rows = ([line, *values] for line, values in read_values(structure, columns))
+    return np.fromiter(itertools.chain.from_iterable(rows), float).reshape(-1, 1 + len(columns))
 
 
 def _is_value(cell: str) -> bool:

@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPixmap, QResizeEvent, 
 
 from drivers.chunks import part
 from drivers.stream import EcgChunk, EcgLayout, Gap, SourceError
+from dsp.beat_rows import ROW, BeatRows
 from monitor.bed.leads import keep_lead
 from monitor.display.ecg.paper import Paper
 from monitor.display.ecg.placement import Placement, place
@@ -20,7 +21,7 @@ from monitor.display.widgets import theme
 from monitor.display.widgets.lines import draw_curve, round_pen
 from monitor.display.widgets.text import CENTRE, draw_line, draw_wrapped
 from monitor.stored.edits.changes import BeatEdit, RhythmMark, times_of
-from monitor.stored.edits.rows import ROW, TOLERANCE_S, BeatRows, nearest_beat
+from monitor.stored.edits.rows import TOLERANCE_S, nearest_beat
 from monitor.stored.review.entries import in_words
 
 # The baseline filter settles in six seconds.

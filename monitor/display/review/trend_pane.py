@@ -7,6 +7,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QWheelEvent
 
 from drivers.stream import FloatArray
+from dsp.beat_rows import BeatRows
 from dsp.hrv.catalogue import INDICES
 from monitor.display.review.lanes import scaled_lane
 from monitor.display.review.time_pane import TimePane, entry_colour
@@ -14,7 +15,7 @@ from monitor.display.review.view import Span, View
 from monitor.display.widgets import theme
 from monitor.display.widgets.text import CENTRE, RIGHT, draw_line
 from monitor.stored.analysis.waves import Quantity
-from monitor.stored.edits.rows import BeatRows, nearest_beat
+from monitor.stored.edits.rows import nearest_beat
 from monitor.stored.review.trends import WINDOW_S, Trend, rate_band
 
 _SINGLE_BEATS_UP_TO_S = 2000.0

@@ -5,6 +5,7 @@ from concurrent.futures import Future
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QScrollBar, QWidget
 
+from dsp.hrv.beat_table import BeatTable
 from dsp.hrv.catalogue import INDICES
 from monitor.common.words import length_text
 from monitor.display.review.controls import button
@@ -17,7 +18,6 @@ from monitor.display.widgets.keys import bind
 from monitor.display.widgets.layouts import hbox, vbox
 from monitor.display.widgets.text import ElidedLabel
 from monitor.stored.analysis.waves import Quantity
-from monitor.stored.edits.rows import beat_table
 from monitor.stored.review.trends import Trend, index_trend
 
 _FIRST_KEY = "rmssd_ms"
@@ -107,7 +107,7 @@ class TrendPanel(QWidget):
             return
         beats, end_t = review.beats, review.settled_t
         parameters = review.settings.indices.parameters()
-        self.worker.ask(lambda: index_trend(beat_table(beats), key, parameters, end_t))
+        self.worker.ask(lambda: index_trend(BeatTable.from_rows(beats), key, parameters, end_t))
 
     def _show_trend(self, computed: Future[Trend]) -> None:
         self.pane.show_trend(self.index.currentData(), computed.result())

@@ -63,6 +63,12 @@ class Plan:
         names = (field.name for field in dataclasses.fields(Treatment))
         return Treatment(**{name: getattr(self.method, name) for name in names})
 
+    @property
+    def needs_rhythm(self) -> bool:
+        """Whether uncleaned intervals must be judged for fibrillation all the same."""
+        is_plain = (self.method.clean, self.method.select) == ("none", "whole")
+        return not is_plain or any(key.startswith(("af_", "paced", "hrt")) for key in self.keys)
+
     def settings(self) -> dict[str, Any]:
         """Everything that the results depend on, as it goes out with them."""
         method = self.method.model_dump(mode="json", exclude={"based_on", "keys", "part_keys"})

@@ -9,8 +9,10 @@ from numpy.typing import NDArray
 
 from drivers.stream import Chunk, EcgChunk, Gap, IntervalChunk, Status
 from dsp.beat import Beat, apply_revisions
+from dsp.beat_rows import BeatRows, as_rows, joined, rows_at
 from dsp.hrv.beat_table import BeatTable
 from dsp.hrv.long_measures import Breathing
+from dsp.intervals.cleaner import IntervalCleaner
 from dsp.intervals.percent20 import percent20
 from dsp.rhythm.tracker import RhythmTracker
 from monitor.bed.beats import BeatFinder
@@ -18,7 +20,7 @@ from monitor.bed.pacing import Pacing
 from monitor.settings.presets import Cleaning
 from monitor.stored.analysis.waves import StoredWaves, WaveCourse
 
-Edit = Callable[[list[Beat]], list[Beat]]
+Edit = Callable[[BeatRows], BeatRows]
 Listener = Callable[[BeatFinder, list[Beat]], None]
 """Hears what the finder returns, each time."""
 
@@ -48,38 +50,51 @@ class Reading(NamedTuple):
 def read_beats(
     chunks: Iterable[Chunk],
     clean: Cleaning,
-    edit: Edit = list,
+    edit: Edit | None = None,
     listener: Listener | None = None,
     pacing: Pacing | None = None,
     waves: StoredWaves | None = None,
+    *,
+    needs_rhythm: bool = True,
 ) -> Reading:
-    """With `auto`, the beats are those that the monitor would give, or that the file labels."""
+    """With `auto`, the beats are those that the monitor would give, or that the file labels.
+
+    Without `needs_rhythm`, intervals that are not to be cleaned are not judged at all.
+    """
+    # Where nobody follows them beat by beat, a run of intervals is cleaned whole.
+    in_bulk = listener is None and pacing is None
     listeners = [each for each in (waves and waves.hear, listener) if each]
     chunks = waves.watch(chunks) if waves else chunks
-    found, runs, detail = _follow(chunks, BeatFinder(pacing), listeners)
-    found_t = np.array([beat.t for beat in found])
-    detected = np.ones(len(found), np.bool_)
-    as_read: list[Beat] = []
-    end = 0
+    beats, runs, detail = _follow(chunks, BeatFinder(pacing), listeners, in_bulk=in_bulk)
+    found = as_rows(beats)
+    found_t, detected = found["t"].copy(), np.ones(len(found), np.bool_)
+    cleaner, tracker = IntervalCleaner(), RhythmTracker()
+    is_judged = clean == "auto" or needs_rhythm or len(runs) > 1
+    parts, end = [], 0
     for run in runs:
         # After a gap of no length, a run starts at the last beat of the one before.
         bounds_t = _start_t(run) - _SAME_S, run.t[-1] + _SAME_S
         first, end = np.maximum(np.searchsorted(found_t, bounds_t), end)
-        detected[first:end] = False
+        detected[first:end], cleaned = False, found[first:end]
         if run.labels is not None:
-            as_read += RhythmTracker().feed(_labelled(run, run.labels))
-        elif clean == "auto":
-            as_read += found[first:end]
-        else:
-            as_read += _uncleaned(run, found[first:end])
-    from_ecg = [found[i] for i in np.flatnonzero(detected)]
-    n_intervals = sum(len(run.t) for run in runs) + sum(b.rr_ms is not None for b in from_ecg)
-    beats = BeatTable.from_beats(edit(sorted(from_ecg + as_read, key=lambda beat: beat.t)))
-    return Reading(beats if clean == "auto" else _ignore_labels(beats, clean), n_intervals, detail)
+            parts.append(_labelled(run, run.labels))
+            continue
+        if in_bulk and is_judged:
+            cleaned = joined([cleaner.feed_rows(run.t, run.rr_ms), cleaner.flush_rows()])
+            tracker.mark(cleaned)
+            cleaner.revise(cleaned)
+        parts.append(cleaned if clean == "auto" else _uncleaned(run, cleaned))
+    from_ecg = found[detected]
+    n_intervals = sum(len(run.t) for run in runs) + int((~np.isnan(from_ecg["rr_ms"])).sum())
+    rows = joined([from_ecg, *parts] if len(from_ecg) else parts)
+    if (np.diff(rows["t"]) < 0).any():
+        rows = rows[np.argsort(rows["t"], kind="stable")]
+    table = BeatTable.from_rows(edit(rows) if edit else rows)
+    return Reading(table if clean == "auto" else _ignore_labels(table, clean), n_intervals, detail)
 
 
 def _follow(
-    chunks: Iterable[Chunk], finder: BeatFinder, listeners: list[Listener]
+    chunks: Iterable[Chunk], finder: BeatFinder, listeners: list[Listener], *, in_bulk: bool
 ) -> tuple[list[Beat], list[IntervalChunk], str | None]:
     """The monitor's beats where the file has no labels, and each unbroken run of intervals."""
     found: list[Beat] = []
@@ -97,7 +112,7 @@ def _follow(
             detail = chunk.detail if chunk.problem else detail or chunk.detail
         elif isinstance(chunk, IntervalChunk) and len(chunk.t):
             runs[-1].append(chunk)
-            if chunk.labels is None:
+            if chunk.labels is None and not in_bulk:
                 keep(finder.feed(chunk))
         elif isinstance(chunk, EcgChunk | Gap):
             if runs[-1]:
@@ -120,11 +135,12 @@ def _start_t(run: IntervalChunk) -> float:
     return float(run.t[0] - run.rr_ms[0] / 1000)
 
 
-def _first_beat(run: IntervalChunk) -> Beat:
-    return Beat(_start_t(run), _start_t(run), "N", None, False)
+def _as_read(run: IntervalChunk) -> BeatRows:
+    """With the beat at which the first interval begins."""
+    return rows_at(np.append(_start_t(run), run.t), np.append(np.nan, run.rr_ms))
 
 
-def _labelled(run: IntervalChunk, labels: NDArray[np.str_]) -> list[Beat]:
+def _labelled(run: IntervalChunk, labels: NDArray[np.str_]) -> BeatRows:
     """Annotations leave out the beats that noise hid, so an interval may span several."""
     around = sliding_window_view(np.pad(run.rr_ms, _NEIGHBOURS, "reflect"), 2 * _NEIGHBOURS + 1)
     sinus = labels == "N"
@@ -132,17 +148,21 @@ def _labelled(run: IntervalChunk, labels: NDArray[np.str_]) -> list[Beat]:
     trusted = (run.rr_ms >= _NN_RANGE_MS[0]) & (run.rr_ms <= _NN_RANGE_MS[1])
     missed = between_sinus & (run.rr_ms > _MISSED_BEAT * np.median(around, axis=1))
     is_nn = between_sinus & trusted & ~missed
-    columns = run.t, run.t, labels, run.rr_ms, is_nn, between_sinus & ~is_nn, trusted
-    return [_first_beat(run), *map(Beat, *(column.tolist() for column in columns))]
+    rows = _as_read(run)
+    rows["label"][1:], rows["trusted"][1:] = labels, trusted
+    rows["is_nn"][1:], rows["corrected"][1:] = is_nn, between_sinus & ~is_nn
+    RhythmTracker().mark(rows)
+    return rows
 
 
-def _uncleaned(run: IntervalChunk, cleaned: list[Beat]) -> list[Beat]:
+def _uncleaned(run: IntervalChunk, cleaned: BeatRows) -> BeatRows:
     """Each interval as it was read, with the rhythm that the cleaned beats have there."""
-    rhythms = [beat.rhythm for beat in cleaned] + ["sinus"]
-    places = np.searchsorted([beat.t for beat in cleaned], run.t - _SAME_S).tolist()
-    rows = zip(run.t.tolist(), run.rr_ms.tolist(), places, strict=True)
-    beats = (Beat(t, t, "N", rr_ms, True, rhythm=rhythms[place]) for t, rr_ms, place in rows)
-    return [_first_beat(run), *beats]
+    rows = _as_read(run)
+    rows["is_nn"][1:] = True
+    if len(cleaned):
+        places = cleaned["t"].searchsorted(run.t - _SAME_S)
+        rows["rhythm"][1:] = np.append(cleaned["rhythm"], "sinus")[places]
+    return rows
 
 
 def _ignore_labels(beats: BeatTable, clean: Cleaning) -> BeatTable:

@@ -1,6 +1,5 @@
 """The analysis of one file."""
 
-import functools
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -26,7 +25,7 @@ from monitor.stored.analysis.published import PublishedRow, published_rows
 from monitor.stored.analysis.reading import Listener, Reading, read_beats
 from monitor.stored.analysis.stretches import Stretch, choose_stretches
 from monitor.stored.analysis.waves import StoredWaves, WaveCourse
-from monitor.stored.edits.apply import edited_beats, stored_edits
+from monitor.stored.edits.apply import editor_of, stored_edits
 
 Watch = Callable[[Iterator[Chunk], float | None, str], Iterator[Chunk]]
 
@@ -134,7 +133,9 @@ def analyze_source(source: str, plan: Plan, watch: Watch | None = None) -> Resul
     """
     stream = open_finite(source)
     waves = StoredWaves(stream, plan.wave_limits, plan.lead) if plan.wave_limits else None
-    reading = read_stored(stream, plan.method.clean, plan.lead, watch, waves=waves)
+    reading = read_stored(
+        stream, plan.method.clean, plan.lead, watch, waves=waves, needs_rhythm=plan.needs_rhythm
+    )
     return analyze_reading(source, reading, stream.start_time, plan)
 
 
@@ -152,13 +153,15 @@ def read_stored(
     watch: Watch | None = None,
     listener: Listener | None = None,
     waves: StoredWaves | None = None,
+    *,
+    needs_rhythm: bool = True,
 ) -> Reading:
     """With the edits made in review."""
     chunks = watch(stream.blocks(), stream.duration_s, stream.name) if watch else stream.blocks()
     if lead is not None:
         chunks = (keep_lead(chunk, lead) for chunk in chunks)
-    edit = functools.partial(edited_beats, stream)
-    reading = read_beats(chunks, clean, edit, listener, Pacing.recorded_in(stream), waves)
+    edit, pacing = editor_of(stream), Pacing.recorded_in(stream)
+    reading = read_beats(chunks, clean, edit, listener, pacing, waves, needs_rhythm=needs_rhythm)
     return reading.with_waves(waves.course(stored_edits(stream))) if waves else reading
 
 

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from dsp.beat_rows import ROW, BeatRows
 from monitor.stored.edits.changes import AddedBeat
-from monitor.stored.edits.rows import ROW, TOLERANCE_S, BeatRows, nearest_beat
+from monitor.stored.edits.rows import TOLERANCE_S, nearest_beat
 
 _STILL_MISSING = 1.5
 """Times the longer of the intervals on both sides."""

@@ -1,7 +1,8 @@
 """What a user's edits do to beats: the one rule for the review, `analyze` and `export`."""
 
+import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,7 @@ from drivers.files.common import FileStream
 from drivers.recording.reader import Recording
 from drivers.stream import FloatArray, StoredStream
 from dsp.beat import Beat
+from dsp.beat_rows import BeatRows, as_beats, as_rows
 from monitor.stored.edits.adding import with_added
 from monitor.stored.edits.changes import (
     AddedBeat,
@@ -21,7 +23,7 @@ from monitor.stored.edits.changes import (
     times_of,
 )
 from monitor.stored.edits.journal import Journal
-from monitor.stored.edits.rows import BeatRows, as_beats, as_rows, nearest_beats
+from monitor.stored.edits.rows import nearest_beats
 
 _LONGEST_NN_MS = 3000.0
 
@@ -44,6 +46,12 @@ def edited_beats(stored: StoredStream, beats: Sequence[Beat]) -> list[Beat]:
     """
     edits = stored_edits(stored)
     return as_beats(edited_rows(as_rows(beats), edits)) if edits else list(beats)
+
+
+def editor_of(stored: StoredStream) -> Callable[[BeatRows], BeatRows] | None:
+    """As `edited_beats`, for rows. None if nothing was edited."""
+    edits = stored_edits(stored)
+    return functools.partial(edited_rows, edits=edits) if edits else None
 
 
 def edited_rows(rows: BeatRows, edits: Sequence[Edit]) -> BeatRows:

@@ -12,6 +12,7 @@ import numpy as np
 from drivers.recording.reader import Recording
 from drivers.stream import Chunk, EcgChunk, Gap, IntervalChunk, StoredStream
 from dsp.beat import Beat
+from dsp.beat_rows import as_beats, as_rows
 from dsp.hrv.clock import clock_at
 from monitor.bed.beats import BeatFinder, Settling
 from monitor.bed.leads import keep_lead
@@ -24,7 +25,7 @@ from monitor.common.times import zoned
 from monitor.settings.model import Settings
 from monitor.stored.edits.apply import edited_rows, stored_edits
 from monitor.stored.edits.changes import BeatEdit, Edit, Note
-from monitor.stored.edits.rows import as_beats, as_rows, recorded_beats
+from monitor.stored.edits.rows import recorded_beats
 from monitor.stored.export.reports import reports_of
 from monitor.stored.review.entries import Entry, edit_entries, event_entries, setup_entries
 

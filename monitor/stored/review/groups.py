@@ -10,10 +10,11 @@ from drivers.stream import EcgChunk, FloatArray
 from dsp.grouping.groups import Group, group_beats, usual_intervals_ms
 from dsp.grouping.shapes import MOST_LEADS, NO_ECG, OFFSETS_S, Shapes, ShapeSorter
 from dsp.grouping.waves import waves_at
+from dsp.hrv.beat_table import BeatTable
 from monitor.bed.leads import keep_lead
 from monitor.stored.edits.apply import edited_rows, rows_within
 from monitor.stored.edits.changes import Edit, GroupLabel, Noise, Relabel, RhythmMark, Verdict
-from monitor.stored.edits.rows import beat_table, nearest_beats
+from monitor.stored.edits.rows import nearest_beats
 from monitor.stored.review.beat_waves import ecg_around, lead_mv
 from monitor.stored.review.review import Review
 
@@ -52,7 +53,7 @@ class Grouping:
         self._review = review
         self.shapes = shapes
         marks = [edit for edit in stretches if isinstance(edit, RhythmMark)]
-        beats = beat_table(edited_rows(review.survey.beats, marks))
+        beats = BeatTable.from_rows(edited_rows(review.survey.beats, marks))
         self.beat_t, self._rr_ms, self._usual_ms = beats.t, beats.rr_ms, usual_intervals_ms(beats)
         wanted = np.ones(len(beats.t), np.bool_)
         for edit in stretches:

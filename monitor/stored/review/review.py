@@ -9,6 +9,7 @@ from drivers.chunks import Signal
 from drivers.files.common import FileStream
 from drivers.recording.reader import Recording
 from drivers.sources import open_stored
+from dsp.beat_rows import BeatRows, as_rows
 from monitor.common.errors import InputError
 from monitor.common.times import zoned
 from monitor.settings.model import Settings
@@ -16,7 +17,7 @@ from monitor.stored.analysis.waves import WaveCourse
 from monitor.stored.edits.apply import edited_rows
 from monitor.stored.edits.changes import Change, Edit
 from monitor.stored.edits.journal import Journal
-from monitor.stored.edits.rows import BeatRows, as_rows, recorded_beats
+from monitor.stored.edits.rows import recorded_beats
 from monitor.stored.review.clock import Clock
 from monitor.stored.review.entries import (
     EVENT_KINDS,

@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from drivers.recording.reader import Recording
-from dsp.hrv.beat_table import Span
+from dsp.beat_rows import BeatRows, as_rows
+from dsp.hrv.beat_table import BeatTable, Span
 from dsp.hrv.catalogue import INDICES
 from dsp.hrv.report import Report
 from monitor.common.errors import InputError
@@ -13,7 +14,7 @@ from monitor.stored.analysis.reading import Reading
 from monitor.stored.analysis.result import analyze_reading
 from monitor.stored.edits.apply import edited_rows
 from monitor.stored.edits.changes import BeatEdit, Edit, RhythmMark, times_of
-from monitor.stored.edits.rows import BeatRows, as_rows, beat_table, recorded_beats
+from monitor.stored.edits.rows import recorded_beats
 from monitor.stored.review.review import MARGIN_S, Review
 
 _LONGEST_PROVISIONAL_S = 4 * 3600
@@ -65,7 +66,7 @@ def _corrects(edit: Edit, t: float, end_t: float) -> bool:
 def _analyse(
     review: Review, beats: BeatRows, span: tuple[float, float] | None, keys: Sequence[str]
 ) -> Stretch:
-    table = beat_table(beats)
+    table = BeatTable.from_rows(beats)
     from_times, to_times = ([f"{t:f}"] for t in span) if span else ((), ())
     plan = make_plan(review.settings, Options(keys=keys, from_times=from_times, to_times=to_times))
     try:

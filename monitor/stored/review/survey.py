@@ -11,6 +11,7 @@ import numpy as np
 
 from drivers.stream import EcgChunk, Gap, IntervalChunk, SourceError, StoredStream
 from dsp.beat import Beat
+from dsp.beat_rows import ROW, BeatRows, as_rows
 from monitor.bed.beats import BeatFinder, Settling
 from monitor.bed.leads import keep_lead
 from monitor.bed.pacing import Pacing
@@ -19,7 +20,6 @@ from monitor.common.events import as_dict
 from monitor.settings.model import Settings
 from monitor.stored.analysis.reading import read_beats
 from monitor.stored.analysis.waves import StoredWaves
-from monitor.stored.edits.rows import ROW, BeatRows, as_rows
 from monitor.stored.review.alarms import FileAlarms
 from monitor.stored.review.spool import Spool
 
@@ -109,9 +109,9 @@ class Survey:
     def _keep_labelled_beats(self) -> None:
         """`analyze` takes an annotator's labels over those that the monitor would give."""
 
-        def take(beats: list[Beat]) -> list[Beat]:
-            self.beats, self.settled_t = as_rows(beats), beats[-1].t
-            return []
+        def take(rows: BeatRows) -> BeatRows:
+            self.beats, self.settled_t = rows, float(rows["t"][-1])
+            return rows[:0]
 
         read_beats(self._stored.blocks(), "auto", take)
 

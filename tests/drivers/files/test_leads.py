@@ -32,7 +32,7 @@ def test_names_that_only_resemble_the_scalp_stay(names):
     ["F3,F4,C3,C4", "Fc5.,C3..,Iz..", "FP1-F7,F7-T7,-", "EEG Fpz-Cz,A1", "A1,A15,A16,EXG1"],
 )
 def test_an_eeg_alone_is_refused(names):
-    with pytest.raises(UnreadableError, match="is named as an ECG$"):
+    with pytest.raises(UnreadableError, match=r"is named as an ECG$"):
         chosen(names)
 
 

@@ -6,11 +6,11 @@ from hypothesis import strategies as st
 from drivers.simulator import Simulation
 from drivers.sources import open_stored
 from dsp.beat import Beat
+from dsp.beat_rows import ROW, as_beats, as_rows
 from dsp.hrv.beat_table import BeatTable
 from monitor.stored.edits.apply import edited_beats, edited_rows
 from monitor.stored.edits.changes import AddedBeat, GroupLabel, Noise, Note, Relabel, RhythmMark
 from monitor.stored.edits.journal import Journal
-from monitor.stored.edits.rows import ROW, as_beats, as_rows, beat_table
 from tests.monitor.stored.review.samples import interval_file
 
 
@@ -34,7 +34,9 @@ def test_rows_hold_every_field_of_a_beat():
     found[2] = found[2].with_chance(0.6)
     assert as_beats(as_rows(found)) == found
     assert [beat.nn_chance for beat in as_beats(as_rows(found))] == [None, None, 0.6]
-    np.testing.assert_equal(tuple(beat_table(as_rows(found))), tuple(BeatTable.from_beats(found)))
+    np.testing.assert_equal(
+        tuple(BeatTable.from_rows(as_rows(found))), tuple(BeatTable.from_beats(found))
+    )
 
 
 def test_confirming_a_beat_brings_back_doubtful_intervals_but_not_spoilt_ones():

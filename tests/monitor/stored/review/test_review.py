@@ -6,10 +6,10 @@ import pytest
 from drivers.chunks import joined
 from drivers.recording.reader import Recording
 from drivers.stream import EcgChunk
+from dsp.hrv.beat_table import BeatTable
 from monitor.common.errors import InputError
 from monitor.settings.model import Settings
 from monitor.stored.edits.changes import Noise, Relabel
-from monitor.stored.edits.rows import beat_table
 from monitor.stored.export.content import Content
 from monitor.stored.export.files import export_to
 from monitor.stored.review.review import Review
@@ -76,7 +76,9 @@ def test_trends_are_those_of_the_edited_beats(tmp_path):
     with contextlib.closing(analysed(path)) as review:
         review.change(Noise(100, 130))
     kept = (t < 100) | (t - rr_ms / 1000 > 130)
-    trend = index_trend(beat_table(review.beats), "sdnn_ms", Settings().indices.parameters(), t[-1])
+    trend = index_trend(
+        BeatTable.from_rows(review.beats), "sdnn_ms", Settings().indices.parameters(), t[-1]
+    )
     assert np.isnan(trend.values[0])
     for at in (200, 400, t[-1]):
         expected = rr_ms[kept & (t > at - 300) & (t <= at)].std(ddof=1)
