@@ -1,5 +1,6 @@
 """Tables of intervals, or of the times of beats. Each reading is held against the whole file."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ from drivers.files.table.stamps import Agreement
 from drivers.files.table.stated import start_time, stated_rate_hz
 from drivers.files.table.structure import Column, Structure
 from drivers.files.table.units import Unit
-from drivers.stream import FloatArray
+from drivers.stream import Chunk, FloatArray
 
 _SHORTEST_MS = 10.0
 _FEWEST_EVEN = 20
@@ -29,10 +30,10 @@ def open_intervals(
     [column] = columns
     is_told = "kind" in address.options
     clocks = roles.stamp_columns(structure, address, columns)
-    series = load(structure, column, clocks)
+    series, fault = load(structure, column, clocks)
     is_given = np.nan_to_num(series.values) != 0
     if not (series.values > 0).any():
-        raise UnreadableError(f"column {column.index + 1} holds no intervals")
+        raise UnreadableError(fault or f"column {column.index + 1} holds no intervals")
     # Beside other data a blank or 0 means no beat in this row; in a list, that one was lost.
     is_list = len(structure.columns) == 1 or is_given.mean() > 0.9
     follows_loss = np.diff(np.cumsum(~is_given * is_list)[is_given], prepend=0) > 0
@@ -55,7 +56,7 @@ def open_intervals(
     if found and unit.is_guess and _is_in_1024ths(found, series):
         unit = units.ticks(1024)
         found = _agreement(series, unit, clocks, is_told=is_told)
-    rr_ms = _checked(series.values * unit.ms, series.lines, unit)
+    rr_ms = series.values * unit.ms
 
     gaps_s = found.gaps_s if found else np.full(len(rr_ms), np.nan)
     gaps_s = np.where(follows_loss, np.nan_to_num(gaps_s), gaps_s)
@@ -68,12 +69,12 @@ def open_intervals(
     what = f"intervals in {unit.name} from column {column.index + 1}"
     detail = f"{structure.table.description}: {what}."
     detail += "".join(f" {words}: {count}." for words, count in notes.items() if count)
-    is_flagged, first = series.is_flagged, int(series.lines[0])
+    is_flagged, lines = series.is_flagged, series.lines
     return FileStream(
         path,
         detail,
-        lambda: timed_intervals(rr_ms, gaps_s, is_flagged),
-        start_time=start_time(structure, first if "part" in address.options else None),
+        lambda: _chunks(rr_ms, gaps_s, is_flagged, lines, unit, fault),
+        start_time=start_time(structure, int(lines[0]) if "part" in address.options else None),
         gist=_gist(what, rr_ms),
     )
 
@@ -94,15 +95,15 @@ def open_beat_times(
     unit = units.unit_of_beats(column, median, address, stated_rate_hz(structure))
     if column.is_clock and not is_told and roles.interval_unit(median) != "s":
         raise UnreadableError(f"its times are {median:g} s apart, so they are not those of beats")
-    series = load(structure, column, [])
+    series, fault = load(structure, column, [])
     restarts = stamps.restarts(carried_down(series.values) * unit.ms / 1000)
     series = series.rows(one_part(series.owners, restarts, address))
     # Rounded, since a difference of decimal times is not exact in binary.
     steps_ms = np.round(np.diff(series.values) * unit.ms, 3)
     is_given = np.nan_to_num(steps_ms) != 0
     if not is_given.any():
-        raise UnreadableError("it holds no rows of data")
-    rr_ms = _checked(steps_ms[is_given], series.lines[1:][is_given], unit)
+        raise UnreadableError(fault or "it holds no rows of data")
+    rr_ms, lines = steps_ms[is_given], series.lines[1:][is_given]
     follows_loss = np.diff(np.cumsum(np.isnan(steps_ms))[is_given], prepend=0) > 0
     gaps_s = np.where(follows_loss, 0.0, np.nan)
     is_flagged = (series.is_flagged[1:] | series.is_flagged[:-1])[is_given]
@@ -110,7 +111,7 @@ def open_beat_times(
     return FileStream(
         path,
         f"{structure.table.description}: {what}.",
-        lambda: timed_intervals(rr_ms, gaps_s, is_flagged),
+        lambda: _chunks(rr_ms, gaps_s, is_flagged, lines, unit, fault),
         start_time=start_time(
             structure, int(series.lines[0]) if "part" in address.options else None
         ),
@@ -205,11 +206,23 @@ def _agreement(
     return min(sound, key=lambda each: (each.is_only_a_sum, each.jitter_s), default=None)
 
 
-def _checked(rr_ms: FloatArray, lines: NDArray[np.int64], unit: Unit) -> FloatArray:
-    for row in np.flatnonzero(~((rr_ms >= _SHORTEST_MS) & (rr_ms <= 1000 * MAX_GAP_S)))[:1]:
-        raise UnreadableError(
-            f"line {lines[row]}, read in {unit.name}, gives an interval of {rr_ms[row]:g} ms, "
+def _chunks(
+    rr_ms: FloatArray,
+    gaps_s: FloatArray,
+    is_flagged: NDArray[np.bool_],
+    lines: NDArray[np.int64],
+    unit: Unit,
+    fault: str | None,
+) -> Iterator[Chunk]:
+    """As far as the first fault, which is then raised."""
+    is_possible = (rr_ms >= _SHORTEST_MS) & (rr_ms <= 1000 * MAX_GAP_S)
+    if (end := int(np.append(is_possible, False).argmin())) < len(rr_ms):
+        fault = (
+            f"line {lines[end]}, read in {unit.name}, gives an interval of {rr_ms[end]:g} ms, "
             "which no heart has; mend it, or write NaN for a value that is lost"
         )
-    # 0.812 s is not quite 812 ms in binary, which would tip a difference of exactly 50 ms.
-    return np.round(rr_ms, 9)
+    if end:
+        # 0.812 s is not quite 812 ms in binary, which would tip a difference of exactly 50 ms.
+        yield from timed_intervals(rr_ms[:end].round(9), gaps_s[:end], is_flagged[:end])
+    if fault:
+        raise UnreadableError(fault)

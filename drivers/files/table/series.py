@@ -54,15 +54,16 @@ class _Coded(Column):
         return lambda cell: codes.setdefault(cell.casefold(), len(codes)) if cell else math.nan
 
 
-def load(structure: Structure, column: Column, stamps: list[Column]) -> Series:
+def load(structure: Structure, column: Column, stamps: list[Column]) -> tuple[Series, str | None]:
+    """With any fault in the file, of which the rows before can still be shown."""
     taken = {each.index for each in (column, *stamps)}
     named = [(i, roles.words_of(name)) for i, name in enumerate(structure.names) if i not in taken]
     flags = [_Coded(i, n, False, []) for i, n in named if _BAD.fullmatch(n) or _GOOD.fullmatch(n)]
     owners = [_Coded(i, name, False, []) for i, name in named if _WHO.search(name)]
     columns = [column, *stamps, *flags, *owners]
-    table = read_whole(structure, columns)
+    table, fault = read_whole(structure, columns)
     if not len(table):
-        raise UnreadableError("it holds no rows of data")
+        raise UnreadableError(fault or "it holds no rows of data")
     by_column = dict(zip(columns, table.T[1:], strict=True))
     is_flagged = np.zeros(len(table), np.bool_)
     for flag in flags:
@@ -74,7 +75,7 @@ def load(structure: Structure, column: Column, stamps: list[Column]) -> Series:
             owner = owner * len(each.codes) + carried_down(by_column[each])
     lines = table[:, 0].astype(np.int64)
     times = np.array([carried_down(by_column[each]) for each in stamps]).reshape(-1, len(table))
-    return Series(lines, table[:, 1], times.T, is_flagged, owner)
+    return Series(lines, table[:, 1], times.T, is_flagged, owner), fault
 
 
 def carried_down(values: FloatArray) -> FloatArray:

@@ -1,6 +1,6 @@
 """The chosen columns of a table, row by row, as numbers."""
 
-import itertools
+import array
 import math
 from collections.abc import Iterator, Sequence
 
@@ -49,17 +49,23 @@ def read_values(
                 raise UnreadableError(fault)
 
 
-def read_whole(structure: Structure, columns: Sequence[Column]) -> FloatArray:
-    """The same as one array, whose first column has the lines' numbers."""
+def read_whole(structure: Structure, columns: Sequence[Column]) -> tuple[FloatArray, str | None]:
+    """The same as one array, led by the lines' numbers; and any fault at which it ends."""
     # The first column tells a summary from data, so it must be plain too.
     needed = [structure.columns[0], *columns]
     if structure.table.numbers and all(column.parser is cells.number for column in needed):
         values = structure.table.numbers(structure.first_line, [each.index for each in needed])
         if values is not None:
             values[:, 0] = structure.first_line + np.arange(len(values))
-            return values
-    rows = ([line, *values] for line, values in read_values(structure, columns))
-    return np.fromiter(itertools.chain.from_iterable(rows), float).reshape(-1, 1 + len(columns))
+            return values, None
+    flat, fault = array.array("d"), None
+    try:
+        for line, row in read_values(structure, columns):
+            flat.append(line)
+            flat.extend(row)
+    except UnreadableError as error:
+        fault = str(error)
+    return np.array(flat).reshape(-1, 1 + len(columns)), fault
 
 
 def _is_value(cell: str) -> bool:
