@@ -8,7 +8,7 @@ from dsp.hrv.coverage import SILENCE_S
 from dsp.hrv.measures import Margin, Measures
 from dsp.hrv.methods.capacity import ACCELERATION, DECELERATION
 from dsp.hrv.methods.exertion import exercise_alpha1
-from dsp.hrv.methods.spectrum import NO_LONG_STRETCH
+from dsp.hrv.methods.spectrum import MIN_VLF_STRETCH_S, NO_LONG_STRETCH
 from dsp.hrv.methods.time_domain import Successive, require_pairs
 from dsp.hrv.needs import Needs
 from dsp.hrv.series import NO_VARIATION, NotMeasurableError
@@ -46,7 +46,6 @@ _EXERCISE = Needs(seconds=110, intervals=64, strict=True)
 _LONG_SERIES = Needs(seconds=180, intervals=192, strict=True)
 
 _MIN_PAIRS = 15
-_MIN_VLF_STRETCH_S = 200.0
 
 
 def _successive(measures: Measures) -> Successive:
@@ -62,7 +61,7 @@ def _rmssd(measures: Measures) -> float:
 
 
 def _vlf(measures: Measures) -> float:
-    if measures.spectrum.longest_stretch_s < _MIN_VLF_STRETCH_S:
+    if measures.spectrum.longest_stretch_s < MIN_VLF_STRETCH_S:
         raise NotMeasurableError(NO_LONG_STRETCH)
     return measures.spectrum.vlf_ms2
 
@@ -205,7 +204,7 @@ LINEAR_KEYS = frozenset(index.key for index in _LINEAR)
 
 
 def _margin(key: str, share: float, amount: float, *related: str) -> dict[str, Margin]:
-    return dict.fromkeys((key, *related), Margin(INDICES[key].function, share, amount))
+    return dict.fromkeys((key, *related), Margin(key, INDICES[key].function, share, amount))
 
 
 MARGINS: dict[str, Margin] = {

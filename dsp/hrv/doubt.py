@@ -20,4 +20,4 @@ def other_choices(is_nn: BoolArray, nn_chance: FloatArray) -> list[BoolArray]:
     """
     doubtful = (nn_chance > UNLIKELY) & (nn_chance < LIKELY)
     choices = is_nn & ~doubtful, is_nn | doubtful
-    return [choice for choice in choices if not np.array_equal(choice, is_nn)]
+    return [choice for choice in choices if np.count_nonzero(choice != is_nn)]

@@ -1,6 +1,8 @@
 """The computations that indices share, each done at most once and only if asked for."""
 
-from collections.abc import Callable, Sequence
+import dataclasses
+import math
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,7 +13,7 @@ from dsp.hrv.long_measures import LongMeasures
 from dsp.hrv.methods.capacity import Direction, capacity
 from dsp.hrv.methods.dfa import DfaFit, fit_exponent, fluctuations
 from dsp.hrv.methods.entropy import Matches, match_templates
-from dsp.hrv.methods.exertion import spectrum_to_breathing
+from dsp.hrv.methods.exertion import hf_to_breathing_hz
 from dsp.hrv.methods.spectrum import Spectrum, spectrum
 from dsp.hrv.methods.time_domain import Spread, Successive, spread, successive
 from dsp.hrv.parameters import IndexParameters
@@ -21,9 +23,14 @@ from dsp.hrv.series import FloatArray, NnSeries, NotMeasurableError
 class Margin(NamedTuple):
     """How far a measure may be off: the larger of a share of itself and an absolute amount."""
 
-    measure: Callable[["Measures"], float]
+    key: str
+    function: Callable[["Measures"], float]
     share: float
     amount: float
+
+    def measure(self, measures: "Measures") -> float:
+        value = measures.known.get(self.key, math.nan)
+        return self.function(measures) if math.isnan(value) else value
 
     def is_exceeded(self, measures: "Measures", alternatives: Sequence["Measures"]) -> bool:
         try:
@@ -55,23 +62,37 @@ class Measures:
         self.parameters = parameters
         self.breaths_per_min: Sequence[float] | None = None
         """The rates that were seen meanwhile. With None they are estimated from the intervals."""
+        self.known: Mapping[str, float] = {}
+        """By key, the indices that have been worked out already. NaN is none."""
         self._long = long
-        self._other_series: Callable[[], list[NnSeries]] = list
-        self._exceeded: dict[Margin, bool] = {}
+        self.has_doubt = False
+        self._make_alternatives: Callable[[], list[Measures]] = list
+        self._exceeded: dict[str, bool] = {}
 
-    def doubt(self, other_series: Callable[[], list[NnSeries]]) -> None:
+    def doubt(
+        self,
+        other_series: Callable[[], list[NnSeries]],
+        survey: Callable[[NnSeries], Mapping[str, float]] = lambda _: {},
+    ) -> None:
         """Tell how to make the series that other verdicts on the doubtful beats would give."""
-        if self.parameters.withhold_doubtful:
-            self._other_series = other_series
+        coverage, parameters = self.coverage, self.parameters
+
+        def alternative(series: NnSeries) -> Measures:
+            other = Measures(series, coverage, parameters)
+            other.known = survey(series)
+            return other
+
+        self.has_doubt = parameters.withhold_doubtful
+        self._make_alternatives = lambda: [*map(alternative, other_series())]
 
     def is_in_doubt(self, margin: Margin) -> bool:
-        if margin not in self._exceeded:
-            self._exceeded[margin] = margin.is_exceeded(self, self._alternatives)
-        return self._exceeded[margin]
+        if margin.key not in self._exceeded:
+            self._exceeded[margin.key] = margin.is_exceeded(self, self._alternatives)
+        return self._exceeded[margin.key]
 
     @cached_property
     def _alternatives(self) -> list["Measures"]:
-        return [Measures(other, self.coverage, self.parameters) for other in self._other_series()]
+        return self._make_alternatives() if self.has_doubt else []
 
     @property
     def long(self) -> LongMeasures:
@@ -122,6 +143,8 @@ class Measures:
 
     @cached_property
     def breathing_spectrum(self) -> Spectrum:
-        return spectrum_to_breathing(
-            self.series, self.parameters, self.spectrum, self.breaths_per_min
-        )
+        to_hz = hf_to_breathing_hz(self.series, self.parameters, self.breaths_per_min)
+        if to_hz == self.parameters.hf_to_hz:
+            return self.spectrum
+        wider = dataclasses.replace(self.parameters, hf_to_hz=to_hz)
+        return spectrum(self.series.nn_ms, self.series.t, wider)

@@ -26,6 +26,10 @@ def clock(seconds: float) -> str:
     return f"{minutes}:{rest:02d}"
 
 
+def too_short(needs: Needs, span_s: float) -> str | None:
+    return f"needs a window of {clock(needs.seconds)}" if needs.seconds > span_s else None
+
+
 def shortfall(
     needs: Needs, coverage: Coverage, parameters: IndexParameters, span_s: float | None
 ) -> str | None:
@@ -34,8 +38,8 @@ def shortfall(
     if coverage.n_nn > 2 and 1000 * coverage.nn_s < SECONDS_UNDER_MS * coverage.n_nn:
         return "the intervals look like seconds, not ms"
     if span_s is not None:
-        if needs.seconds > span_s:
-            return f"needs a window of {clock(needs.seconds)}"
+        if reason := too_short(needs, span_s):
+            return reason
         if coverage.silent_s > SILENCE_S:
             return "no recent beats"
         if coverage.present != "sinus":

@@ -1,14 +1,16 @@
 """From measures to a value, or a reason, for each index."""
 
+import functools
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from dsp.hrv.catalogue import MARGINS
+from dsp.hrv.catalogue import INDICES, MARGINS
 from dsp.hrv.curves import Curves, make_curves
 from dsp.hrv.doubt import REASON
 from dsp.hrv.long_catalogue import ALL_INDICES
 from dsp.hrv.measures import Measures
-from dsp.hrv.needs import Needs, shortfall
+from dsp.hrv.needs import Needs, shortfall, too_short
 from dsp.hrv.series import FloatArray, NotMeasurableError
 
 
@@ -22,6 +24,19 @@ class Report:
     """By name, the curves from which the long-term indices were read."""
 
 
+@functools.cache
+def _most_needed(span_s: float) -> Needs:
+    """Of the short-term indices that fit a window."""
+    every = [each for index in INDICES.values() if (each := index.needs) and each.seconds <= span_s]
+    most_s = max((each.seconds for each in every), default=0)
+    return Needs(most_s, max((each.intervals for each in every), default=0), strict=True)
+
+
+@functools.cache
+def _reasons_of_a_full_window(span_s: float) -> dict[Needs | None, str | None]:
+    return {each: too_short(each, span_s) for index in INDICES.values() if (each := index.needs)}
+
+
 def make_report(
     measures: Measures, keys: Iterable[str], span_s: float | None, *, curves: bool
 ) -> Report:
@@ -29,23 +44,25 @@ def make_report(
     values: dict[str, float | None] = {}
     missing: dict[str, str] = {}
     reasons: dict[Needs | None, str | None] = {None: None}
+    coverage, parameters, known = measures.coverage, measures.parameters, measures.known
+    if span_s and not shortfall(_most_needed(span_s), coverage, parameters, span_s):
+        # Most often the data meet the greatest needs, and so all.
+        reasons |= _reasons_of_a_full_window(span_s)
     for key in keys:
         index = ALL_INDICES[key]
         needs = index.needs
-        if needs is not None and needs not in reasons:
-            reasons[needs] = shortfall(needs, measures.coverage, measures.parameters, span_s)
-        values[key] = None
-        if reason := reasons[needs]:
+        if needs not in reasons and needs:
+            reasons[needs] = shortfall(needs, coverage, parameters, span_s)
+        value, reason = known.get(key, math.nan), reasons[needs]
+        if not reason and math.isnan(value):
+            try:
+                value = index.function(measures)
+            except NotMeasurableError as error:
+                reason = str(error)
+        if measures.has_doubt and not reason and key in MARGINS:
+            reason = REASON if measures.is_in_doubt(MARGINS[key]) else None
+        values[key] = None if reason else value
+        if reason:
             missing[key] = reason
-            continue
-        try:
-            value = index.function(measures)
-        except NotMeasurableError as error:
-            missing[key] = str(error)
-            continue
-        if key in MARGINS and measures.is_in_doubt(MARGINS[key]):
-            missing[key] = REASON
-        else:
-            values[key] = value
     plots = make_curves(measures, values.keys() - missing.keys()) if curves else None
     return Report(values, missing, plots, measures.long_curves)

@@ -31,15 +31,17 @@ class NnSeries(NamedTuple):
 
 def nn_series(t: FloatArray, rr_ms: FloatArray, is_nn: BoolArray) -> NnSeries:
     """From the columns of successive beats."""
-    rows = np.flatnonzero(is_nn)
-    return NnSeries(t[rows], rr_ms[rows], np.diff(rows, prepend=-2) == 1)
+    joined = np.zeros(len(is_nn), np.bool_)
+    joined[1:] = is_nn[:-1]
+    return NnSeries(t[is_nn], rr_ms[is_nn], joined[is_nn])
 
 
 def as_values(values: ArrayLike, at_least: int) -> FloatArray:
     """A caller's series as the kernels need it."""
     # A read-only or strided array would compile each kernel once more.
-    array = np.require(values, np.float64, ["C", "W"])
-    if array.ndim != 1 or not np.isfinite(array).all():
+    array = np.asarray(values, np.float64)
+    array = array if array.flags.carray else array.copy()
+    if array.ndim != 1 or np.count_nonzero(np.isfinite(array)) < len(array):
         raise ValueError("The series must be one-dimensional and hold finite numbers only.")
     if len(array) < at_least:
         raise NotMeasurableError(f"too few beats ({len(array)} of {at_least})")
@@ -64,7 +66,8 @@ def as_joined(joined: ArrayLike | None, nn_ms: FloatArray) -> BoolArray:
     """A caller's flags of adjacency; by default the intervals are one unbroken run."""
     if joined is None:
         return np.ones(len(nn_ms), np.bool_)
-    array = np.require(joined, np.bool_, ["C", "W"])
+    array = np.asarray(joined, np.bool_)
+    array = array if array.flags.carray else array.copy()
     if array.shape != nn_ms.shape:
         raise ValueError("`joined` must have one item for each interval.")
     return array

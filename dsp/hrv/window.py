@@ -1,7 +1,9 @@
 """The indices of the last few minutes, kept up beat by beat."""
 
+import contextlib
 import math
-from bisect import bisect_right
+from array import array
+from bisect import bisect_left, bisect_right
 from collections import deque
 from collections.abc import Iterable
 
@@ -12,10 +14,16 @@ from dsp.hrv.catalogue import INDICES
 from dsp.hrv.coverage import SILENCE_S, Coverage
 from dsp.hrv.doubt import is_doubtful, other_choices
 from dsp.hrv.long_measures import Breathing
+from dsp.hrv.measures import Measures
+from dsp.hrv.methods.exertion import hf_to_breathing_hz
+from dsp.hrv.needs import too_short
 from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.report import Report, make_report
-from dsp.hrv.running import RunningMeasures, RunningSums
-from dsp.hrv.series import NnSeries, nn_series
+from dsp.hrv.running import RunningSums
+from dsp.hrv.series import NnSeries, NotMeasurableError, nn_series
+from dsp.hrv.survey import Surveyor
+
+_NUMBERS = 4
 
 
 class _Tally:
@@ -53,7 +61,12 @@ class SlidingWindow:
         self._span_s = float(span_s)
         self._start_t = start_t
         self._parameters = parameters
+        entropy_needs = INDICES["sampen"].needs
+        with_entropy = not (entropy_needs and too_short(entropy_needs, span_s))
+        self._surveyor = Surveyor(parameters, with_entropy=with_entropy)
         self._beats: list[Beat] = []
+        self._numbers = array("d")
+        """Of the first of those beats, so that doubt need not walk through them each second."""
         self._rhythm: Rhythm = "sinus"
         self._first_t = math.inf
         self._doubtful_t = -math.inf
@@ -66,6 +79,7 @@ class SlidingWindow:
         beats = self._beats
         beats.append(beat)
         if beats[len(beats) // 4].t < beat.t - self._span_s:
+            del self._numbers[: _NUMBERS * (len(beats) // 4)]
             del beats[: len(beats) // 4]
         self._count(beat)
 
@@ -73,6 +87,8 @@ class SlidingWindow:
         """Apply second verdicts to beats that were added, as if they had been the first."""
         changes = apply_revisions(self._beats, revisions)
         for _, beat in changes:
+            row = bisect_left(self._beats, beat.t, key=lambda each: each.t)
+            del self._numbers[_NUMBERS * row :]
             if is_doubtful(beat.nn_chance):
                 self._doubtful_t = max(self._doubtful_t, beat.t)
         if any((old.is_nn, old.corrected) != (new.is_nn, new.corrected) for old, new in changes):
@@ -121,22 +137,32 @@ class SlidingWindow:
         for tally in self._excluded, self._corrected, *self._by_rhythm.values():
             tally.move_to(t)
         series = self._sums.series()
-        measures = RunningMeasures(self._sums, series, self._coverage(series, t), self._parameters)
+        measures = Measures(series, self._coverage(series, t), self._parameters)
+        breathing_to_hz = 0.0
         if breathing is not None:
             from_t = max(start_t, self._start_t)
-            measures.breaths_per_min = [per_min for at, per_min in breathing if from_t < at <= t]
+            rates = measures.breaths_per_min = [each for at, each in breathing if from_t < at <= t]
+            with contextlib.suppress(NotMeasurableError):
+                breathing_to_hz = hf_to_breathing_hz(series, self._parameters, rates)
+        if self._rhythm == "sinus":
+            sums = self._sums.sums, self._sums.fluctuation()
+            measures.known = self._surveyor.of_window(series, *sums, breathing_to_hz)
         if self._doubtful_t > start_t:
-            measures.doubt(lambda: self._other_series(start_t))
+            measures.doubt(lambda: self._other_series(start_t), self._surveyor.of_other)
         return make_report(measures, INDICES, self._span_s, curves=curves)
 
     def _other_series(self, start_t: float) -> list[NnSeries]:
-        beats = self._beats[bisect_right(self._beats, start_t, key=lambda beat: beat.t) :]
-        t = np.array([beat.t for beat in beats], np.float64)
-        rr_ms = np.array([beat.rr_ms for beat in beats], np.float64)
-        nn_chance = np.array([beat.nn_chance for beat in beats], np.float64)
-        is_nn = np.array([beat.is_nn for beat in beats], np.bool_)
-        usable = np.isfinite(rr_ms) & (np.diff(t, prepend=-np.inf) > 0)
-        return [nn_series(t, rr_ms, choice & usable) for choice in other_choices(is_nn, nn_chance)]
+        for beat in self._beats[len(self._numbers) // _NUMBERS :]:
+            chance = math.nan if beat.nn_chance is None else beat.nn_chance
+            self._numbers.extend(
+                (beat.t, math.nan if beat.rr_ms is None else beat.rr_ms, chance, beat.is_nn)
+            )
+        first = bisect_right(self._beats, start_t, key=lambda beat: beat.t)
+        t, rr_ms, nn_chance, is_nn = np.array(self._numbers).reshape(-1, _NUMBERS)[first:].T
+        usable = np.isfinite(rr_ms)
+        usable[1:] &= t[1:] > t[:-1]
+        choices = other_choices(is_nn != 0, nn_chance)
+        return [nn_series(t, rr_ms, choice & usable) for choice in choices]
 
     def _coverage(self, series: NnSeries, t: float) -> Coverage:
         # With no beat so far, the silence has lasted since the start.

@@ -12,23 +12,24 @@ Floats = NDArray[np.float64]
 def _fit_curvature(t: Floats, x: Floats, curvature: Floats) -> None:
     """Second derivatives of the not-a-knot cubic spline through four or more points."""
     n = len(t)
-    h = t[1:] - t[:-1]
-    slope = (x[1:] - x[:-1]) / h
-    below, above = h[:-1].copy(), h[1:].copy()
-    diagonal = 2 * (below + above)
-    right = 6 * (slope[1:] - slope[:-1])
-    first, last = h[0] / h[1], h[-1] / h[-2]
-    diagonal[0] += h[0] * (1 + first)
-    above[0] -= h[0] * first
-    diagonal[-1] += h[-1] * (1 + last)
-    below[-1] -= h[-1] * last
-    for i in range(1, n - 2):
-        factor = below[i] / diagonal[i - 1]
-        diagonal[i] -= factor * above[i - 1]
-        right[i] -= factor * right[i - 1]
-    curvature[n - 2] = right[-1] / diagonal[-1]
-    for i in range(n - 4, -1, -1):
-        curvature[i + 1] = (right[i] - above[i] * curvature[i + 2]) / diagonal[i]
+    first, last = (t[1] - t[0]) / (t[2] - t[1]), (t[n - 1] - t[n - 2]) / (t[n - 2] - t[n - 3])
+    # Thomas's method, with each row divided by its diagonal; `curvature` holds the right side.
+    above = np.empty(n)
+    slope = (x[1] - x[0]) / (t[1] - t[0])
+    above[0] = curvature[0] = 0.0
+    for i in range(1, n - 1):
+        before, after = t[i] - t[i - 1], t[i + 1] - t[i]
+        right, slope = -6 * slope, (x[i + 1] - x[i]) / after
+        below, diagonal, above[i] = before, 2 * (before + after), after
+        if i == 1:
+            diagonal, above[i] = diagonal + before * (1 + first), after - before * first
+        if i == n - 2:
+            diagonal, below = diagonal + after * (1 + last), before - after * last
+        per_pivot = 1 / (diagonal - below * above[i - 1])
+        above[i] *= per_pivot
+        curvature[i] = (right + 6 * slope - below * curvature[i - 1]) * per_pivot
+    for i in range(n - 3, 0, -1):
+        curvature[i] -= above[i] * curvature[i + 1]
     curvature[0] = (1 + first) * curvature[1] - first * curvature[2]
     curvature[n - 1] = (1 + last) * curvature[n - 2] - last * curvature[n - 3]
 
@@ -48,19 +49,17 @@ def resample(t: Floats, x: Floats, fs_hz: float, hole_s: float) -> tuple[Floats,
                 _fit_curvature(t[start:end], x[start:end], curvature[start:end])
             start = end
     samples = np.empty(int((t[-1] - t[0]) * fs_hz + 1e-6) + 1)
-    measured = np.ones(len(samples))
-    i = 0
-    for k in range(len(samples)):
-        at = t[0] + k / fs_hz
-        while i < len(t) - 2 and t[i + 1] <= at:
-            i += 1
-        h = t[i + 1] - t[i]
-        b = (at - t[i]) / h
-        a = 1 - b
-        samples[k] = x[i] + b * (x[i + 1] - x[i])
-        if h > hole_s:
-            measured[k] = 0.0
-        else:
-            bend = (a * a - 1) * a * curvature[i] + (b * b - 1) * b * curvature[i + 1]
-            samples[k] += bend * h * h / 6
+    measured, step_s = np.empty(len(samples)), 1 / fs_hz
+    k = 0
+    for i in range(len(t) - 1):
+        h, rise = t[i + 1] - t[i], x[i + 1] - x[i]
+        is_hole, from_t, per_s = h > hole_s, t[0] - t[i], 1 / h
+        scale = 0.0 if is_hole else h * h / 6
+        early, late = scale * curvature[i], scale * curvature[i + 1]
+        while k < len(samples) and (t[0] + k * step_s < t[i + 1] or i == len(t) - 2):
+            b = (from_t + k * step_s) * per_s
+            a = 1 - b
+            samples[k] = x[i] + b * rise + (a * a - 1) * a * early + (b * b - 1) * b * late
+            measured[k] = not is_hole
+            k += 1
     return samples, measured

@@ -7,7 +7,7 @@ oldest one leaves. Each sum carries its rounding error beside it, so nothing dri
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.compiled import kernel
+from kernels.compiled import inlined, kernel, lean_kernel
 from kernels.hrv.anchors import TIE_MS, anchor_direction
 
 Floats = NDArray[np.float64]
@@ -23,7 +23,7 @@ T, NN, JOINED, BOXES = range(4)
 X, XX, PAIRS, D, DD, S, SS, OVER_20, OVER_50, DC_ANCHORS, DC, AC_ANCHORS, AC, N_SUMS = range(14)
 
 
-@kernel
+@inlined
 def _accumulate(sums: Floats, row: int, term: float) -> None:
     before = sums[row, 0]
     after = before + term
@@ -32,14 +32,14 @@ def _accumulate(sums: Floats, row: int, term: float) -> None:
     sums[row, 1] += (before - (after - taken)) + (term - taken)
 
 
-@kernel
+@lean_kernel
 def _count_interval(rows: Floats, i: int, sign: float, sums: Floats) -> None:
     x = rows[i, NN] - CENTRE_MS
     _accumulate(sums, X, sign * x)
     _accumulate(sums, XX, sign * x * x)
 
 
-@kernel
+@lean_kernel
 def _count_pair(rows: Floats, i: int, sign: float, sums: Floats) -> None:
     if not rows[i + 1, JOINED]:
         return
@@ -54,7 +54,7 @@ def _count_pair(rows: Floats, i: int, sign: float, sums: Floats) -> None:
     _accumulate(sums, OVER_50, sign * (abs(d) > 50 + TIE_MS))
 
 
-@kernel
+@lean_kernel
 def _count_anchor(rows: Floats, i: int, sign: float, limit: float, sums: Floats) -> None:
     """Count the four intervals from `i` on, if the third is an anchor."""
     if not (rows[i + 1, JOINED] and rows[i + 2, JOINED] and rows[i + 3, JOINED]):
@@ -66,13 +66,24 @@ def _count_anchor(rows: Floats, i: int, sign: float, limit: float, sums: Floats)
         _accumulate(sums, DC if direction > 0 else AC, sign * step)
 
 
-@kernel
+@lean_kernel
+def count_all(rows: Floats, limit: float, sums: Floats) -> None:
+    """Fill `sums` for all of `rows` at once."""
+    for i in range(len(rows)):
+        _count_interval(rows, i, 1.0, sums)
+        if i + 1 < len(rows):
+            _count_pair(rows, i, 1.0, sums)
+        if i + 3 < len(rows):
+            _count_anchor(rows, i, 1.0, limit, sums)
+
+
+@inlined
 def _box_slot(size: int, position: int) -> int:
     """Boxes of one size tile the window together when their starts agree modulo that size."""
     return size * (size - 1) // 2 + position % size
 
 
-@kernel
+@lean_kernel
 def _add_boxes(rows: Floats, head: int, last: int, base: int, box_sums: Floats) -> None:
     """Fit every box that ends at `last`, in one walk backwards along the profile."""
     largest = min(rows.shape[1] - BOXES - 1, last - head + 1)
@@ -90,7 +101,7 @@ def _add_boxes(rows: Floats, head: int, last: int, base: int, box_sums: Floats) 
         _accumulate(box_sums, _box_slot(size, base + start), residual)
 
 
-@kernel
+@lean_kernel
 def drop_until(
     rows: Floats,
     head: int,
@@ -118,7 +129,7 @@ def drop_until(
     return head
 
 
-@kernel
+@lean_kernel
 def push(
     rows: Floats,
     head: int,

@@ -3,15 +3,18 @@
 Each returns the density in ms²/Hz and the seconds of data that it stands for.
 """
 
+import functools
+
 import numpy as np
 
 from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.series import RESOLUTION_MS, FloatArray
+from kernels.hrv import welch
 from kernels.hrv.resample import resample
 from kernels.hrv.spectra import burg, lomb
 
 FS_HZ = 4.0
-SEGMENT_S = 300.0
+SEGMENT_S = welch.SEGMENT / FS_HZ
 STEP_HZ = 1 / SEGMENT_S
 
 SPLINE_HOLE_S = 4.0
@@ -23,33 +26,28 @@ MIN_MEASURED = 0.7
 Estimate = tuple[FloatArray, float]
 
 
-def _restore_bridged(density: FloatArray, measured: float, parameters: IndexParameters) -> None:
+def _first_bridged(parameters: IndexParameters) -> int:
     # A straight bridge follows the slow trend, but holds none of the faster waves.
-    density[round(parameters.lf_from_hz / STEP_HZ) :] /= measured
+    return round(parameters.lf_from_hz / STEP_HZ)
+
+
+@functools.lru_cache(maxsize=64)
+def _hann(length: int) -> FloatArray:
+    return np.asarray(0.5 - 0.5 * np.cos(np.arange(length) * (2 * np.pi / length)))
 
 
 def welch_density(
     t: FloatArray, nn_ms: FloatArray, n_bins: int, parameters: IndexParameters
 ) -> Estimate:
     samples, measured = resample(t, nn_ms, FS_HZ, SPLINE_HOLE_S)
-    n_fft = round(SEGMENT_S * FS_HZ)
-    length = min(n_fft, len(samples))
-    taper = 0.5 - 0.5 * np.cos(np.arange(length) * (2 * np.pi / length))
-    weight = taper * taper
-    energy = float(weight.sum())
-    total, used = np.zeros(n_bins), 0
-    for start in range(0, len(samples) - length + 1, n_fft // 2):
-        share = float(weight @ measured[start : start + length]) / energy
-        if share < MIN_MEASURED:
-            continue
-        segment = samples[start : start + length]
-        power = np.abs(np.fft.rfft((segment - segment.mean()) * taper, n_fft)[:n_bins]) ** 2
-        _restore_bridged(power, share, parameters)
-        total += power
-        used += 1
+    length, total = min(welch.SEGMENT, len(samples)), np.zeros(n_bins)
+    rules = MIN_MEASURED, _first_bridged(parameters)
+    used = welch.add_segments(
+        samples, measured, _hann(length), *rules, welch.DOWN, welch.ACROSS, total
+    )
     if not used:
         return total, 0.0
-    return total * (2 / (FS_HZ * energy * used)), (used + 1) * length / (2 * FS_HZ)
+    return total * (2 / (FS_HZ * used)), (used + 1) * length / (2 * FS_HZ)
 
 
 def burg_density(
@@ -74,7 +72,7 @@ def burg_density(
     below = residues.real @ (edges - 2 * np.angle(turned))
     below -= 2 * residues.imag @ np.log(np.abs(turned))
     density = np.maximum(np.diff(below), 0) / (np.pi * STEP_HZ)
-    _restore_bridged(density, share, parameters)
+    density[_first_bridged(parameters) :] /= share
     return density, seconds
 
 

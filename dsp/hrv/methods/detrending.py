@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 from dsp.hrv.methods.density import FS_HZ, SPLINE_HOLE_S
 from dsp.hrv.series import FloatArray, as_intervals
 from kernels.hrv.resample import resample
+from kernels.hrv.trend import smooth
 
 _SIFTINGS = 10
 _MIRRORED = 2
@@ -24,20 +25,12 @@ def detrend_smoothness_priors(nn_ms: ArrayLike, smoothing: float = 500.0) -> Flo
     >>> round(float(detrend_smoothness_priors(np.linspace(700, 900, 300)).std()))
     0
     """
-    from scipy.linalg import solveh_banded
-
     x = as_intervals(nn_ms, at_least=4)
-    t = np.cumsum(x) / 1000
-    samples, _ = resample(t, x - x.mean(), FS_HZ, SPLINE_HOLE_S)
-    n = len(samples)
-    # The lower bands of I + λ² D₂ᵀD₂.
-    bands = np.zeros((3, n))
-    for row, products in enumerate(((1, 4, 1), (-2, -2), (1,))):
-        for shift, product in enumerate(products):
-            bands[row, shift : n - 2 + shift] += smoothing**2 * product
-    bands[0] += 1
-    trend = np.interp(t, t[0] + np.arange(n) / FS_HZ, solveh_banded(bands, samples, lower=True))
-    return np.asarray(x - trend + trend.mean())
+    t = x.cumsum() / 1000
+    samples, _ = resample(t, x - x.sum() / len(x), FS_HZ, SPLINE_HOLE_S)
+    smooth(samples, float(smoothing) ** 2, np.zeros(2 * len(samples)))
+    trend = np.interp((t - t[0]) * FS_HZ, np.arange(float(len(samples))), samples)
+    return np.asarray(x - trend + trend.sum() / len(x))
 
 
 def detrend_emd(nn_ms: ArrayLike, slower_than_s: float = 7200.0) -> FloatArray:

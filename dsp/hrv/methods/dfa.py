@@ -29,7 +29,7 @@ def fluctuations(series: ArrayLike, sizes: ArrayLike) -> FloatArray:
     Boxes do not overlap, are laid from the start of the series and are detrended by a line.
     """
     boxes = np.array(sizes, np.int64, ndmin=1)
-    if (boxes < 3).any():
+    if np.count_nonzero(boxes < 3):
         raise ValueError("A DFA box must hold at least three beats.")
     return box_fluctuations(as_values(series, at_least=0), boxes)
 

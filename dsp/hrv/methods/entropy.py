@@ -11,7 +11,7 @@ from kernels.hrv.entropy import count_matches
 from kernels.long_series.entropy import LONGEST, count_in_boxes
 
 # Of the largest value. A distance of exactly r stays a match after a change of unit has rounded it.
-_TIE = 1e-9
+TIE = 1e-9
 
 LONG_SERIES = 40_000
 """From this length on, counting in boxes repays its compilation. No live window is as long."""
@@ -51,7 +51,7 @@ def match_templates(
         raise ValueError("Entropy needs m of at least 1, and r of at least 0.")
     x = as_values(series, at_least=m + 2)
     low, high = float(x.min()), float(x.max())
-    tie = _TIE * max(-low, high)
+    tie = TIE * max(-low, high)
     if high - low <= tie:
         raise NotMeasurableError(NO_VARIATION)
     if r is None:

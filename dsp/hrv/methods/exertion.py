@@ -1,6 +1,5 @@
 """Two indices in the forms that hold during exercise."""
 
-import dataclasses
 import functools
 from collections.abc import Sequence
 
@@ -8,20 +7,20 @@ import numpy as np
 
 from dsp.hrv.methods import breathing
 from dsp.hrv.methods.detrending import detrend_smoothness_priors
-from dsp.hrv.methods.dfa import dfa_alpha
-from dsp.hrv.methods.spectrum import Spectrum, spectrum
+from dsp.hrv.methods.dfa import fit_exponent
 from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.series import NnSeries, NotMeasurableError
+from kernels.hrv.dfa import box_fluctuations
 
 THRESHOLDS = 0.75, 0.5
 """Of α1, near the two ventilatory thresholds of a ramp test (Rogers and others, 2021)."""
-_SPAN_S, _FEWEST, _BOXES, _SMOOTHING = 120.0, 64, (4, 16), 500.0
+_SPAN_S, _FEWEST, _BOXES, _SMOOTHING = 120.0, 64, np.arange(4, 17, dtype=np.int64), 500.0
 _ABOVE_BREATHING_HZ, _MOST_ESTIMATES = 0.1, 12
 
 
 def exercise_alpha1(series: NnSeries) -> float:
     """Of the last two minutes."""
-    nn_ms = series.nn_ms[series.t > series.t[-1] - _SPAN_S]
+    nn_ms = series.nn_ms[series.t.searchsorted(series.t[-1] - _SPAN_S, "right") :]
     if len(nn_ms) < _FEWEST:
         raise NotMeasurableError(f"too few beats in two minutes ({len(nn_ms)} of {_FEWEST})")
     return _alpha1(nn_ms.tobytes())
@@ -30,24 +29,24 @@ def exercise_alpha1(series: NnSeries) -> float:
 @functools.lru_cache(maxsize=2)
 def _alpha1(nn_ms: bytes) -> float:
     """A bed's two windows ask for the same minutes."""
-    return dfa_alpha(detrend_smoothness_priors(np.frombuffer(nn_ms), _SMOOTHING), *_BOXES)
+    detrended = detrend_smoothness_priors(np.frombuffer(nn_ms), _SMOOTHING)
+    return fit_exponent(box_fluctuations(detrended, _BOXES), int(_BOXES[0]), len(detrended)).alpha
 
 
-def spectrum_to_breathing(
-    series: NnSeries, parameters: IndexParameters, usual: Spectrum, per_min: Sequence[float] | None
-) -> Spectrum:
-    """With HF reaching above the fastest breathing. Without rates, the intervals must show them."""
+def hf_to_breathing_hz(
+    series: NnSeries, parameters: IndexParameters, per_min: Sequence[float] | None
+) -> float:
+    """Where HF ends, above the fastest breathing. Without rates, the intervals must show them."""
     rates = sorted(_estimates(series) if per_min is None else per_min)
     if not rates:
         raise NotMeasurableError("no breathing rate")
-    if rates[len(rates) // 2] / 60 < parameters.band_edges_hz[2]:
+    if rates[len(rates) // 2] / 60 < parameters.hf_from_hz:
         raise NotMeasurableError("breathing is too slow for HF")
-    # The beats cannot show over half their own rate.
-    top_hz = min(rates[-1 - len(rates) // 10] / 60 + _ABOVE_BREATHING_HZ, 500 / series.nn_ms.mean())
-    if top_hz <= parameters.hf_to_hz:
-        return usual
-    wider = dataclasses.replace(parameters, hf_to_hz=round(float(top_hz), 2))
-    return spectrum(series.nn_ms, series.t, wider)
+    top_hz = rates[-1 - len(rates) // 10] / 60 + _ABOVE_BREATHING_HZ
+    if top_hz > parameters.hf_to_hz and len(series.t):
+        # The beats cannot show over half their own rate.
+        top_hz = min(top_hz, 500 * len(series.t) / float(series.nn_ms.sum()))
+    return round(top_hz, 2) if top_hz > parameters.hf_to_hz else parameters.hf_to_hz
 
 
 def _estimates(series: NnSeries) -> list[float]:

@@ -9,12 +9,15 @@ from numpy.typing import ArrayLike
 from dsp.hrv.methods.density import DENSITIES, FS_HZ, STEP_HZ
 from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.series import RESOLUTION_MS, FloatArray, NotMeasurableError, as_intervals, as_values
+from kernels.hrv.welch import power_between
 
 BREAK_S = 15.0
 """A longer hole is not bridged: the stretches on either side get a spectrum each."""
 
 MIN_STRETCH_S = 100.0
 """Four cycles of the slowest LF wave."""
+
+MIN_VLF_STRETCH_S = 200.0
 
 NO_LONG_STRETCH = "too few beats without a gap"
 
@@ -49,12 +52,11 @@ def spectrum(
     """
     x = as_intervals(nn_ms, at_least=4)
     times = np.cumsum(x) / 1000 if t is None else as_values(t, at_least=0)
-    steps = np.diff(times)
-    if len(times) != len(x) or steps.min() <= 0:
+    steps = times[1:] - times[:-1]
+    if len(times) != len(x) or np.count_nonzero(steps <= 0):
         raise ValueError("Each interval needs a time, later than the one before.")
-    top_hz = min(parameters.hf_to_hz + _SHOWN_BEYOND_HF_HZ, FS_HZ / 2)
-    n_bins = round(top_hz / STEP_HZ) + 1
-    bounds = [0, *(np.flatnonzero(steps > BREAK_S) + 1), len(x)]
+    n_bins = bins_for(parameters.hf_to_hz)
+    bounds = [0, *(row + 1 for row in (steps > BREAK_S).nonzero()[0].tolist()), len(x)]
     total, total_s, longest_s = np.zeros(n_bins), 0.0, 0.0
     for first, end in itertools.pairwise(bounds):
         length_s = float(times[end - 1] - times[first])
@@ -66,16 +68,16 @@ def spectrum(
             longest_s = max(longest_s, length_s if seconds else 0.0)
     if not total_s:
         raise NotMeasurableError(NO_LONG_STRETCH)
-    density = total / total_s
+    density, edges_hz = total / total_s, parameters.band_edges_hz
+    vlf, lf, hf = (_power(density, *band_hz) for band_hz in itertools.pairwise(edges_hz))
     frequency_hz = np.arange(n_bins, dtype=np.float64) * STEP_HZ
-    vlf, lf, hf = _band_powers(density, parameters.band_edges_hz)
-    return Spectrum(frequency_hz, density, parameters.band_edges_hz, vlf, lf, hf, longest_s)
+    return Spectrum(frequency_hz, density, edges_hz, vlf, lf, hf, longest_s)
 
 
-def _band_powers(density: FloatArray, edges_hz: tuple[float, ...]) -> list[float]:
-    """A bin on the edge of a band is shared in proportion."""
-    bin_edges_hz = (np.arange(len(density) + 1) - 0.5) * STEP_HZ
-    below = np.concatenate(([0.0], np.cumsum(density) * STEP_HZ))
-    at_edges = np.interp(edges_hz, bin_edges_hz, below).tolist()
-    powers = (high - low for low, high in itertools.pairwise(at_edges))
-    return [power if power > RESOLUTION_MS**2 else 0.0 for power in powers]
+def bins_for(hf_to_hz: float) -> int:
+    return round(min(hf_to_hz + _SHOWN_BEYOND_HF_HZ, FS_HZ / 2) / STEP_HZ) + 1
+
+
+def _power(density: FloatArray, low_hz: float, high_hz: float) -> float:
+    power = power_between(density, low_hz / STEP_HZ, high_hz / STEP_HZ) * STEP_HZ
+    return power if power > RESOLUTION_MS**2 else 0.0

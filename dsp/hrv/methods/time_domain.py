@@ -47,7 +47,14 @@ def spread(nn_ms: ArrayLike) -> Spread:
     20.0
     """
     x = as_intervals(nn_ms, at_least=2)
-    return Spread(float(x.mean()), root_ms(float(x.var(ddof=1))), root_ms(float(x.var())))
+    mean_ms, scatter = _mean_and_scatter(x)
+    return Spread(mean_ms, root_ms(scatter / (len(x) - 1)), root_ms(scatter / len(x)))
+
+
+def _mean_and_scatter(x: FloatArray) -> tuple[float, float]:
+    """NumPy's own mean and variance take several times as long over a few hundred values."""
+    mean = float(x.sum()) / len(x)
+    return mean, float(np.square(x - mean).sum())
 
 
 def adjacent_pairs(
@@ -55,8 +62,8 @@ def adjacent_pairs(
 ) -> tuple[FloatArray, FloatArray]:
     """Each interval that has an adjacent successor, and that successor."""
     x = as_intervals(nn_ms, at_least=0)
-    second = np.flatnonzero(as_joined(joined, x)[1:]) + 1
-    return x[second - 1], x[second]
+    follows = as_joined(joined, x)[1:]
+    return x[:-1][follows], x[1:][follows]
 
 
 def successive(nn_ms: ArrayLike, joined: ArrayLike | None = None) -> Successive:
@@ -71,12 +78,13 @@ def successive(nn_ms: ArrayLike, joined: ArrayLike | None = None) -> Successive:
     """
     first, second = adjacent_pairs(nn_ms, joined)
     require_pairs(len(first))
-    change = second - first
+    change, n = second - first, len(first)
+    size, (mean_ms, scatter) = np.abs(change), _mean_and_scatter(change)
     return Successive(
-        rmssd_ms=root_ms(float(np.mean(change**2))),
-        pnn20_pct=100 * float(np.mean(np.abs(change) > 20 + TIE_MS)),
-        pnn50_pct=100 * float(np.mean(np.abs(change) > 50 + TIE_MS)),
-        sd1_ms=root_ms(float(change.var(ddof=1)) / 2),
-        sd2_ms=root_ms(float((first + second).var(ddof=1)) / 2),
-        n_pairs=len(change),
+        rmssd_ms=root_ms(scatter / n + mean_ms**2),
+        pnn20_pct=100 * int(np.count_nonzero(size > 20 + TIE_MS)) / n,
+        pnn50_pct=100 * int(np.count_nonzero(size > 50 + TIE_MS)) / n,
+        sd1_ms=root_ms(scatter / (2 * (n - 1))),
+        sd2_ms=root_ms(_mean_and_scatter(first + second)[1] / (2 * (n - 1))),
+        n_pairs=n,
     )
