@@ -11,6 +11,7 @@ import threading
 import time
 from contextlib import suppress
 from pathlib import Path
+from typing import ClassVar
 
 import serial
 
@@ -20,6 +21,8 @@ from drivers.reconnect import LinkError
 from drivers.stream import SourceError
 
 _TICK_S = 0.02
+# Most of the work goes by the chunk and not by the sample, so very many ports are read less often.
+_PORTS_A_TICK, _MOST_TICKS = 32, 5
 _STAND_IN_S = 0.1
 _READ_BYTES = 65536
 # Beyond this the port is left unread, which makes a sender that can wait do so.
@@ -34,6 +37,8 @@ _LASTING_NAMES = Path("/dev/serial/by-id")
 
 
 class Port:
+    _all_open: ClassVar[set["Port"]] = set()
+
     def __init__(self, name: str, baud: int) -> None:
         self.name = name
         self.farewell = b""
@@ -66,13 +71,17 @@ class Port:
     async def read(self) -> tuple[bytes, float]:
         """What has come by the next tick, perhaps nothing, and when the last of it came."""
         # Ports share their ticks, so that the loop wakes once for all of them.
-        await asyncio.sleep(0 if self._flooded else _TICK_S - host_now() % _TICK_S)
+        tick_s = _TICK_S * (ticks := self._ticks())
+        await asyncio.sleep(0 if self._flooded else tick_s - host_now() % tick_s)
         self._poll()
         with self._lock:
             data, arrived_at = bytes(self._unread), self._arrived_at
             self._unread.clear()
-        self._flooded = len(data) >= _FLOOD_BYTES
+        self._flooded = len(data) >= _FLOOD_BYTES * ticks
         return data, arrived_at
+
+    def _ticks(self) -> int:
+        return min(1 + (max(len(self._all_open), 1) - 1) // _PORTS_A_TICK, _MOST_TICKS)
 
     @property
     def failed(self) -> bool:
@@ -151,10 +160,12 @@ class Port:
             self._failure = error
             announce(self._opened)
         else:
+            self._all_open.add(self)
             announce(self._opened)
             while not self._closing.wait(_STAND_IN_S):
-                if host_now() - self._polled_at > _STAND_IN_S / 2:
+                if host_now() - self._polled_at > _TICK_S * (self._ticks() + 1.5):
                     self._poll()
+            self._all_open.remove(self)
             with suppress(Exception):
                 if self.farewell and not self._failure:
                     port.write(self.farewell)

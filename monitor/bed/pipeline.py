@@ -1,5 +1,6 @@
 """One bed's chunks in, its events out."""
 
+import dataclasses
 import math
 from collections.abc import Iterable
 
@@ -60,6 +61,9 @@ class Pipeline:
     ) -> None:
         """`pacing` and `oximetry` are what a recording says, for its replay."""
         parameters = settings.indices.parameters()
+        if guide and guide.is_walk:
+            # As in the test's result, and in the study that it is set beside.
+            parameters = dataclasses.replace(parameters, anchor_limit_pct=math.inf)
         self._bed = bed
         self._every_s = every_s
         self._guide = guide

@@ -53,7 +53,7 @@ class GuidedTest:
         given = {key: value for key, value in (entries or {}).items() if value is not None}
         if timetable.protocol == "walk" and "course_m" not in held.values:
             given.setdefault("course_m", settings.walk.course_m)
-        self._guide = Guide(self._plan(held, given, retime))
+        self._guide = Guide(self._plan(held, given, retime), is_walk=timetable.protocol == "walk")
         session.guide(self.bed, self._guide)
         for key, value in given.items():
             self.enter(key, value)

@@ -24,8 +24,9 @@ Happening = PhaseEvent | EntryEvent
 class Guide:
     """The bed's pipeline drives it, while another thread may give it the user's word."""
 
-    def __init__(self, planned: Iterable[Happening]) -> None:
+    def __init__(self, planned: Iterable[Happening], *, is_walk: bool = False) -> None:
         """`planned` happens when the stream reaches its times."""
+        self.is_walk = is_walk
         self.journal = Journal()
         self.beats: list[Beat] = []
         self.spo2: list[tuple[float, float | None]] = []

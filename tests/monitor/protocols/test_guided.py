@@ -114,10 +114,7 @@ def test_no_window_mixes_phases(timed_walk):
         assert picked(reports["short", t].values, truth) == pytest.approx(truth, rel=0.02)
     assert reports["short", 310].missing["rmssd_ms"].startswith("collecting")
     baseline = reports["baseline", 300]
-    rest = result.analysis.parts["rest"].report.values
-    # The result takes every anchor, as its study does; the live windows keep the settings' limit.
-    assert {key for key in rest if baseline.values[key] != rest[key]} == {"ac_ms", "dc_ms"}
-    assert rest["dc_ms"] > baseline.values["dc_ms"]
+    assert baseline.values == result.analysis.parts["rest"].report.values
     assert baseline.curves.spectrum is not None
 
 
