@@ -56,8 +56,8 @@ async def _straps_apart(timeout_s: float) -> list[FoundDevice]:
             return await asyncio.wrap_future(child.submit(_listen, timeout_s))
         except BrokenProcessPool:
             raise SourceError(
-                "The system stopped the search for straps: allow this terminal to use Bluetooth "
-                "in the privacy settings, or start hrvmon from another."
+                "The system stopped the search for straps: allow hrvmon, or the terminal that "
+                "started it, to use Bluetooth in the privacy settings."
             ) from None
 
 

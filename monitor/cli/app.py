@@ -59,7 +59,7 @@ def start(
     require_display("run `hrvmon monitor` with --headless")
     from monitor.display.app import show_start
 
-    show_start(settings)
+    show_start(settings, config)
 
 
 def main() -> None:

@@ -127,11 +127,11 @@ def _show_window(window: LiveWindow, screenshot: Path | None = None) -> None:
 
 
 @_telling_of_crashes()
-def show_start(settings: Settings) -> None:
+def show_start(settings: Settings, config: Path | None = None) -> None:
     """Show the start window, and the sessions begun from it, until it closes."""
     from monitor.display.start.window import StartWindow
 
-    window = StartWindow(settings)
+    window = StartWindow(settings, config=config)
     window.closed.connect(QApplication.exit)
     window.show()
     begin_warm_up(settings)

@@ -27,4 +27,4 @@ def test_a_search_for_straps_that_is_killed_leaves_a_sentence(monkeypatch):
     monkeypatch.setattr(discovery, "_MAY_BE_ENDED", True)
     monkeypatch.setattr(discovery, "_listen", os._exit)
     [problem] = asyncio.run(discovery.scan(1)).problems
-    assert "allow this terminal to use Bluetooth" in problem
+    assert "to use Bluetooth in the privacy settings" in problem

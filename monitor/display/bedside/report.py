@@ -14,7 +14,7 @@ from monitor.settings.model import Settings
 _NOT_YET = "Nothing has been recorded of this bed yet, so there is nothing to report."
 _NOT_RECORDED = (
     "This bed is not being recorded, so there is nothing to report. "
-    "The simulator is recorded only with --record-dir."
+    "Devices are recorded, but demos and files are not."
 )
 
 

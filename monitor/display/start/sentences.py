@@ -1,9 +1,12 @@
 """The commands' sentences, with their advice turned to what the windows offer."""
 
+import logging
 import re
 
 from drivers.stream import SourceError
 from monitor.common.errors import InputError, RunError
+
+logger = logging.getLogger(__name__)
 
 _ADVICE = {
     r"name another with --record-dir": "choose another folder in Settings",
@@ -19,8 +22,11 @@ _ADVICE = {
 
 
 def sentence_of(error: BaseException) -> str:
-    explained = isinstance(error, SourceError | InputError | RunError)
-    return in_window_words(str(error)) if explained else f"hrvmon failed: {error!r}."
+    if isinstance(error, SourceError | InputError | RunError):
+        return in_window_words(str(error))
+    # This is what leaves a crash log.
+    logger.debug("work behind the window failed", exc_info=error)
+    return f"hrvmon failed: {error!r}."
 
 
 def in_window_words(sentence: str) -> str:

@@ -13,7 +13,8 @@ from PySide6.QtWidgets import QDialog, QFileDialog, QLineEdit, QPushButton
 
 from drivers import discovery
 from drivers.serial_port import protocol_defaults
-from monitor.common.errors import InputError
+from monitor.common.errors import InputError, RunError
+from monitor.common.menu import add_to_menu, is_in_menu
 from monitor.common.words import DISCLAIMER
 from monitor.display.start.beds import BedsDialog
 from monitor.display.start.choice import Choice, last_device, remember_device
@@ -60,7 +61,10 @@ class StartWindow(ScaledWindow):
 
         self.station_button = QPushButton("Central stat&ion")
         self.settings_button = QPushButton("S&ettings…")
-        self.header_buttons = hbox(self.station_button, self.settings_button)
+        self.menu_button = QPushButton("Add to the &menu", self)
+        self.menu_button.setToolTip("Put hrvmon among this computer's applications.")
+        self.menu_button.setHidden(is_in_menu())
+        self.header_buttons = hbox(self.menu_button, self.station_button, self.settings_button)
         """For whatever concerns this computer, and not a patient."""
         last = last_device()
         self.sources = SourceList(last)
@@ -91,6 +95,7 @@ class StartWindow(ScaledWindow):
         self.start_button.clicked.connect(self._start)
         self.sources.itemSelectionChanged.connect(self._update_controls)
         self.beds_button.clicked.connect(self._ask_for_beds)
+        self.menu_button.clicked.connect(self._add_to_menu)
         self.station_button.clicked.connect(self._open_station)
         self.settings_button.clicked.connect(self._open_settings)
         self.recent.itemClicked.connect(self._open_recent)
@@ -210,6 +215,13 @@ class StartWindow(ScaledWindow):
         if for_broker:
             dialog.ask_for_broker()
         _show_in_front(dialog)
+
+    def _add_to_menu(self) -> None:
+        try:
+            self.message.show_note(add_to_menu())
+        except (InputError, RunError) as error:
+            self.message.show_problem(str(error))
+        self.menu_button.setHidden(is_in_menu())
 
     def _take_settings(self, settings: Settings, note: str) -> None:
         self.opener.settings = settings

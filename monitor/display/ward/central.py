@@ -128,8 +128,8 @@ class CentralWindow(BedsWindow):
             return None
         if not link.connected:
             return Words(f"Connecting to {link.address}", link.detail or "")
-        how = f"hrvmon monitor SOURCE --mqtt {link.address}"
-        return Words("Waiting for beds", f"A bed appears here as soon as it is started with\n{how}")
+        how = f"A bed appears here as soon as its monitor joins the ward at {link.address}."
+        return Words("Waiting for beds", how)
 
     def _admit(self, bed: str, wall_s: float) -> None:
         self.states[bed] = self._beds[bed]

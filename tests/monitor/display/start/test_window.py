@@ -103,6 +103,16 @@ def test_a_review_asks_for_the_rate_that_a_file_lacks(open_start, qtbot, tmp_pat
     qtbot.waitUntil(lambda: window.opener.review is not None, timeout=PATIENCE_MS)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="it would change this user's own menu")
+def test_the_menu_is_offered_until_hrvmon_is_in_it(open_start, monkeypatch, tmp_path):
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
+    window = open_start()
+    assert window.menu_button.isVisible()
+    window.menu_button.click()
+    assert list(tmp_path.glob("applications/*.desktop")) and "is now in" in window.message.text()
+    assert not (window.menu_button.isVisible() or open_start().menu_button.isVisible())
+
+
 def test_a_bad_file_gets_a_sentence(open_start, qtbot, tmp_path):
     window = open_start()
     window.sources.show_file(tmp_path / "gone.hea")
