@@ -25,6 +25,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         arguments = {
             "peers": [given.data],
+            "commands": [given.data],
             "start": [],
             "beds": [],
             "display": [],

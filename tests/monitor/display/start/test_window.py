@@ -1,6 +1,7 @@
 import contextlib
 import math
 import os
+import sys
 
 import pytest
 from PySide6.QtCore import Qt
