@@ -36,7 +36,7 @@ class Index:
 
 
 _RATE = Needs(seconds=5, intervals=5)
-_BEAT_TO_BEAT = Needs(seconds=25, intervals=20)
+_BEAT_TO_BEAT = Needs(seconds=30, intervals=20)
 _SPREAD = Needs(seconds=60, intervals=30)
 _CAPACITY = Needs(seconds=90, intervals=60)
 _BANDS = Needs(seconds=110, intervals=60, strict=True)

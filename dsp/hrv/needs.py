@@ -8,6 +8,8 @@ from dsp.hrv.parameters import IndexParameters
 from dsp.hrv.series import SECONDS_UNDER_MS
 
 RHYTHM_REASONS = {"af": "atrial fibrillation", "paced": "paced rhythm"}
+# A strip of 30 s begins and ends between beats, so its intervals span less.
+_EDGES_S = 3.0
 
 
 class Needs(NamedTuple):
@@ -47,11 +49,12 @@ def shortfall(
     elif not coverage.n_intervals:
         return "no beats"
     doubt = _doubt(needs, coverage, parameters)
-    if coverage.observed_s >= needs.seconds and coverage.n_nn >= needs.intervals:
+    is_long_enough = coverage.observed_s + _EDGES_S * (span_s is None) >= needs.seconds
+    if is_long_enough and coverage.n_nn >= needs.intervals:
         return doubt
     too_few = f"too few beats ({coverage.n_nn} of {needs.intervals})"
     if span_s is None:
-        if coverage.observed_s < needs.seconds:
+        if not is_long_enough:
             return f"needs {clock(needs.seconds)} of data"
         return doubt or too_few
     # Until the first beats tell the rate, expect one a second.
