@@ -1,9 +1,11 @@
 """Detrended fluctuation of a whole series."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.compiled import kernel
+from kernels.compiled import kernel, lean_kernel
 
 
 @kernel
@@ -28,11 +30,14 @@ def box_fluctuations(x: NDArray[np.float64], sizes: NDArray[np.int64]) -> NDArra
     return fluctuation
 
 
-@kernel
+@lean_kernel
 def log_log_line(fluctuation: NDArray[np.float64], first: int) -> tuple[float, float, float]:
     """Slope and intercept of log10 F on log10 n, for n from `first` on, and the least F."""
-    x = np.log10(np.arange(first, first + len(fluctuation)).astype(np.float64))
-    y = np.log10(fluctuation)
-    centred = x - x.mean()
-    slope = (centred * y).sum() / (centred * centred).sum()
-    return slope, y.mean() - slope * x.mean(), fluctuation.min()
+    count, least = len(fluctuation), math.inf
+    sum_x = sum_y = sum_xx = sum_xy = 0.0
+    for i in range(count):
+        x, y = math.log10(1 + i / first), math.log10(fluctuation[i])
+        sum_x, sum_y, sum_xx, sum_xy = sum_x + x, sum_y + y, sum_xx + x * x, sum_xy + x * y
+        least = min(least, fluctuation[i])
+    slope = (sum_xy - sum_x * sum_y / count) / (sum_xx - sum_x * sum_x / count)
+    return slope, sum_y / count - slope * (sum_x / count + math.log10(first)), least

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from kernels.compiled import inlined, lean_kernel
 from kernels.hrv import sliding
+from kernels.hrv.dfa import log_log_line
 from kernels.hrv.welch import power_between
 
 Floats = NDArray[np.float64]
@@ -70,21 +71,12 @@ def from_sums(sums: Floats, n: int, about_mean: bool, out: Floats) -> None:
 
 @lean_kernel
 def from_fluctuation(fluctuation: Floats, ranges: Counts, most: int, out: Floats) -> None:
-    """`fluctuation` begins at the last range's first size, and is overwritten.
-
-    No box of over `most` beats is fitted.
-    """
-    for i in range(len(fluctuation)):
-        fluctuation[i] = math.log(fluctuation[i]) if fluctuation[i] > _VARYING_MS2 else math.nan
+    """`fluctuation` begins at the last range's first size. No box may be over `most` beats."""
     for row in range(len(ranges)):
         first, last = ranges[row, 0], ranges[row, 1]
-        sum_x = sum_y = sum_xx = sum_xy = 0.0
-        for size in range(first, last + 1):
-            x, y = math.log(size / first), fluctuation[size - ranges[-1, 0]]
-            sum_x, sum_y, sum_xx, sum_xy = sum_x + x, sum_y + y, sum_xx + x * x, sum_xy + x * y
-        count = last - first + 1
-        slope = (sum_xy - sum_x * sum_y / count) / (sum_xx - sum_x * sum_x / count)
-        out[_ALPHA1 + row] = slope if last <= most else math.nan
+        start = first - ranges[-1, 0]
+        slope, _, least = log_log_line(fluctuation[start : start + last - first + 1], first)
+        out[_ALPHA1 + row] = slope if last <= most and least > _VARYING_MS2 else math.nan
 
 
 @lean_kernel

@@ -1,6 +1,7 @@
 """The `hrvmon` command: its subcommands, and how failures become exit statuses."""
 
 import contextlib
+import gc
 import io
 import os
 import sys
@@ -71,6 +72,9 @@ def main() -> None:
         # A file or a pipe gets every letter. A console may lack one, such as the α of α1.
         chosen = sys.stdout.isatty() or os.environ.get("PYTHONIOENCODING")
         sys.stdout.reconfigure(encoding=None if chosen else "utf-8", errors="replace")
+    if sys.argv[1:2] == ["analyze"]:
+        # A third of a short analysis went on searching the libraries for cycles as they loaded.
+        gc.set_threshold(200_000)
     status = 0
     try:
         app()
@@ -115,6 +119,8 @@ def _leave(status: int) -> None:
         with contextlib.suppress(OSError):
             sys.stdout.flush()
         os._exit(status)
+    # Or Python would search every library's objects for cycles on its way out.
+    gc.freeze()
     sys.exit(status)
 
 

@@ -8,6 +8,8 @@ from collections.abc import Callable
 import numpy as np
 
 from drivers.stream import EcgChunk, EcgLayout, IntervalChunk
+from dsp.hrv.series import NnSeries
+from dsp.hrv.survey import Surveyor
 from monitor.bed.beats import BeatFinder
 from monitor.bed.pipeline import Pipeline
 from monitor.bed.windows import WINDOW_SPANS_S
@@ -85,6 +87,9 @@ def _feed_intervals(settings: Settings) -> None:
     rr_ms = 1000 + 30 * np.sin(np.arange(span_s + 10)) + 20 * np.sin(np.arange(span_s + 10) / 3)
     pipeline.feed(IntervalChunk(np.cumsum(rr_ms) / 1000, rr_ms))
     pipeline.finish()
+    # What only doubtful beats call for.
+    series = NnSeries(np.cumsum(rr_ms) / 1000, rr_ms, rr_ms > 0)
+    Surveyor(settings.indices.parameters(), with_entropy=False).of_other(series)
 
 
 def _feed_ecg() -> None:

@@ -32,14 +32,12 @@ class Series(NamedTuple):
 
 def breaths_per_min(end_t: float, of_shape: Series | None, intervals: Series) -> float | None:
     """None where the sources show no clear rate, or disagree."""
-    from scipy.ndimage import uniform_filter1d
-
     every: Sequence[Series] = (intervals, of_shape) if of_shape else (intervals,)
     spectra = [each for series in every if (each := _spectra(end_t, series)) is not None]
     if not spectra:
         return None
     shares, contrasts = map(np.concatenate, zip(*spectra, strict=True))
-    around = uniform_filter1d(shares, 2 * _NEAR + 1, axis=1)
+    around = _moving_mean(shares, 2 * _NEAR + 1)
     weights = around.max(1) ** _SHARPNESS
     if not weights.any():
         return None
@@ -65,8 +63,6 @@ def breaths_per_min(end_t: float, of_shape: Series | None, intervals: Series) ->
 
 def _spectra(end_t: float, series: Series) -> tuple[FloatArray, FloatArray] | None:
     """Each source's, as shares of its power, and as multiples of its floor of noise."""
-    from scipy.ndimage import uniform_filter1d
-
     recent = slice(*series.t.searchsorted((end_t - SPAN_S, end_t), "right"))
     t, values = series.t[recent], series.values[:, recent]
     if len(t) < 20 or t[-1] - t[0] < _LEAST_SPAN_S or end_t - t[-1] > 2 * _LONGEST_HOLE_S:
@@ -78,7 +74,7 @@ def _spectra(end_t: float, series: Series) -> tuple[FloatArray, FloatArray] | No
     rows = np.interp(np.arange(t[0], t[-1], 1 / _FS_HZ), t, np.arange(len(t)))
     first = np.minimum(rows.astype(np.intp), len(t) - 2)
     even = values[:, first] + (rows - first) * np.diff(values)[:, first]
-    even -= uniform_filter1d(even, _TREND, axis=1, mode="reflect")
+    even -= _moving_mean(even, _TREND)
     limits = 3 * np.abs(even).mean(1, keepdims=True)
     even = even.clip(-limits, limits)
     starts = np.arange(even.shape[1] - _SEGMENT, -1, -_HOP)
@@ -97,3 +93,10 @@ def _spectra(end_t: float, series: Series) -> tuple[FloatArray, FloatArray] | No
     level, passed = level / drift, is_possible * passed / drift**_FLATTENING
     floors = np.sort(level[:, is_possible])[:, [is_possible.sum() // 2]]
     return passed / passed.sum(1, keepdims=True), level / floors
+
+
+def _moving_mean(rows: FloatArray, size: int) -> FloatArray:
+    """Over an odd `size`, with the ends mirrored."""
+    half = size // 2
+    sums = np.concatenate([rows[:, half::-1], rows, rows[:, : -half - 1 : -1]], 1).cumsum(1)
+    return np.asarray((sums[:, size:] - sums[:, :-size]) / size)

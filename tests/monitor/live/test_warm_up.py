@@ -1,3 +1,5 @@
+import subprocess
+import sys
 import threading
 
 from monitor.live import warm_up
@@ -20,6 +22,26 @@ def test_a_long_preparation_says_that_alarms_wait_and_when_it_is_ready(monkeypat
         ("No alarms yet", False),
         ("The signal processing is ready.", True),
     ]
+
+
+def test_nothing_is_left_to_compile_while_a_patient_is_watched(data):
+    """In a process of its own, where no other test has loaded a kernel."""
+    script = f"""
+from drivers.sources import open_stored
+from kernels.cache import KernelCache
+from monitor.bed.pipeline import Pipeline
+from monitor.live.warm_up import warm_up
+from monitor.settings.model import Settings
+
+warm_up(Settings())
+load = KernelCache.load_overload
+KernelCache.load_overload = lambda self, *given: print(self._function) or load(self, *given)
+for name in "mitdb/100.hea", "files/noisy_rri.hrm":
+    bed = Pipeline("bed", Settings(), 30, curves=True)
+    for chunk in open_stored({str(data)!r} + "/" + name).blocks():
+        bed.feed(chunk)
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == ""
 
 
 def test_a_quick_preparation_says_nothing(monkeypatch):
