@@ -249,7 +249,7 @@ devices:
   accelerometer: true
   # Seconds to look for a strap before it counts as not found.
   search_s: 10.0
-  # Other serial recorders, each under the name that `protocol=` gives (see docs/serial.md).
+  # Other serial recorders, by the name that `protocol=` gives (see docs/reference/serial.md).
   layouts: {}
 
 # Recordings of devices.
@@ -259,7 +259,7 @@ recording:
   # Seconds between stored indices; 0 stores every report, which can double the size.
   indices_every_s: 10.0
 
-# The broker of --mqtt, `hrvmon central` and mqtt:// sources (see docs/ward.md).
+# The broker of --mqtt, `hrvmon central` and mqtt:// sources (see docs/reference/ward.md).
 mqtt:
   # The broker that the start window uses, as mqtts://USER@HOST. Commands are given their own.
   broker: null
@@ -300,7 +300,7 @@ rest:
   # The time from which the most stable 700 beats are taken.
   record_s: 900.0
 
-# Your own presets for `hrvmon analyze`, by name. docs/analyze.md lists what one can fix.
+# Your own presets for `hrvmon analyze`, by name. docs/reference/analyze.md has their fields.
 # presets:
 #   my-lab: {based_on: supine, smoothness_priors: 500, indices: {hf_to_hz: 0.5}}
 presets: {}

@@ -13,7 +13,7 @@ Checksum = Literal["none", "sum8", "xor8", "crc8", "crc16-ccitt", "crc16-modbus"
 class FrameLayout:
     """A recorder that sends frames of one length, each with one sample of every channel.
 
-    Offsets count bytes from the start of the frame. docs/serial.md explains each field.
+    Offsets count bytes from the start of the frame. docs/reference/serial.md explains each field.
     """
 
     sync: bytes

@@ -1,4 +1,4 @@
-"""Drivers that other packages install, as docs/adding-a-driver.md describes."""
+"""Drivers that other packages install, as docs/developers/adding-a-driver.md describes."""
 
 from importlib.metadata import entry_points
 

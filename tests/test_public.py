@@ -81,7 +81,7 @@ def test_an_ecg_without_beats_gives_reasons(mv):
 
 def test_the_example_of_the_python_page_runs(capsys):
     *_, code = re.findall(
-        r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text("utf-8"), re.S
+        r"```python\n(.*?)```", (ROOT / "docs/reference/python.md").read_text("utf-8"), re.S
     )
     exec(code)
     assert 30 < int(capsys.readouterr().out) < 50
@@ -90,7 +90,7 @@ def test_the_example_of_the_python_page_runs(capsys):
 def test_every_link_between_pages_leads_somewhere():
     broken = [
         f"{page.name}: {target}"
-        for page in (ROOT / "README.md", *ROOT.glob("docs/*.md"))
+        for page in (ROOT / "README.md", *ROOT.glob("docs/**/*.md"))
         for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
         if not (page.parent / target).exists()
     ]

@@ -1,1 +1,1 @@
-"""Trains the models. See docs/beats.md."""
+"""Trains the models. See docs/reference/beats.md."""

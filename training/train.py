@@ -1,4 +1,4 @@
-"""Train the networks. docs/training.md explains how, and from what.
+"""Train the networks. docs/developers/training.md explains how, and from what.
 
     python -m training.train DATA WORK [finder] [labeller] [cleaner]
 

@@ -1,6 +1,6 @@
 """The waveform message: a header, notes in JSON, and the signal as a recording packs it.
 
-docs/mqtt.md specifies it.
+docs/reference/mqtt.md specifies it.
 """
 
 import dataclasses

@@ -1,1 +1,1 @@
-"""The `.hrvmon` file. docs/recordings.md defines the format."""
+"""The `.hrvmon` file. docs/reference/recordings.md defines the format."""

@@ -61,7 +61,7 @@ class Recording:
             self._check_format(connection)
             rows = connection.execute("SELECT key, value FROM meta")
             self.meta: dict[str, Any] = {key: json.loads(value) for key, value in rows}
-            """Bed, patient code, device, settings and so on, as docs/recordings.md lists them."""
+            """Bed, patient code, device, settings and so on, as in docs/reference/recordings.md."""
             ends = [
                 connection.execute(f"SELECT max(end_t) FROM {table} WHERE stream = ?", (SIGNAL,))
                 for table in ("blocks", "tail")

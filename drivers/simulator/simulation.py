@@ -20,7 +20,7 @@ _BEATS_PER_BLOCK = 32
 
 @dataclass(frozen=True)
 class Simulation:
-    """A simulated ECG whose beats are known. docs/simulator.md has the scenarios."""
+    """A simulated ECG whose beats are known. docs/reference/simulator.md has the scenarios."""
 
     scenario: str = "rest"
     fs_hz: float = 250.0

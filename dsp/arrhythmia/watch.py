@@ -1,4 +1,4 @@
-"""Which dangerous rhythms each second shows. docs/alarms.md has the rules in words."""
+"""Which dangerous rhythms each second shows. docs/reference/alarms.md has the rules in words."""
 
 import statistics
 from collections.abc import Sequence

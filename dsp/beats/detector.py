@@ -1,4 +1,4 @@
-"""The streaming beat detector. docs/beats.md explains how it works."""
+"""The streaming beat detector. docs/reference/beats.md explains how it works."""
 
 import math
 import warnings

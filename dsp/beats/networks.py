@@ -1,4 +1,4 @@
-"""The trained weights. `python -m training.train` makes them; docs/training.md says from what."""
+"""The trained weights, which `python -m training.train` makes. See docs/developers/training.md."""
 
 import functools
 

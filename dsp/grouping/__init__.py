@@ -1,1 +1,1 @@
-"""Sorts beats into groups of one shape and prematurity, for review. See docs/review.md."""
+"""Sorts beats into groups of one shape and prematurity. See docs/reference/review.md."""

@@ -8,7 +8,7 @@ SpectrumMethod = Literal["welch", "burg", "lomb"]
 
 @dataclass(frozen=True, slots=True)
 class IndexParameters:
-    """docs/indices.md explains each; the `indices` settings have the same names."""
+    """docs/reference/indices.md explains each; the `indices` settings have the same names."""
 
     rmssd_about_mean: bool = False
     spectrum: SpectrumMethod = "welch"

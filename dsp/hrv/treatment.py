@@ -17,7 +17,7 @@ _LONGEST_HOLE_S = 8.0
 
 @dataclass(frozen=True, slots=True)
 class Treatment:
-    """docs/analyze.md explains each; a preset's settings have the same names."""
+    """docs/reference/analyze.md explains each; a preset's settings have the same names."""
 
     ectopic: Ectopic = "remove"
     smoothness_priors: float | None = None

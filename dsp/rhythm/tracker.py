@@ -1,4 +1,4 @@
-"""Gives each beat its rhythm: sinus, atrial fibrillation or paced. See docs/rhythm.md."""
+"""Gives each beat its rhythm: sinus, atrial fibrillation or paced. See docs/reference/rhythm.md."""
 
 import itertools
 import math

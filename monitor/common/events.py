@@ -1,4 +1,4 @@
-"""The events that a bed produces, and their JSON form. docs/events.md is their reference."""
+"""The events that a bed produces, and their JSON form. See docs/reference/events.md."""
 
 import dataclasses
 import json

@@ -103,7 +103,7 @@ class DeviceSettings(Section):
     search_s: float = Field(default=10.0, ge=1, le=600)
     """Seconds to look for a strap before it counts as not found."""
     layouts: dict[str, LayoutSettings] = Field(default_factory=dict)
-    """Other serial recorders, each under the name that `protocol=` gives (see docs/serial.md)."""
+    """Other serial recorders, by the name that `protocol=` gives (see docs/reference/serial.md)."""
 
     @field_validator("layouts")
     @classmethod

@@ -38,7 +38,7 @@ class Settings(Section):
     walk: WalkSettings = WalkSettings()
     rest: RestSettings = RestSettings()
     presets: dict[str, Preset] = Field(default_factory=dict)
-    """Your own presets for `hrvmon analyze`, by name. docs/analyze.md lists what one can fix.
+    """Your own presets for `hrvmon analyze`, by name. docs/reference/analyze.md has their fields.
 
     presets:
       my-lab: {based_on: supine, smoothness_priors: 500, indices: {hf_to_hz: 0.5}}

@@ -12,7 +12,7 @@ from monitor.settings.section import Section
 
 
 class MqttSettings(Section):
-    """The broker of --mqtt, `hrvmon central` and mqtt:// sources (see docs/ward.md)."""
+    """The broker of --mqtt, `hrvmon central` and mqtt:// sources (see docs/reference/ward.md)."""
 
     broker: str | None = None
     """The broker that the start window uses, as mqtts://USER@HOST. Commands are given their own."""

@@ -1,4 +1,4 @@
-"""The example of docs/adding-a-driver.md, as it stands there."""
+"""The example of docs/developers/adding-a-driver.md, as it stands there."""
 
 import asyncio
 import re
@@ -12,7 +12,7 @@ from drivers.sources import open_source, open_stored
 from drivers.stream import SourceError
 from tests.emulators.following import following, in_loop
 
-PAGE = Path(__file__).parents[2] / "docs" / "adding-a-driver.md"
+PAGE = Path(__file__).parents[2] / "docs/developers/adding-a-driver.md"
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""Low-priority notices that an index has stayed beyond a limit. See docs/advisories.md."""
+"""Notices that an index has stayed beyond a limit. See docs/reference/advisories.md."""
 
 import math
 import operator

@@ -1,1 +1,1 @@
-"""The review window. docs/review.md is its manual."""
+"""The review window. docs/reference/review.md is its manual."""

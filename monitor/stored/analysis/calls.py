@@ -38,7 +38,7 @@ def analyze_file(
     """What `hrvmon analyze --json` prints for a recording, an ECG file or an interval file.
 
     `path` may end in options, as in `rr.csv?column=2`. `lead` is a name, or a number from 0.
-    Each key of `indices` ends in its unit; docs/indices.md gives its definition and its source.
+    Each key of `indices` ends in its unit; docs/reference/indices.md has its method and source.
     Settings are the defaults, unless `config` names a file.
 
     Raises

@@ -1,7 +1,7 @@
 # The group values that each preset's study published, an item a group: [mean, SD], or
 # [median, first quartile, third quartile], or [median], or null where the table cannot be read.
 # A row is an index, PART.INDEX, or the area of a curve as CURVE FIRST-LAST.
-# `notes` stand beside their rows. docs/studies.md says which values are left out, and why.
+# `notes` stand beside their rows. docs/reference/studies.md says which values are left out, and why.
 supine:
   population: 21 men lying at rest; 10 on β-blockers on the second and the seventh day after an acute
     infarction, and 11 healthy

@@ -1,4 +1,4 @@
-"""Prints the tables of docs/indices.md and docs/long-term.md from the declarations."""
+"""Prints the tables of docs/reference/indices.md and long-term.md from the declarations."""
 
 from collections.abc import Mapping
 

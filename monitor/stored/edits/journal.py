@@ -1,4 +1,4 @@
-"""The file that keeps the edits of a stored stream. docs/review.md defines its format."""
+"""The file that keeps the edits of a stored stream. docs/reference/review.md defines its format."""
 
 import hashlib
 import json

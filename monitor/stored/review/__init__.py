@@ -1,1 +1,1 @@
-"""Going over a stored stream afterwards, and the edits made then. No Qt: see docs/review.md."""
+"""Going over a stored stream, and the edits made then. No Qt: see docs/reference/review.md."""

@@ -17,7 +17,7 @@ from drivers.stream import EcgChunk, EcgLayout, Gap, IntervalChunk, Motion, Stat
 
 RUN = "0123456789abcdef"
 LAYOUT = EcgLayout(250.0, ("I", "II"))
-# Written from the table in docs/mqtt.md.
+# Written from the table in docs/reference/mqtt.md.
 HEADER = bytes([1, 2, 2]) + bytes.fromhex(RUN) + struct.pack("<II", 7, 0)
 
 

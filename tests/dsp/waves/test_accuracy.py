@@ -1,4 +1,4 @@
-"""Floors just under the figures of docs/figures.md, on patients that the network never saw."""
+"""Floors just under docs/reference/figures.md, on patients that the network never saw."""
 
 import numpy as np
 import pytest

@@ -9,7 +9,7 @@ from monitor.common.errors import InputError
 from monitor.settings.devices import LayoutSettings
 from monitor.settings.load import load_settings
 
-PAGE = (Path(__file__).parents[3] / "docs" / "serial.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[3] / "docs/reference/serial.md").read_text(encoding="utf-8")
 EXAMPLE = re.search(r"```yaml\n(.*?)```", PAGE, re.DOTALL)[1]
 
 

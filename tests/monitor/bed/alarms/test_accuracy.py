@@ -1,4 +1,4 @@
-"""Floors just under the figures of docs/figures.md."""
+"""Floors just under the figures of docs/reference/figures.md."""
 
 import pytest
 

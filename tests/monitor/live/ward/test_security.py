@@ -1,4 +1,4 @@
-"""The secure broker of docs/ward.md, set up by the commands and files that are printed there."""
+"""The secure broker of docs/reference/ward.md, set up by the commands and files printed there."""
 
 import os
 import re
@@ -18,7 +18,7 @@ from tests.emulators.broker import HOST, OPEN, Mosquitto, program, running, wait
 from tests.emulators.command import HRVMON, START_LIMIT_S
 from tests.emulators.ward import desk, device, monitoring
 
-PAGE = Path(__file__).parents[4] / "docs" / "ward.md"
+PAGE = Path(__file__).parents[4] / "docs/reference/ward.md"
 PASSWORD = "correct-horse"
 
 

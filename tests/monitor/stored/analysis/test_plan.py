@@ -13,7 +13,7 @@ from monitor.settings.model import Settings
 from monitor.stored.analysis.plan import Options, make_plan
 from monitor.stored.analysis.reference import reference_table
 
-PAGE = Path(__file__).parents[4] / "docs/indices.md"
+PAGE = Path(__file__).parents[4] / "docs/reference/indices.md"
 
 
 def test_a_preset_overrides_only_the_settings_it_names():
