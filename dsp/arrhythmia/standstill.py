@@ -13,6 +13,8 @@ _QUIET_SHARE = 0.4
 _LEAST_BEAT_MV = 0.03
 # A lead's first second may be its settling, not the heart's silence.
 _SETTLING_S = 1
+# A beat so early in its second has begun in the one before.
+_ONSET_S = 0.1
 # Later in a second, the other lead may show the same beat in the next.
 _WELL_BEFORE_END = 0.85
 # With so many quiet seconds, the time without a beat may hold a share of artefact.
@@ -38,12 +40,14 @@ class Standstill:
         if beatless_s < 2:
             return 0.0
         # The seconds that hold the beats at both ends are not quiet, but the stillness is in them.
-        skipped = 1 if proofs_t else 0
+        skips = [0] if not proofs_t else [1, 2] if until_t - (end_t - 1) < _ONSET_S else [1]
         longest_s = 0.0
         for lead in leads:
             quiet = [_is_quiet(lead, second, floor_mv) for second in reversed(lead.seconds)]
-            on_end_s = [*quiet[skipped:], False].index(False)
-            seen_s = on_end_s + until_t - (end_t - skipped) + 1.5 if on_end_s else 0.0
+            seen_s = 0.0
+            for skipped in skips:
+                if on_end_s := [*quiet[skipped:], False].index(False):
+                    seen_s = max(seen_s, on_end_s + until_t - (end_t - skipped) + 1.5)
             in_all_s = sum(quiet[: math.ceil(min(end_t - until_t + beatless_s, _BROKEN_OF_S))])
             if in_all_s >= _BROKEN_QUIET_S:
                 seen_s = max(seen_s, in_all_s / _BROKEN_SHARE)

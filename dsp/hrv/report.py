@@ -37,6 +37,12 @@ def _reasons_of_a_full_window(span_s: float) -> dict[Needs | None, str | None]:
     return {each: too_short(each, span_s) for index in INDICES.values() if (each := index.needs)}
 
 
+@functools.cache
+def _keys_that_fit(span_s: float) -> frozenset[str]:
+    reasons = _reasons_of_a_full_window(span_s)
+    return frozenset(key for key, index in INDICES.items() if not reasons.get(index.needs))
+
+
 def make_report(
     measures: Measures, keys: Iterable[str], span_s: float | None, *, curves: bool
 ) -> Report:
@@ -45,15 +51,21 @@ def make_report(
     missing: dict[str, str] = {}
     reasons: dict[Needs | None, str | None] = {None: None}
     coverage, parameters, known = measures.coverage, measures.parameters, measures.known
+    need_no_check: frozenset[str] = frozenset()
     if span_s and not shortfall(_most_needed(span_s), coverage, parameters, span_s):
         # Most often the data meet the greatest needs, and so all.
         reasons |= _reasons_of_a_full_window(span_s)
+        if not measures.has_doubt:
+            need_no_check = _keys_that_fit(span_s)
     for key in keys:
+        values[key] = value = known.get(key, math.nan)
+        if key in need_no_check and not math.isnan(value):
+            continue
         index = ALL_INDICES[key]
         needs = index.needs
         if needs not in reasons and needs:
             reasons[needs] = shortfall(needs, coverage, parameters, span_s)
-        value, reason = known.get(key, math.nan), reasons[needs]
+        reason = reasons[needs]
         if not reason and math.isnan(value):
             try:
                 value = index.function(measures)

@@ -3,13 +3,37 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.compiled import lean_kernel
+from kernels.compiled import kernel, lean_kernel
+from kernels.hrv.resample import resample
 
 Floats = NDArray[np.float64]
 
 
+@kernel
+def without_trend(rr_ms: Floats, fs_hz: float, hole_s: float, weight: float) -> Floats:
+    """The trend is found on even samples. The mean stays as it was."""
+    n = len(rr_ms)
+    t, out, sum_ms = np.empty(n), np.empty(n), 0.0
+    for i in range(n):
+        sum_ms += rr_ms[i]
+        t[i] = sum_ms / 1000
+    for i in range(n):
+        out[i] = rr_ms[i] - sum_ms / n
+    trend, _ = resample(t, out, fs_hz, hole_s)
+    _smooth(trend, weight, np.zeros(2 * len(trend)))
+    mean_ms, last = 0.0, len(trend) - 1
+    for i in range(n):
+        place = min((t[i] - t[0]) * fs_hz, last)
+        k = int(place)
+        out[i] = trend[k] + (place - k) * (trend[min(k + 1, last)] - trend[k])
+        mean_ms += out[i] / n
+    for i in range(n):
+        out[i] = rr_ms[i] - out[i] + mean_ms
+    return out
+
+
 @lean_kernel
-def smooth(x: Floats, weight: float, scratch: Floats) -> None:
+def _smooth(x: Floats, weight: float, scratch: Floats) -> None:
     """Solve (I + `weight` D₂ᵀD₂) z = x in place, as L D Lᵀ. `scratch` is zeros, twice as long."""
     n = len(x)
     near, far = scratch[:n], scratch[n:]

@@ -5,8 +5,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from dsp.hrv.methods.density import FS_HZ, SPLINE_HOLE_S
 from dsp.hrv.series import FloatArray, as_intervals
-from kernels.hrv.resample import resample
-from kernels.hrv.trend import smooth
+from kernels.hrv.trend import without_trend
 
 _SIFTINGS = 10
 _MIRRORED = 2
@@ -26,11 +25,7 @@ def detrend_smoothness_priors(nn_ms: ArrayLike, smoothing: float = 500.0) -> Flo
     0
     """
     x = as_intervals(nn_ms, at_least=4)
-    t = x.cumsum() / 1000
-    samples, _ = resample(t, x - x.sum() / len(x), FS_HZ, SPLINE_HOLE_S)
-    smooth(samples, float(smoothing) ** 2, np.zeros(2 * len(samples)))
-    trend = np.interp((t - t[0]) * FS_HZ, np.arange(float(len(samples))), samples)
-    return np.asarray(x - trend + trend.sum() / len(x))
+    return without_trend(x, FS_HZ, SPLINE_HOLE_S, float(smoothing) ** 2)
 
 
 def detrend_emd(nn_ms: ArrayLike, slower_than_s: float = 7200.0) -> FloatArray:

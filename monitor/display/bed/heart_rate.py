@@ -57,7 +57,14 @@ class HeartRatePanel(Panel[Rate]):
                 colour = theme.YELLOW if text == _OFF else theme.MUTED
                 draw_line(painter, band(number, top, top + 0.25), text, 1.2 * em, colour, LEFT)
             number.adjust(_LIMITS_EM * em, 0, 0, 0)
-        draw_line(painter, band(box, 0.74, 0.86), ectopy, 1.2 * em, theme.TEXT, CENTRE)
+        draw_line(
+            painter,
+            band(box, 0.74, 0.86),
+            ectopy,
+            min(1.2 * em, 0.11 * box.height()),
+            theme.TEXT,
+            CENTRE,
+        )
         # Three digits must fit, so that the size does not change at 100.
         size = min(1.08 * number.height(), number.width() / 2.1)
         colour = tone if rate else theme.FAINT
@@ -65,7 +72,15 @@ class HeartRatePanel(Panel[Rate]):
         warning = tone if alarm else theme.YELLOW
         colour, sign = (warning, "⚠ ") if needs_attention else (theme.MUTED, "")
         foot = band(box, 0.86, 1)
-        draw_line(painter, foot, sign + note, 1.3 * em, colour, CENTRE, bold=needs_attention)
+        draw_line(
+            painter,
+            foot,
+            sign + note,
+            min(1.3 * em, 0.95 * foot.height()),
+            colour,
+            CENTRE,
+            bold=needs_attention,
+        )
 
 
 def _limits(state: BedState) -> tuple[str, ...]:

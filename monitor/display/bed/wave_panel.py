@@ -1,4 +1,4 @@
-"""A few of ST, QTc and the breathing rate, a row each."""
+"""A few of ST, QTc and the breathing rate, a row each, and SpO₂ large beside them."""
 
 from collections.abc import Iterable
 
@@ -9,9 +9,9 @@ from monitor.display.state.bed import BedState
 from monitor.display.state.waves import WaveReading
 from monitor.display.widgets import theme
 from monitor.display.widgets.panel import Panel, band
-from monitor.display.widgets.text import NO_VALUE, RIGHT, draw_line, draw_wrapped
+from monitor.display.widgets.text import CENTRE, NO_VALUE, RIGHT, draw_line, draw_wrapped
 
-_ROW_EM = 2.6
+_ROW_EM, _LARGE = 2.6, 0.36
 
 
 class WavePanel(Panel[list[tuple[WaveReading, bool]]]):
@@ -29,9 +29,15 @@ class WavePanel(Panel[list[tuple[WaveReading, bool]]]):
         self.setAccessibleDescription(" ".join(words))
 
     def draw(self, painter: QPainter, box: QRectF, em: int) -> None:
-        share = min(1 / max(len(self.content), 1), _ROW_EM * em / max(box.height(), 1))
+        rows = self.content
+        if rows and rows[0][0].alarm == "low_spo2":
+            _draw_large(
+                painter, box.adjusted(0, 0, (_LARGE - 1) * box.width() - em, 0), em, *rows[0]
+            )
+            box, rows = box.adjusted(_LARGE * box.width(), 0, 0, 0), rows[1:]
+        share = min(1 / max(len(rows), 1), _ROW_EM * em / max(box.height(), 1))
         width = box.width()
-        for i, ((label, value, note, _), in_alarm) in enumerate(self.content):
+        for i, ((label, value, note, _), in_alarm) in enumerate(rows):
             row = band(box, i * share, (i + 1) * share)
             size = min(0.78 * row.height(), 1.9 * em)
             name, number = (
@@ -52,3 +58,17 @@ class WavePanel(Panel[list[tuple[WaveReading, bool]]]):
             draw_line(painter, number, value, size, tone, RIGHT, bold=True)
             rest = row.adjusted(0.6 * width, 0, 0, 0)
             draw_line(painter, rest, note, min(size, em), theme.MUTED)
+
+
+def _draw_large(
+    painter: QPainter, box: QRectF, em: int, reading: WaveReading, in_alarm: bool
+) -> None:
+    label, value, note, _ = reading
+    title, rest = band(box, 0, 0.27), band(box, 0.27, 1)
+    words = "⚠ " * in_alarm + (f"{label} {note}" if value else label)
+    tone = theme.YELLOW if in_alarm else theme.CYAN
+    draw_line(painter, title, words, min(title.height(), 1.15 * em), tone, bold=True)
+    if value:
+        draw_line(painter, rest, value, 1.1 * rest.height(), tone, CENTRE, bold=True)
+    else:
+        draw_wrapped(painter, rest, note, min(rest.height() / 3.6, 0.93 * em), theme.MUTED)

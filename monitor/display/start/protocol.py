@@ -14,7 +14,12 @@ from monitor.live.launch import SessionOptions, open_session
 from monitor.protocols.guided import GuidedTest
 from monitor.settings.model import Settings
 
-_TITLES = {"monitor": "&Monitor", "walk": "Six-minute &walk test", "rest": "Supine res&t test"}
+_TITLES = {
+    "monitor": "&Monitor",
+    "exercise": "Monitor in e&xercise",
+    "walk": "Six-minute &walk test",
+    "rest": "Supine res&t test",
+}
 
 
 class ProtocolChoice(QWidget):
@@ -56,12 +61,12 @@ def prepare(
     """
     options = SessionOptions(
         patient_code=patient_code,
-        exercise=protocol == "walk",
+        exercise=protocol in ("walk", "exercise"),
         oximeter=oximeter,
         mqtt_url=settings.mqtt.broker if ward_bed else None,
     )
     session = open_session([with_bed(source, ward_bed) if ward_bed else source], settings, options)
-    if protocol == "monitor":
+    if protocol in ("monitor", "exercise"):
         return Prepared(session, lambda: MonitorWindow(session, settings, patient_code))
     timetable = (
         Timetable.walk(settings.walk.rest_s, settings.walk.recovery_s, attended=True)

@@ -61,7 +61,7 @@ class StartWindow(ScaledWindow):
 
         self.station_button = QPushButton("Central stat&ion")
         self.settings_button = QPushButton("S&ettings…")
-        self.menu_button = QPushButton("Add to the &menu", self)
+        self.menu_button = QPushButton("A&dd to the menu", self)
         self.menu_button.setToolTip("Put hrvmon among this computer's applications.")
         self.menu_button.setHidden(is_in_menu())
         self.header_buttons = hbox(self.menu_button, self.station_button, self.settings_button)

@@ -78,7 +78,4 @@ def beside_the_rate(state: BedState) -> list[WaveReading]:
         return rows
     pct = state.spo2_pct
     note = "%" if pct else state.oximetry.reason or state.phase.value.lower()
-    # To make room, one that has no value gives way.
-    if blank := next((row for row in rows if row.value is None), None):
-        rows.remove(blank)
     return [WaveReading("SpO₂", f"{pct:.0f}" if pct else None, note, "low_spo2"), *rows]

@@ -32,10 +32,10 @@ class Facts:
 
     pairs: Sequence[tuple[str, str]]
 
-    @staticmethod
-    def is_wide(value: str) -> bool:
-        """Pairs stand two to a line, but a long value has its line to itself."""
-        return len(value) > _LONGEST_NARROW_FACT
+    def is_wide(self, value: str) -> bool:
+        """It takes a line of its own. Where half do, all do."""
+        long = sum(len(each) > _LONGEST_NARROW_FACT for _, each in self.pairs)
+        return len(value) > _LONGEST_NARROW_FACT or 2 * long >= len(self.pairs) - 1 > 0
 
 
 class Tile(NamedTuple):

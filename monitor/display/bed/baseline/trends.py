@@ -21,7 +21,7 @@ from monitor.display.widgets.text import ElidedLabel, clock_text, set_plain_tool
 _SHADES = {"rest": REST, "walk": theme.GREEN, "recovery": NOW, "after": NOW}
 _TICK_STEPS_S = (60, 120, 180, 300, 600, 1800, 3600, 3 * 3600, 6 * 3600, 86400)
 _MOST_TICKS = 5
-_ALPHA1_CAPTION = "Exercise α1; 0.75 and 0.5 are from ramp tests"
+_ALPHA1_CAPTION = "Exercise α1; lines from ramp tests"
 _THRESHOLDS_HINT = (
     "In ramp tests, α1 passes 0.75 and 0.5 near the two ventilatory thresholds. A walk is no ramp "
     "test, and one person can be far from the mean."

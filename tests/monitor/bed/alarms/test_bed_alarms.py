@@ -4,7 +4,7 @@ import pytest
 from drivers.stream import Gap, IntervalChunk, Status
 from monitor.bed.pipeline import Pipeline
 from monitor.settings.model import Settings
-from tests.signals import drawn, ecg_chunk, fibrillation
+from tests.signals import drawn, ecg_chunk, fibrillation, simulated
 
 FS = 250
 T = np.arange(90 * FS) / FS
@@ -33,6 +33,12 @@ def episode(rr_s, count, *, wide=False):
     during_t = 30 + rr_s * np.arange(1, count + 1)
     beats_t = np.r_[before_t, during_t, np.arange(during_t[-1] + 0.9, 89.5, 0.8)]
     return drawn(beats_t, 90, wide=range(len(before_t), len(before_t) + count * wide))
+
+
+def test_a_pause_is_raised_wherever_in_a_second_it_ends():
+    mv = simulated("arrhythmia", 250, 312)[0][280 * 250 :]
+    for skipped in range(130, 155):
+        assert "pause" in alarms(ecg_chunk(mv[skipped:])), skipped
 
 
 def test_sinus_rhythm_is_quiet():

@@ -114,6 +114,18 @@ def test_the_menu_is_offered_until_hrvmon_is_in_it(open_start, monkeypatch, tmp_
     assert not (window.menu_button.isVisible() or open_start().menu_button.isVisible())
 
 
+@pytest.mark.parametrize(("protocol", "limit_bpm"), [("monitor", 140), ("exercise", 180)])
+def test_the_monitor_can_begin_with_the_limits_for_exercise(open_start, qtbot, protocol, limit_bpm):
+    window = open_start()
+    window.sources.setCurrentRow(0)
+    window.protocol.buttons[protocol].click()
+    window.start_button.click()
+    qtbot.waitUntil(lambda: window.opener.monitor is not None, timeout=PATIENCE_MS)
+    [state] = window.opener.monitor.states.values()
+    qtbot.waitUntil(lambda: state.setup is not None, timeout=PATIENCE_MS)
+    assert state.setup.limits["tachycardia_bpm"] == limit_bpm
+
+
 def test_a_bad_file_gets_a_sentence(open_start, qtbot, tmp_path):
     window = open_start()
     window.sources.show_file(tmp_path / "gone.hea")
