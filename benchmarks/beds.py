@@ -31,6 +31,8 @@ _PACKET_SAMPLES = 20
 # A multiple of both the packet and every counter's range, so that it can be played in a loop.
 _LOOP_SAMPLES = 1280 * 45
 _PEER_S = 5
+# Beside the cables' own, more ports would pass the 1,024 descriptors that select can take.
+_PEER_PORTS = 64
 
 
 def _play(cables: list[Cable], protocol: str) -> None:
@@ -86,7 +88,7 @@ def _only_read(cables: list[Cable]) -> float:
     return (time.process_time() - used_s) / _PEER_S
 
 
-def measure(beds: int = 64, seconds: int = 150, protocol: str = "olimex") -> list[Row]:
+def measure(beds: int = 200, seconds: int = 150, protocol: str = "olimex") -> list[Row]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         cables = [Cable(folder / f"bed{bed}") for bed in range(beds)]
@@ -95,7 +97,7 @@ def measure(beds: int = 64, seconds: int = 150, protocol: str = "olimex") -> lis
         player.start()
         try:
             load, backlog_s = _monitor(cables, protocol, seconds, folder)
-            peer_load = _only_read(cables)
+            peer_load = _only_read(cables[:_PEER_PORTS]) * beds / min(beds, _PEER_PORTS)
         finally:
             player.terminate()
             for cable in cables:
