@@ -1,4 +1,4 @@
-"""Days of one recorded bed at full speed, with a lost link every few hours.
+"""Days of one recorded bed at full speed, with an oximeter and a lost link every few hours.
 
 Usage: python -m benchmarks.soak [DAYS]
 
@@ -6,6 +6,7 @@ Each day gives the process's resident memory and its processor time a beat. Drif
 relative difference, each hour, between the sliding indices and those of the same beats in batch.
 """
 
+import asyncio
 import dataclasses
 import math
 import sys
@@ -18,13 +19,14 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.timing import Row, resident_mb, show
+from drivers.oximetry import Oximetry
 from drivers.recording.reader import Recording
 from drivers.replay import Replay
 from drivers.simulator import Simulation
 from drivers.stream import Chunk, EcgChunk, Gap, Status
 from dsp.beat import Beat
 from dsp.hrv.beat_table import BeatTable, Span
-from dsp.hrv.catalogue import INDICES
+from dsp.hrv.catalogue import BREATHING_KEYS, INDICES
 from dsp.hrv.record import report_record
 from monitor.common.events import BeatEvent, IndicesEvent
 from monitor.live.recording.start import start_recording
@@ -33,7 +35,7 @@ from monitor.settings.model import Settings
 
 _DAY_S, _HOUR_S = 86_400, 3600
 _OUTAGE_EVERY_S, _OUTAGE_S = 11_000, 90
-_KEYS = [key for key, index in INDICES.items() if index.needs]
+_KEYS = [key for key, index in INDICES.items() if index.needs and key not in BREATHING_KEYS]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -63,6 +65,13 @@ def measure(days: int = 7) -> Iterator[Row]:
     settings = Settings()
     source = Replay(_Interrupted("mi", duration_s=days * _DAY_S + 10), "soak", math.inf)
     session = Session([source], settings, RunOptions())
+
+    async def oximeter() -> None:
+        while True:
+            session.hear_oximeter("soak", Oximetry(96))
+            await asyncio.sleep(0.005)
+
+    session.add_companion(oximeter)
     recent: deque[BeatEvent] = deque(maxlen=2000)
     drifts, memory_mb, beat_us, beats, outages = [], [], [], 0, 0
     with tempfile.TemporaryDirectory() as folder:

@@ -5,6 +5,7 @@ import gc
 import io
 import os
 import sys
+import threading
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -26,6 +27,8 @@ from monitor.cli.shortcut import shortcut
 from monitor.common.errors import InputError, RunError
 from monitor.common.menu.entry import FROM_MENU
 from monitor.live.terminal.log import drain_log, start_log
+
+_STARTING_S, _STARTING_OBJECTS = 4.0, 500_000
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 _LIVE = demo, monitor, walk, rest, central, forward, scan
@@ -72,9 +75,7 @@ def main() -> None:
         # A file or a pipe gets every letter. A console may lack one, such as the α of α1.
         chosen = sys.stdout.isatty() or os.environ.get("PYTHONIOENCODING")
         sys.stdout.reconfigure(encoding=None if chosen else "utf-8", errors="replace")
-    if sys.argv[1:2] == ["analyze"]:
-        # A third of a short analysis went on searching the libraries for cycles as they loaded.
-        gc.set_threshold(200_000)
+    _collect_less_at_first()
     status = 0
     try:
         app()
@@ -91,6 +92,14 @@ def main() -> None:
         if is_unseen and not sys.argv[1:]:
             _show(failures)
     _leave(status)
+
+
+def _collect_less_at_first() -> None:
+    """A third of a start would go on searching the libraries for cycles as they load."""
+    as_usual = threading.Timer(_STARTING_S, gc.set_threshold, gc.get_threshold())
+    as_usual.daemon = True
+    as_usual.start()
+    gc.set_threshold(_STARTING_OBJECTS)
 
 
 def _take_menu_flag() -> bool:
