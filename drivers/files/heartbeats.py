@@ -52,8 +52,21 @@ def looks_like_ecg(values: FloatArray) -> bool:
         return False
     slopes = slopes / np.abs(slopes).max()
     power = np.mean(slopes**2)
-    return bool(
-        np.mean(slopes**4) > 8 * power**2 and np.mean(slopes[1:] * slopes[:-1]) > 0.25 * power
+    lasting = np.mean(slopes[1:] * slopes[:-1]) / power
+    if np.mean(slopes**4) <= 8 * power**2 or lasting <= 0.25:
+        return False
+    # Standing up can give intervals such slopes too, but neither as lasting nor again and again.
+    return bool(lasting > 0.56) or (len(values) >= 1500 and _is_regular(np.abs(slopes)))
+
+
+def _is_regular(slopes: FloatArray) -> bool:
+    steep = np.flatnonzero(slopes >= np.percentile(slopes, 99.5) / 2)
+    apart = np.diff(steep)
+    if np.count_nonzero(apart > 12) < 4:
+        return False
+    spacings = np.diff(steep[1:][apart > max(12, np.percentile(apart[apart > 12], 75) / 4)])
+    return len(spacings) >= 3 and bool(
+        np.mean(abs(spacings / np.median(spacings) - 1) < 0.35) >= 0.5
     )
 
 

@@ -16,6 +16,7 @@ _ISO_BEFORE_MS, _LEVEL_MS = 16.0, 20.0
 # The usual step at 120 bpm is spread out, or a rate near it would make the level jump.
 _ST_BPM, _ST_AFTER_MS = (115.0, 125.0), (80.0, 60.0)
 _WIDE_MS, _WIDEST_MS, _FASTEST_QT_RR_MS = 160.0, 190.0, 400.0
+_IMPOSSIBLE_QRS_MS = 300.0
 # The averaged beat ends soon after, and a T wave that runs past it seems to end there.
 _LATE_T_END_MS, _STILL_SHARE, _NEXT_P_MS = 680.0, 0.2, 280.0
 _ST_ERROR_MV, _ST_ERROR_SHARE = 0.015, 0.06
@@ -66,7 +67,7 @@ def measure(beat: Averaged, shifts: Shifts, *, calibrated: bool) -> Measured:
     j_ms, end_ms = j_ms + shifts.j_ms, end_ms + shifts.t_end_ms
     iso_ms = onset_ms - _ISO_BEFORE_MS + shifts.iso_ms
     st_ms = j_ms + float(np.interp(60_000 / beat.rr_ms, _ST_BPM, _ST_AFTER_MS))
-    is_clear = min(qrs_chances) >= _SURE_QRS and j_ms > onset_ms + 30
+    is_clear = min(qrs_chances) >= _SURE_QRS and 30 < j_ms - onset_ms < _IMPOSSIBLE_QRS_MS
     why = _PACED if beat.rhythm == "paced" else None if is_clear else _UNCLEAR
     qrs = beat.mv[:, _rows(onset_ms, max(j_ms, onset_ms + 30))]
     levels_mv = beat.mv @ _level(iso_ms)

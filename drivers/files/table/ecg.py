@@ -32,7 +32,7 @@ from drivers.files.table.values import read_values
 from drivers.stream import Chunk, EcgChunk, EcgLayout, FloatArray, Gap
 
 _ROWS_PER_BLOCK = 4096
-_UNIT_LINE = re.compile(r"\W*units?\b|\D+ [mµμu]V$", re.IGNORECASE)
+_UNIT_LINE = re.compile(r"\W*units?\b|\D+ ([mµμu]V|мкВ)$", re.IGNORECASE)
 _LEAD = re.compile(r"\b(ML)?I{1,3}\b|\baV[RLF]\b|\bV\d\b", re.IGNORECASE)
 
 

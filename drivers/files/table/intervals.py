@@ -34,6 +34,8 @@ def open_intervals(
     is_given = np.nan_to_num(series.values) != 0
     if not (series.values > 0).any():
         raise UnreadableError(fault or f"column {column.index + 1} holds no intervals")
+    if len(series.values) == 1 and roles.named_role(column) is None and not address.options:
+        raise UnreadableError("it has a single row, and no heading that names intervals")
     # Beside other data a blank or 0 means no beat in this row; in a list, that one was lost.
     is_list = len(structure.columns) == 1 or is_given.mean() > 0.9
     follows_loss = np.diff(np.cumsum(~is_given * is_list)[is_given], prepend=0) > 0

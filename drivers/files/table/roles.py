@@ -8,7 +8,7 @@ import numpy as np
 
 from drivers.address import Address
 from drivers.files.common import HEART_RATE_ONLY, DoubtError, UnreadableError, is_ecg_name
-from drivers.files.heartbeats import INTERVAL_RANGE_S, looks_like_ecg
+from drivers.files.heartbeats import INTERVAL_RANGE_S, looks_like_ecg, why_no_intervals
 from drivers.files.table.stated import stated_rate_hz
 from drivers.files.table.structure import Column, Structure
 from drivers.stream import FloatArray
@@ -26,16 +26,18 @@ _UNIT_WORDS = {
     "s": r"s|secs?|seconds?",
     "min": r"min|minutes?",
     "mV": r"m ?v|millivolts?",
-    "uV": r"[uμ] ?v|microvolts?",
+    "uV": r"[uμ] ?v|microvolts?|мкв",
     "V": r"volts?",
 }
+_TICKS = re.compile(r"\b(?:1|s|sec|seconds?) ?/ ?(\d{3,4})(?:th)?s?\b|\b(\d{3,4})ths\b", re.I)
 _INTERVAL = r"rr[is]?|r r|r ?to ?r|ibis?|nni?|ppi|interval(s|l[eo]?|os?)?|rrinterval\w*|rr ?\d"
 _TIME = r"t|time\w*|\w*stamps?|date\w*|elapsed|since|zeit|temps|tiempo|tempo|s|secs?|seconds?|ms"
 _OTHER = (
-    r"ppg\d?|bvp|pleth\w*|pulse wave\w*|ir|red|green|resp|respira\w*|rsp|br|breath\w*|atmung|eda"
-    r"|gsr|e[eom]g\d*|acc[xyz]?|accel\w*|gyro\w*|temp|temperature|spo2|abp|bp|pressure|trigger"
-    r"|steps|altitude|speed|watts"
+    r"(ppg|rsp|eda|gsr|e[eom]g|skt)(\d+\w*)?|bvp|pleth\w*|pulse wave\w*|ir|red|green|resp"
+    r"|respira\w*|br|b ?to ?b|breath\w*|atmung|acc[xyz]?|accel\w*|gyro\w*|temp|temperature|spo2"
+    r"|abp|bp|pressure|trigger|steps|altitude|speed|watts|version"
 )
+_OF_AN_ECG = r"e[ck]g (rate|quality|phase|[pqst] peaks|\w (onsets|offsets))"
 # In order of precedence: "RR time" is a time, "ECG RR" an interval, and "beat interval" too.
 _HEADINGS: list[tuple[Role, str]] = [
     ("summary", r"r?mssd|sdnn|avnn|pnn\d+|(mean|avg|average|median) ?(rr|nn|ibi)\w*"),
@@ -70,12 +72,20 @@ def named_role(column: Column) -> Role | None:
 
 def role_of(name: str) -> Role | None:
     words = words_of(name)
+    if re.search(_OF_AN_ECG, words):
+        return "other"
     role = next((role for role, word in _HEADINGS if re.search(rf"\b({word})\b", words)), None)
     bare = re.sub(r"\s*[(\[].*|\s+[mµμu]?V$", "", name)
     is_voltage = named_unit(name) in VOLT_UNITS
     if role == "other" or (role == "rate" and is_voltage):
         return "ecg" if re.search("e[ck]g", words) else "other"
     return "ecg" if is_voltage or (role is None and is_ecg_name(bare)) else role
+
+
+def ticks_hz(name: str) -> int | None:
+    """From a heading such as "RR (1/1024 s)" or "time [s/256]"."""
+    found = _TICKS.search(name)
+    return int(found[1] or found[2]) or None if found else None
 
 
 def named_unit(name: str) -> str | None:
@@ -102,7 +112,7 @@ def stamp_columns(structure: Structure, address: Address, taken: list[Column]) -
     if "time" in address.options:
         return [_given(structure, address.options["time"])]
     others = [column for column in structure.columns if column not in taken]
-    named = [column for column in others if named_role(column) == "time"]
+    named = [c for c in others if named_role(c) == "time" and not _is_only_a_unit(c)]
     return named or [c for c in others if named_role(c) is None and _is_unnamed_time(c)]
 
 
@@ -149,6 +159,9 @@ def _refuse_by_headings(structure: Structure) -> None:
     tries = _tries([column for column in structure.columns if named_role(column) == "rate"])
     if "summary" in named:
         raise UnreadableError("it holds an app's results, and not the beats that they came from")
+    rates = [column.values for column in structure.columns if named_role(column) == "rate"]
+    if any(np.median(values) > _RATE_RANGE_BPM[1] and why_no_intervals(values) for values in rates):
+        raise DoubtError("its values rise and fall like a pulse wave, and are no intervals", tries)
     if "rate" in named:
         raise DoubtError(HEART_RATE_ONLY, tries)
     if "other" in named:
@@ -237,6 +250,12 @@ def could_be_intervals(values: FloatArray) -> bool:
 def _all_could_be_intervals(values: FloatArray) -> bool:
     """A short series, or a ramp, of intervals can rise throughout."""
     return any(0.25 * scale <= values.min() <= values.max() <= 2.5 * scale for scale in (1, 1000))
+
+
+def _is_only_a_unit(column: Column) -> bool:
+    """As in "PSD (ms²/Hz)", whose values do not rise as times do."""
+    is_worded = column.is_clock or role_of(re.sub(r"[(\[].*", "", column.name)) == "time"
+    return not (is_worded or rises(column.values))
 
 
 def _belies_heading(column: Column) -> bool:

@@ -17,8 +17,8 @@ from drivers.files.table.values import read_whole
 from drivers.stream import FloatArray
 
 _WHO = re.compile(
-    r"\b(subj\w*|participant|patient|person|user|proband|animal|athlete|player|name|device|sensor"
-    r"|strap|record|recording|session|file|id|pid)\b"
+    r"(subj(ect)?|participant|patient|person|user|proband|animal|athlete|player|device|sensor|strap"
+    r"|record(ing)?|session|file)( ?(id|name|code|n[or]|number))?|(full |first |last )?name|p?id"
 )
 _BAD, _GOOD = re.compile(r"(is )?(offline|invalid|blocker( bit)?)"), re.compile(r"(is )?valid")
 _YES, _NO = {"true", "1", "yes"}, {"false", "0", "no"}
@@ -59,7 +59,7 @@ def load(structure: Structure, column: Column, stamps: list[Column]) -> tuple[Se
     taken = {each.index for each in (column, *stamps)}
     named = [(i, roles.words_of(name)) for i, name in enumerate(structure.names) if i not in taken]
     flags = [_Coded(i, n, False, []) for i, n in named if _BAD.fullmatch(n) or _GOOD.fullmatch(n)]
-    owners = [_Coded(i, name, False, []) for i, name in named if _WHO.search(name)]
+    owners = [_Coded(i, name, False, []) for i, name in named if _WHO.fullmatch(name)]
     columns = [column, *stamps, *flags, *owners]
     table, fault = read_whole(structure, columns)
     if not len(table):
@@ -89,6 +89,8 @@ def carried_down(values: FloatArray) -> FloatArray:
 
 def one_part(owners: FloatArray, restarts: list[int], address: Address) -> NDArray[np.bool_]:
     """The rows of the one recording that the table holds, or of the one that the user chose."""
+    if address.options.get("part", "").lower() == "all":
+        return np.ones(len(owners), np.bool_)
     _, firsts, who = np.unique(owners, return_index=True, return_inverse=True)
     parts = np.argsort(np.argsort(firsts))[who]
     cause = "several people or recordings"

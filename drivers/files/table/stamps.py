@@ -16,6 +16,7 @@ _SCALES = (1.0, 1e-3, 1e-6, 1e-9, 60.0, 3600.0, DAY_S)
 _WRAPS_S = (60.0, 64.0, 65.536, 3600.0, DAY_S)
 _FEWEST, _ROWS = 6, 20
 _LEAST_GAP_S, _CATCH_UP_ROWS, _SET_BACK_S = 0.2, 120, 60.0
+_EXACT_S = 0.011
 _MOST_OVER, _MOST_UNDER = 1.1, 1.25
 
 
@@ -61,6 +62,8 @@ def known_scale(column: Column) -> float | None:
     """The seconds in one of its unit, where its form, its heading or its size tells."""
     if column.is_clock:
         return 1.0
+    if hz := roles.ticks_hz(column.name):
+        return 1 / hz
     if stated := roles.SECONDS_PER_UNIT.get(roles.named_unit(column.name) or ""):
         return stated
     if column.counts_days:
@@ -76,7 +79,7 @@ def paces(stamps: FloatArray, rr_s: FloatArray) -> list[float]:
     return [
         float(np.percentile((stamps[k:] - stamps[:-k]) / (summed_s[k:] - summed_s[:-k]), share))
         for k in lags
-        for share in (25, 50)
+        for share in (10, 25, 50)
     ]
 
 
@@ -122,7 +125,8 @@ def agreement(column: Column, scale: float, stamps_s: FloatArray, rr_s: FloatArr
     )
     # Only jitter can make a stamp early, whereas a late one may follow a gap.
     earliest_s, early_s = np.percentile(excess_s, (1, 25), method="higher").tolist()
-    jitter_s = max(-earliest_s, min(2 * (early_s - earliest_s), 1.0))
+    is_exact = np.mean(np.abs(excess_s) < _EXACT_S) > 0.1 and earliest_s > -_EXACT_S
+    jitter_s = max(-earliest_s, 0.0 if is_exact else min(2 * (early_s - earliest_s), 1.0))
     if np.mean(steps_s == 0) > 0.9:
         jitter_s = max(jitter_s, float(np.min(steps_s[steps_s > 0], initial=MAX_GAP_S)))
     late_s = np.percentile(excess_s, 99, method="lower") if np.median(excess_s) < -0.1 else 0.0

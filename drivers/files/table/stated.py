@@ -16,7 +16,9 @@ _RATE = re.compile(
     re.IGNORECASE,
 )
 # In any language, as an Apple Watch has it.
-_HERTZ = re.compile(rf"^\D+?{_NUMBER}\s?(k)?(?:hz|hertz|hercios|гц|赫兹|ヘルツ)\W*$", re.IGNORECASE)
+_HERTZ = re.compile(
+    rf"^\D+?{_NUMBER}\s?(k)?(?:hz|hertz|hercios|гц|герц\w*|赫兹|ヘルツ)\W*$", re.IGNORECASE
+)
 _NO_RATE = re.compile(r"filt|pass|notch|mains|line|netz|cut|band", re.IGNORECASE)
 _PERIOD = re.compile(
     rf"^\W*(?:(?:sampl\w* )?(?:interval|period)\W+{_NUMBER} ?(m)?s(?:ec)?"

@@ -11,7 +11,6 @@ from drivers.files.table import roles
 from drivers.files.table.structure import Column
 from drivers.stream import FloatArray
 
-_TICKS = re.compile(r"\b(?:1|s|sec|seconds?) ?/ ?(\d{3,4})(?:th)?s?\b|\b(\d{3,4})ths\b", re.I)
 _SAMPLES = re.compile(r"(^|[(\[_ ])(samples?|ticks?)\b|\b(index|indices|idx)\b", re.I)
 _COMMON_HZ = (100, 125, 128, 130, 200, 250, 256, 360, 500, 512, 1024)
 # Outside this, whole numbers are as likely to count the samples of a common rate.
@@ -37,7 +36,7 @@ def unit_of(
         return ticks(fs_hz)
     if given := address.choice("unit", None, list(roles.SECONDS_PER_UNIT)):
         return _named(given)
-    if (found := _TICKS.search(column.name)) and (hz := int(found[1] or found[2])):
+    if hz := roles.ticks_hz(column.name):
         return ticks(hz)
     stated, fitting = roles.named_unit(column.name), roles.interval_unit(median)
     if stated in roles.SECONDS_PER_UNIT:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from drivers.files.doubt import AmbiguousFileError
-from drivers.files.heartbeats import why_no_intervals
+from drivers.files.heartbeats import looks_like_ecg, why_no_intervals
 from drivers.stream import SourceError
 from tests.drivers.stored import Whole
 from tests.dsp.hrv.rhythms import resting_ms
@@ -86,6 +86,39 @@ def test_odd_stamps_of_a_whole_series_make_no_gap(read, stamps):
 def test_stamps_in_samples_and_a_paced_heart_are_no_contradiction(read):
     assert read("time,rr", np.rint(500 * AT_S), RR).rr_ms.tolist() == RR.tolist()
     assert len(read("date,rr", clocks(0.857 * np.arange(400)), [857] * 400).rr_ms) == 400
+
+
+def test_exact_stamps_show_every_gap_though_most_beats_are_lost(read):
+    kept = np.flatnonzero(np.random.default_rng(1).random(400) < 0.25)
+    whole = read("1741080600.0, IBI", AT_S[kept].round(3), RR[kept] / 1000)
+    assert len(whole.gaps) == np.count_nonzero(np.diff(kept) > 1)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        ("time [s/256],RR [s]", 429769691837 + np.rint(256 * AT_S).astype(int), RR / 1000),
+        ("rr,PSD (ms^2/Hz)", RR, np.linspace(900, 1, 400).round(2)),
+        ("rr,event_name,packet_id", RR, ["rest"] * 200 + ["walk"] * 200, np.arange(400) // 20),
+    ],
+    ids=range(3),
+)
+def test_other_columns_are_not_taken_for_clocks_or_people(read, table):
+    whole = read(*table)
+    assert (whole.rr_ms.tolist(), whole.gaps) == (RR.tolist(), [])
+
+
+def test_what_is_beside_an_ecg_or_made_from_it_is_no_lead(read):
+    heading = "RSP100C (Volts),ECG100C (mV),ECG_Rate,ECG_Quality"
+    whole = read(heading, PULSE, MV, PULSE / 9, PULSE / 999, options="fs=250")
+    assert whole.mv.tolist() == MV[:, None].tolist()
+
+
+def test_real_intervals_are_not_taken_for_raw_counts_of_an_ecg(data):
+    rr_ms = Whole(data / "files" / "2017-06-29 13-11-53.txt").rr_ms
+    for size in 300, 1000:
+        assert not any(looks_like_ecg(rr_ms[at : at + size]) for at in range(0, 4000, 100))
+    assert len(Whole(data / "reference" / "kubios_result.txt").rr_ms) == 423
 
 
 def test_a_clock_shows_the_gap_that_a_sum_hides(read):
