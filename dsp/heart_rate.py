@@ -12,6 +12,7 @@ _SLOW_MS, _SLOW_INTERVALS = 1200.0, 4
 _OLDEST_S = 15.0
 _STALE_S = 4.0
 _ORGANISED_INTERVALS, _SLOWEST_MS = 3, 3900.0
+_SURE_AFTER_DOUBT, _ANOTHER_RATE = 3, 1.5
 _MOST_DOUBTS, _SCATTERED_INTERVALS = 3, 9
 
 
@@ -36,6 +37,19 @@ class HeartRate:
         self._rr_ms.append(beat.rr_ms)
         self._unbroken = self._unbroken + 1 if beat.rr_ms < _SLOWEST_MS else 0
         self._is_borne_out = goes_on or self._begins(beat.t)
+        if self._unbroken == _SURE_AFTER_DOUBT and len(self._doubts_t) == _MOST_DOUBTS:
+            self._drop_another_rate()
+
+    def _drop_another_rate(self) -> None:
+        """What came before a run of doubtful beats, at quite another rate, was often artefact."""
+        rr_ms, older = list(self._rr_ms), len(self._t) - _SURE_AFTER_DOUBT
+        if older < 1 or self._t[older - 1] > self._doubts_t[0]:
+            return
+        before_ms, since_ms = sum(rr_ms[:older]) / older, rr_ms[older:]
+        if min(since_ms) > _ANOTHER_RATE * before_ms or _ANOTHER_RATE * max(since_ms) < before_ms:
+            for _ in range(older):
+                self._t.popleft()
+                self._rr_ms.popleft()
 
     def _begins(self, t: float) -> bool:
         """Noise alone gives a few likely beats among doubtful ones, so doubts ask more proof."""

@@ -46,3 +46,12 @@ def test_a_few_likely_beats_among_doubtful_ones_begin_no_rate_but_keep_one():
     for t in range(20, 26):
         fresh.add(Beat(t, t, "N", 1000.0, True))
     assert fresh.bpm(t) == 60
+
+
+@pytest.mark.parametrize(("before_ms", "shown_bpm"), [(230, 75), (700, 81)])
+def test_what_came_before_doubtful_beats_counts_only_if_it_is_of_a_like_rate(before_ms, shown_bpm):
+    rate, t = HeartRate(), 0.0
+    for rr_ms, trusted in [(before_ms, True)] * 6 + [(400, False)] * 3 + [(800, True)] * 4:
+        t += rr_ms / 1000
+        rate.add(Beat(t, t, "N", rr_ms, False, trusted=trusted))
+    assert rate.bpm(t) == pytest.approx(shown_bpm, abs=0.5)

@@ -3,7 +3,7 @@
 import math
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
 
 from monitor.display.state.bed import BedState
 from monitor.display.state.identity import Identity
@@ -51,7 +51,9 @@ class Header(QWidget):
         top = hbox(spacing_em=1.0)
         for label in (self.origin, self.bed, self.patient, self.phase):
             top.addWidget(label, 0, Qt.AlignmentFlag.AlignVCenter)
-        top.addWidget(self.detail)
+        # It takes only what the bed's name and the patient's code leave.
+        self.detail.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        top.addWidget(self.detail, 1000)
         top.addStretch(1)
         top.addWidget(self.battery)
         top.addWidget(self.elapsed)
