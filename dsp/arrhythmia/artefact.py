@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from dsp.arrhythmia.history import LeadHistory
+from dsp.beats.waking import JOLT_S, PLAIN_BEATS, WAKING_S, is_silent
 
 _CALM_CHANCE, _CALM_SPAN_S = 0.3, 2.4
 _MARCHING_S, _IN_STEP, _FEWEST_MARCHING = 3.6, 0.1, 3
 _BEFORE_ONSET, _SURE_BEFORE_ONSET, _ONSET_S = 5, 3, 1.5
-_HEART_S, _PLAIN_BEATS, _SETTLING_S, _JOLT_MV = 5, 4, 8, 1.0
-_WAKING_S = 10
+_HEART_S, _SETTLING_S, _JOLT_MV = 5, 8, 1.0
 _REPORTS, _STEPS_S, _WITH_STEPS = 16, 3.0, 0.05
 
 
@@ -71,15 +71,19 @@ class HookUp:
         if self.is_over:
             return
         seconds = [lead.seconds[-1] for lead in leads]
-        if all(second.quality in ("flat", "missing") for second in seconds):
+        if all(
+            lead.seconds[-1].quality == "missing" or is_silent(lead.last_seconds(JOLT_S))
+            for lead in leads
+        ):
             self._silent_t = end_t
         if calibrated and any(s.size_mv > _JOLT_MV and not s.beats for s in seconds):
             self._jolt_t = end_t
         self.is_over = any(map(_shows_heart, leads))
 
-    def is_waking(self, end_t: int) -> bool:
-        """The line has just come to life, and an amplifier that settles can ring like a heart."""
-        return not self.is_over and end_t - self._silent_t <= _WAKING_S
+    @property
+    def waking_until_t(self) -> float:
+        """The line had just come to life, and an amplifier that settles can ring like a heart."""
+        return -math.inf if self.is_over else self._silent_t + WAKING_S
 
     def was_jolted(self, end_t: int) -> bool:
         """An amplifier is deaf for some seconds after that."""
@@ -87,8 +91,8 @@ class HookUp:
 
 
 def _shows_heart(lead: LeadHistory) -> bool:
-    seconds, beats = lead.last_seconds(_HEART_S), list(lead.beats)[-_PLAIN_BEATS:]
-    is_plain = sum(beat.sure and beat.label == "N" for beat in beats) == _PLAIN_BEATS
+    seconds, beats = lead.last_seconds(_HEART_S), list(lead.beats)[-PLAIN_BEATS:]
+    is_plain = sum(beat.sure and beat.label == "N" for beat in beats) == PLAIN_BEATS
     return is_plain or (
         lead.ordinary_s >= _HEART_S
         and all(second.quality == "good" for second in seconds)

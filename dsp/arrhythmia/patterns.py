@@ -14,7 +14,8 @@ _COUPLET_S = 0.6
 _CYCLES = 3
 _CYCLE_NAMES: dict[int, Name] = {1: "bigeminy", 2: "trigeminy"}
 _SHORTEST_SVT, _SVT_MS, _EARLY, _SLOWING = 5, 500.0, 0.78, 1.3
-_USUAL_OF, _LEAST_LEAP = 5, 1.15
+# Of so many that a few missed beats cannot make the true pace look like a leap.
+_USUAL_OF, _FEWEST_USUAL, _LEAST_LEAP = 13, 5, 1.15
 # From the R wave to the peak of the T wave at 60 bpm. It follows the cube root of the interval.
 _T_PEAK_MS, _ON_T_MS = 280.0, 100.0
 
@@ -89,7 +90,8 @@ class Patterns:
     @property
     def _usual_ms(self) -> float:
         """0 while it is not known."""
-        return sorted(self._sinus_ms)[_USUAL_OF // 2] if len(self._sinus_ms) == _USUAL_OF else 0.0
+        count = len(self._sinus_ms)
+        return sorted(self._sinus_ms)[count // 2] if count >= _FEWEST_USUAL else 0.0
 
     def _follow_ventricles(self, t: float, is_ventricular: bool, rr_ms: float) -> list[Pattern]:
         run, cycles, ended = self._run, self._cycles, []

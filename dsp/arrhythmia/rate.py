@@ -56,13 +56,15 @@ def _slow_span(end_t: int, lead: LeadHistory) -> tuple[float, float] | None:
     )
 
 
-def fast_bpm(end_t: int, leads: Sequence[LeadHistory], limit_bpm: float) -> float | None:
-    """The rate over 13 beats, if it is over the limit on a lead that can be believed."""
+def fast_bpm(
+    end_t: int, leads: Sequence[LeadHistory], limit_bpm: float, since_t: float
+) -> float | None:
+    """The rate over 13 beats after `since_t`, if it is over the limit on a believable lead."""
     for lead in leads:
         if len(lead.beats) < FAST_BEATS or lead.beats[-1].t < end_t - 1:
             continue
         span_s = lead.beats[-1].t - lead.beats[-FAST_BEATS].t
-        if span_s > 60 * FAST_BEATS / limit_bpm + 1:
+        if span_s > 60 * FAST_BEATS / limit_bpm + 1 or lead.beats[-FAST_BEATS].t < since_t:
             continue
         beats = list(lead.beats)[1 - FAST_BEATS :]
         # Without the longest interval, one missed beat cannot hide the rate.

@@ -1,5 +1,6 @@
 """Which dangerous rhythms each second shows. docs/reference/alarms.md has the rules in words."""
 
+import math
 import statistics
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -86,7 +87,7 @@ class ArrhythmiaWatch:
             self._ventricular, self.believes_rate = None, True
             return self._of_rate(end_t, limits)
         self._hook_up.see(end_t, self._leads, calibrated=calibrated)
-        cadence, waking = self._steps.cadence_per_min(end_t), self._hook_up.is_waking(end_t)
+        cadence, waking = self._steps.cadence_per_min(end_t), end_t <= self._hook_up.waking_until_t
         moving = self._exercise or cadence is not None
         circumstances = Circumstances(moving, waking, cadence, limits.paced)
         still_s = self._still_s(end_t, calibrated=calibrated)
@@ -147,11 +148,12 @@ class ArrhythmiaWatch:
 
     def _of_rate(self, end_t: int, limits: Limits) -> Found:
         found: Found = {}
+        since_t = self._hook_up.waking_until_t if self._has_ecg else -math.inf
         if bpm := slow_bpm(end_t, self._leads, limits.bradycardia_bpm):
             found["bradycardia"] = f"under {limits.bradycardia_bpm:g} bpm"
             if bpm < limits.extreme_bradycardia_bpm:
                 found["extreme_bradycardia"] = f"under {limits.extreme_bradycardia_bpm:g} bpm"
-        elif bpm := fast_bpm(end_t, self._leads, limits.tachycardia_bpm):
+        elif bpm := fast_bpm(end_t, self._leads, limits.tachycardia_bpm, since_t):
             found["tachycardia"] = f"{bpm:.0f} bpm"
             if bpm > limits.extreme_tachycardia_bpm:
                 found["extreme_tachycardia"] = found["tachycardia"]

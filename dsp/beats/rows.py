@@ -5,6 +5,7 @@ from typing import get_args
 
 from dsp.beat import Beat, Label, Revision, open_beat
 from dsp.beats.quality import QUALITIES, LeadBeat, LeadSecond
+from dsp.beats.waking import Waking
 from kernels.beats.state import BEAT_ROW, DETECTION, REVISION, Records
 
 TimedSecond = tuple[int, float, LeadSecond]
@@ -18,6 +19,7 @@ _new = tuple.__new__
 class RowReader:
     def __init__(self) -> None:
         self._unfiled: deque[LeadBeat] = deque()
+        self._waking = Waking()
         self.revisions: list[Revision] = []
         """Those of the latest rows."""
 
@@ -34,7 +36,7 @@ class RowReader:
                 label, rr_ms = _LABELS[code], rr_ms if rr_ms == rr_ms else None
                 is_nn, chance = chance > 0.5, chance if chance == chance else None
                 beat = t, seen_t, label, rr_ms, is_nn, False, trusted, "sinus", atrial
-                beats.append(open_beat(beat, chance))
+                beats.append(self._waking.judged(open_beat(beat, chance), sure=sure))
                 seen = t, label, rr_ms, trusted, ventricular, size_mv, slope_mv, sure
                 unfiled.append(_new(LeadBeat, seen))
             elif kind == REVISION:
@@ -44,6 +46,7 @@ class RowReader:
                 own = []
                 while unfiled and unfiled[0].t <= t:
                     own.append(unfiled.popleft())
-                second = QUALITIES[code], noise, size_mv, ventricular, fibrillation, own
-                seconds.append((int(t), seen_t, _new(LeadSecond, second)))
+                fields = QUALITIES[code], noise, size_mv, ventricular, fibrillation, own
+                seconds.append((int(t), seen_t, second := _new(LeadSecond, fields)))
+                self._waking.see_second(t, second)
         return beats, seconds, detections_t

@@ -61,3 +61,7 @@ def test_a_leap_in_rate_is_a_supraventricular_tachycardia_whatever_its_labels(la
 
 def test_exercise_is_no_supraventricular_tachycardia():
     assert found("N" * 60, np.geomspace(800, 320, 60)) == []
+
+
+def test_a_few_missed_beats_do_not_make_the_true_pace_a_leap():
+    assert found("N" * 34, [360] * 11 + [720] * 3 + [360] * 20) == []

@@ -28,6 +28,37 @@ def test_a_strap_that_is_being_put_on_raises_no_arrest():
     assert list(alarms(switched_on(60), exercise=True)) == ["no_heart_rate"]
 
 
+@pytest.mark.parametrize(
+    ("name", "ringing_until_t", "bpm"),
+    [("belt10", 12, 137), ("belt19", 22, 96), ("shirt03", 11, 138), ("shirt13", 11, 82)],
+)
+def test_a_real_amplifier_that_rings_as_it_settles_gives_no_numbers(
+    data, name, ringing_until_t, bpm
+):
+    """The rates were counted on the traces."""
+    mv = wfdb.rdrecord(str(data / "sport" / name), 0, (ringing_until_t + 9) * FS).p_signal
+    events = follow(ecg_chunk(mv))
+    ringing = [e for e in events if e.type == "beat" and e.t < ringing_until_t]
+    assert len(ringing) > 10
+    assert not any(beat.nn for beat in ringing)
+    rates = [e.hr_bpm for e in events if e.type == "vitals" and e.hr_bpm]
+    assert len(rates) > 2
+    assert rates == pytest.approx([bpm] * len(rates), rel=0.08)
+    raised = {e.name for e in events if e.type == "alarm"}
+    assert not raised & {"vt", "vf", "nsvt", "svt", "extreme_tachycardia"}
+
+
+def test_a_plain_heart_after_a_silent_line_soon_has_its_rate_and_its_intervals():
+    events = follow(switched_on(6))
+    assert next(e.t for e in events if e.type == "vitals" and e.hr_bpm) <= 13
+    assert next(e.t for e in events if e.type == "beat" and e.nn) < 12
+
+
+def test_a_fibrillation_after_a_jolt_is_raised():
+    mv = 10 * np.exp(-T / 0.3) * (T > 0.02) + fibrillation(90)
+    assert alarms(ecg_chunk(mv))["vf"][0] < 8
+
+
 def test_at_rest_a_line_that_stays_silent_is_asystole():
     assert alarms(switched_on(60))["asystole"][0] < 12
 
