@@ -16,6 +16,8 @@ from monitor.display.widgets.text import CENTRE, LEFT, clock_text, draw_line, se
 _HEIGHT_EM, _FIRST_EM, _OTHERS_EM, _MORE_EM = 2.7, 1.6, 1.1, 6.5
 _BED_NAME_CHARS = 18
 _MOST_CHIPS, _MOST_LISTED = 12, 30
+# Their detail is the rate when they were raised, which must not pass for the present one.
+_WITH_A_RATE = "tachycardia", "extreme_tachycardia", "vt", "svt", "ventricular_rhythm"
 WHOLE_WINDOW = ""
 """In place of a bed, for an alarm that concerns all of them."""
 
@@ -28,6 +30,8 @@ def headline(alarm: Entry) -> tuple[str, str]:
     """Its title, with no sign or bed, and a note."""
     title = alarm.label.upper() if alarm.priority == "high" else alarm.label
     note = alarm.detail or ""
+    if alarm.name in _WITH_A_RATE and note:
+        note = f"began at {note}"
     if alarm.name.startswith("advisory_") and note:
         finding, _, note = note.partition(". ")
         title += f": {finding}"

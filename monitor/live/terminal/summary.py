@@ -109,7 +109,8 @@ def _log_lines(mailbox: Mailbox, console: Console, beds: dict[str, _Bed]) -> Non
             due = bed.vitals and bed.vitals.t % _LOG_EVERY_S == 0
             ending = isinstance(event, StatusEvent) and event.state == "ended" != bed.state
             if (due and isinstance(event, VitalsEvent)) or (ending and bed.vitals):
-                console.print(_log_line(bed), soft_wrap=True)
+                # Laying out a line that has no style would take a tenth of a fast replay.
+                print(_log_line(bed).plain, file=console.file, flush=True)
             bed.note(event)
             if isinstance(event, StatusEvent):
                 console.print(_status_line(event), soft_wrap=True)

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
 
+from monitor.display.alarms.banner import headline
 from monitor.display.alarms.bar import AlarmBar
 from monitor.display.bedside.window import MonitorWindow
+from monitor.display.state.alarm_log import Entry
 from monitor.display.state.bed import BedState
 from monitor.display.widgets import theme
 from monitor.live.launch import SessionOptions, open_session
@@ -142,3 +144,10 @@ def test_a_click_in_the_history_shows_the_ecg_of_that_alarm(qtbot):
     assert window.view.ecg.isVisible()
     qtbot.keyClick(window, "h")
     assert window.view.board.isVisible()
+
+
+def test_the_rate_that_raised_an_alarm_does_not_pass_for_the_present_one():
+    fast = Entry("tachycardia", "Tachycardia", "medium", 10.0, "125 bpm")
+    slow = Entry("bradycardia", "Bradycardia", "medium", 10.0, "under 40 bpm")
+    assert headline(fast) == ("Tachycardia", "began at 125 bpm")
+    assert headline(slow) == ("Bradycardia", "under 40 bpm")
