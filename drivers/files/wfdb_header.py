@@ -31,9 +31,10 @@ def standard_record(name: str, signal_files: Sequence[str] = ()) -> Iterator[str
     with tempfile.TemporaryDirectory(prefix="hrvmon-", ignore_cleanup_errors=True) as folder:
         Path(folder, header.name).write_bytes(mended)
         for file in set(signal_files) - {header.name}:
-            try:
+            with contextlib.suppress(OSError):
                 Path(folder, file).symlink_to(header.with_name(file))
-            except OSError:  # Windows keeps links for administrators.
+            # Windows keeps links for administrators, and Wine only claims to make them.
+            if not Path(folder, file).exists():
                 shutil.copyfile(header.with_name(file), Path(folder, file))
         yield str(Path(folder, header.stem))
 

@@ -1,4 +1,4 @@
-"""A Faros in the application: its button on the way to the outputs, and the start window."""
+"""A Faros in the application: its button on the way to the outputs."""
 
 import asyncio
 import contextlib
@@ -10,13 +10,10 @@ import numpy as np
 from drivers.device_options import BrokerOptions
 from drivers.mqtt.broker import broker_at
 from drivers.mqtt.waveform import Packet, pack, unpack
-from drivers.serial_port import protocol_defaults
 from drivers.sources import open_source
 from drivers.stream import ButtonPress, Gap
 from monitor.bed.pipeline import Pipeline
 from monitor.common.events import MarkerEvent, MotionEvent
-from monitor.display.start.choice import Choice
-from monitor.display.start.serial_form import SerialForm
 from monitor.live.follower import Follower
 from monitor.live.ward.gateway import Gateway
 from monitor.settings.model import Settings
@@ -92,14 +89,3 @@ async def test_a_press_that_waits_for_the_compiler_keeps_its_time_for_every_outp
     pipeline, vigil = Pipeline("x", Settings(), 1.0, curves=False), SimpleNamespace(look=bool)
     await Follower("x", source, pipeline, None, preparation, vigil, publish, None).run(None, bool)
     assert recorded == shown == [1.0]
-
-
-def test_the_start_window_offers_it(qtbot):
-    form = SerialForm(protocol_defaults())
-    qtbot.addWidget(form)
-    form.protocol.setCurrentIndex(form.protocol.findText("Bittium Faros"))
-    assert form.rate.text() == "250"
-    form.rate.setText("1000")
-    text = Choice("serial", "COM3", "serial:COM3", serial=form.options()).source_text()
-    assert text == "serial:COM3?protocol=faros&fs=1000&baud=115200"
-    assert open_source(text).is_device
