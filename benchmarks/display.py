@@ -40,7 +40,7 @@ STARTS = 3
 
 
 def ours(
-    stored: StoredStream, beds: int, size: tuple[int, int], seconds: float
+    stored: StoredStream, beds: int, size: tuple[int, int], seconds: float, apart_s: float
 ) -> tuple[float, tuple[int, int]]:
     """Return the processor time of a frame, and the size of a trace."""
     # Made beforehand, as a device's samples cost the monitor nothing to make.
@@ -62,8 +62,7 @@ def ours(
         for i, part in enumerate(parts):
             OnPaint(part.sweep, lambda i=i: painted(i))
         for i, source in enumerate(sources):
-            # Devices are not in step.
-            source.zero_s = time.monotonic() + 0.1 + i / beds * PACKET_S
+            source.zero_s = time.monotonic() + 0.1 + i / beds * apart_s
         run_for(SETTLE_S)
         frames.update(dict.fromkeys(frames, 0))
         delays_s.clear()
@@ -136,12 +135,15 @@ def main() -> None:
     parser.add_argument("--size", type=pixels, default="1920x1080")
     parser.add_argument("--seconds", type=float, default=20)
     parser.add_argument("--beds", type=int, nargs="*", default=[1, 16])
+    parser.add_argument(
+        "--apart", type=float, default=PACKET_S, help="seconds, up to 7, over which the beds begin"
+    )
     arguments = parser.parse_args()
     if themed_application().platformName() != "xcb":
         parser.error("this needs an X server; see the top of the file")
     stored = open_stored(arguments.source)
     for beds in arguments.beds:
-        frame_s, pane = ours(stored, beds, arguments.size, arguments.seconds)
+        frame_s, pane = ours(stored, beds, arguments.size, arguments.seconds, arguments.apart)
         if beds == 1:
             fps, cores = peer(stored, pane, arguments.seconds / 4)
             print(

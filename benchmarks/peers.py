@@ -11,7 +11,7 @@ import tracemalloc
 import warnings
 from collections.abc import Iterator
 from functools import partial
-from itertools import product
+from itertools import islice, product
 from pathlib import Path
 
 import antropy
@@ -39,7 +39,7 @@ from monitor.stored.review.alarms import FileAlarms
 
 _FS_HZ = 360
 _BLOCK_SAMPLES = 60 * _FS_HZ
-_WEEK_BEATS = 750_000
+_WEEK_BEATS, _REPORTS = 750_000, 100
 
 
 def _qrs(chunks: list[EcgChunk]) -> None:
@@ -51,7 +51,7 @@ def _qrs(chunks: list[EcgChunk]) -> None:
 
 def _alarms(chunks: list[EcgChunk], settings: Settings) -> None:
     finder = BeatFinder()
-    alarms = FileAlarms("bed", settings, finder)
+    alarms = FileAlarms("bed", settings, finder, {})
     for chunk in chunks:
         alarms.see(finder.feed(chunk))
 
@@ -108,9 +108,16 @@ def _windows(day_ms: FloatArray) -> Iterator[Row]:
     all_s, peer_s = fastest_s(partial(_filled, beats), peer, repeats=5)
     yield _beside("A beat into time domain, DFA and AC/DC", all_s / len(beats), "NeuroKit2", peer_s)
     window = _filled(beats[: len(first_ms)])
-    works = lambda: [window.report(300) for _ in range(20)], partial(_peer_every_index, first_ms)
-    twenty_s, peer_s = fastest_s(*works, repeats=15)
-    yield _beside("Every short-window index", twenty_s / 20, "NeuroKit2", peer_s)
+    later = iter(beats[len(first_ms) :])
+
+    def slide() -> None:
+        """Always onward, as part of a report is remembered."""
+        for beat in islice(later, _REPORTS):
+            window.add(beat)
+            window.report(beat.t)
+
+    all_s, peer_s = fastest_s(slide, partial(_peer_every_index, first_ms), repeats=15)
+    yield _beside("Every short-window index", all_s / _REPORTS, "NeuroKit2", peer_s)
 
 
 def _entropy(day_ms: FloatArray) -> Iterator[Row]:

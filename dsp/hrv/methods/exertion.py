@@ -1,6 +1,7 @@
 """Two indices in the forms that hold during exercise."""
 
 import functools
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,7 +16,7 @@ from kernels.hrv.dfa import box_fluctuations
 THRESHOLDS = 0.75, 0.5
 """Of α1, near the two ventilatory thresholds of a ramp test (Rogers and others, 2021)."""
 _SPAN_S, _FEWEST, _BOXES, _SMOOTHING = 120.0, 64, np.arange(4, 17, dtype=np.int64), 500.0
-_ABOVE_BREATHING_HZ, _MOST_ESTIMATES = 0.1, 12
+_ABOVE_BREATHING_HZ, _MOST_ESTIMATES, _STEP_S = 0.1, 12, 20.0
 
 
 def exercise_alpha1(series: NnSeries) -> float:
@@ -50,7 +51,19 @@ def hf_to_breathing_hz(
 
 
 def _estimates(series: NnSeries) -> list[float]:
-    intervals = breathing.Series(series.t, series.nn_ms[None])
-    ends_t = np.linspace(series.t[0] + breathing.SPAN_S, series.t[-1], _MOST_ESTIMATES)
-    found = (breathing.breaths_per_min(end_t, None, intervals) for end_t in ends_t.tolist())
+    """At round times, so that a window that has slid a little asks for the same minutes again."""
+    t, nn_ms, _ = series
+    first_t, last_t = float(t[0]) + breathing.SPAN_S, float(t[-1])
+    step_s = _STEP_S * max(math.ceil((last_t - first_t) / _STEP_S / _MOST_ESTIMATES), 1)
+    found = []
+    for steps in range(math.ceil(first_t / step_s), math.floor(last_t / step_s) + 1):
+        end_t = steps * step_s
+        minute = slice(*t.searchsorted((end_t - breathing.SPAN_S, end_t), "right"))
+        found.append(_estimate(end_t, t[minute].tobytes(), nn_ms[minute].tobytes()))
     return [per_min for per_min in found if per_min]
+
+
+@functools.lru_cache(maxsize=256)
+def _estimate(end_t: float, t: bytes, nn_ms: bytes) -> float | None:
+    intervals = breathing.Series(np.frombuffer(t), np.frombuffer(nn_ms)[None])
+    return breathing.breaths_per_min(end_t, None, intervals)

@@ -93,5 +93,7 @@ class _Replay:
             yield chunk
 
     def hear(self, finder: BeatFinder, beats: list[Beat]) -> None:
-        self._alarms = self._alarms or FileAlarms(self._bed, self._settings, finder, self._waves)
+        self._alarms = self._alarms or FileAlarms(
+            self._bed, self._settings, finder, self._waves.causes
+        )
         self.events += map(as_dict, self._alarms.see(beats))

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 
+from dsp.arrhythmia.watch import Found
 from dsp.beat import Beat
 from dsp.beats.quality import Second
 from monitor.bed.alarms.bed_alarms import BedAlarms
 from monitor.bed.beats import BeatFinder
 from monitor.common.events import AlarmEvent
 from monitor.settings.model import Settings
-from monitor.stored.analysis.waves import StoredWaves
 
 # After so long without data, further seconds change no alarm.
 _SETTLED_S = 200
@@ -19,10 +19,10 @@ class FileAlarms:
     """The pipeline gives the same, but keeps its beats to itself and takes far longer."""
 
     def __init__(
-        self, bed: str, settings: Settings, finder: BeatFinder, waves: StoredWaves
+        self, bed: str, settings: Settings, finder: BeatFinder, wave_causes: dict[int, Found]
     ) -> None:
-        """`waves` must hear of each chunk's beats first."""
-        self._waves = waves
+        """`wave_causes` are ST's and QT's by the second. They must come before their beats."""
+        self._wave_causes = wave_causes
         self._alarms = BedAlarms(bed, settings.alarms, exercise=False)
         self._finder = finder
         self._seconds: dict[int, tuple[Second, bool]] = {}
@@ -43,8 +43,8 @@ class FileAlarms:
             known = self._seconds.pop(t, None)
             second, calibrated = known or (Second(t, t, "missing"), False)
             events += self._alarms.see(second, calibrated=calibrated)
-            if t in self._waves.causes:
-                self._alarms.waves.causes = self._waves.causes.pop(t)
+            if t in self._wave_causes:
+                self._alarms.waves.causes = self._wave_causes.pop(t)
             self._missing_s = 0 if known else self._missing_s + 1
             self._next_t += 1
             if self._missing_s > _SETTLED_S:

@@ -76,7 +76,7 @@ class Survey:
         finder = BeatFinder(Pacing.recorded_in(self._stored))
         limits = self._settings.alarms.limits_for(self._stored.name, exercise=False)
         waves = self.waves = StoredWaves(self._stored, limits, self._lead)
-        alarms = self._spool and FileAlarms(self._stored.name, self._settings, finder, waves)
+        alarms = self._spool and FileAlarms(self._stored.name, self._settings, finder, waves.causes)
         settling, is_labelled = Settling(finder), False
 
         def keep(beats: list[Beat]) -> None:
