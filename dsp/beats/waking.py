@@ -9,7 +9,7 @@ from dsp.beats.quality import LeadSecond
 
 WAKING_S, PLAIN_BEATS = 10, 4
 JOLT_S, _STUNNED_SHARE = 4, 0.05
-_CONVINCING_BEATS = 8
+_CONVINCING_BEATS, _SLOWEST_RINGING_MS = 8, 600.0
 
 
 def is_silent(seconds: Sequence[LeadSecond]) -> bool:
@@ -22,7 +22,7 @@ def is_silent(seconds: Sequence[LeadSecond]) -> bool:
 
 
 class Waking:
-    """Of one lead, from a silent second until plain sinus beats are seen or the ringing is over."""
+    """Of one lead, from a silent second until plain beats are seen or the ringing is over."""
 
     def __init__(self) -> None:
         self._seconds: deque[LeadSecond] = deque(maxlen=JOLT_S)
@@ -39,8 +39,9 @@ class Waking:
         if beat.t > self._until_t:
             self._believed += beat.trusted
             return beat
-        self._plain = self._plain + 1 if sure and beat.label == "N" else 0
+        is_plain = sure or (beat.trusted and (beat.rr_ms or 0.0) > _SLOWEST_RINGING_MS)
+        self._plain = self._plain + 1 if is_plain else 0
         if self._plain == PLAIN_BEATS:
             self._until_t = -math.inf
-        is_believed = beat.trusted and (self._believed >= _CONVINCING_BEATS or self._plain > 1)
+        is_believed = beat.trusted and (self._believed >= _CONVINCING_BEATS or is_plain)
         return beat._replace(is_nn=False, trusted=is_believed)

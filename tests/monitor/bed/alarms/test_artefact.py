@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import wfdb
 
+from benchmarks.beats import resampled
 from drivers.stream import Motion
 from tests.monitor.bed.alarms.test_bed_alarms import FS, SINUS_T, T, alarms, episode, follow
 from tests.signals import drawn, ecg_chunk, fibrillation
@@ -52,6 +53,14 @@ def test_a_plain_heart_after_a_silent_line_soon_has_its_rate_and_its_intervals()
     events = follow(switched_on(6))
     assert next(e.t for e in events if e.type == "vitals" and e.hr_bpm) <= 13
     assert next(e.t for e in events if e.type == "beat" and e.nn) < 12
+
+
+@pytest.mark.parametrize("name", ["107", "119", "232"], ids=["paced", "ectopic", "atrial"])
+def test_nor_does_an_odd_rhythm_wait_for_its_rate(data, name):
+    mv = wfdb.rdrecord(str(data / "mitdb" / name), 20_000, 30_000, channels=[0]).p_signal[:, 0]
+    mv = resampled(mv - np.median(mv), 360, FS)
+    events = follow(ecg_chunk(np.append(np.random.default_rng(0).normal(0, 0.003, 3 * FS), mv)))
+    assert next(e.t for e in events if e.type == "vitals" and e.hr_bpm) <= 11
 
 
 def test_a_fibrillation_after_a_jolt_is_raised():
