@@ -11,7 +11,7 @@ from dsp.beats.waking import JOLT_S, PLAIN_BEATS, WAKING_S, is_silent
 _CALM_CHANCE, _CALM_SPAN_S = 0.3, 2.4
 _MARCHING_S, _IN_STEP, _FEWEST_MARCHING = 3.6, 0.1, 3
 _BEFORE_ONSET, _SURE_BEFORE_ONSET, _ONSET_S = 5, 3, 1.5
-_HEART_S, _SETTLING_S, _JOLT_MV = 5, 8, 1.0
+_HEART_S, _SETTLING_S, _JOLT_MV, _LONG_OFF_S = 5, 8, 1.0, 10
 _REPORTS, _STEPS_S, _WITH_STEPS = 16, 3.0, 0.05
 
 
@@ -61,16 +61,21 @@ def was_clear_before(lead: LeadHistory, onset_t: float) -> bool:
 
 
 class HookUp:
-    """The time until a heart is first seen, in which electrodes may be being put on."""
+    """The time until a heart is seen, at first or after the electrodes were long off."""
 
     def __init__(self) -> None:
         self.is_over = False
-        self._silent_t = self._jolt_t = -math.inf
+        self._off_s = 0
+        self._silent_t = self._jolt_t = self._off_t = -math.inf
 
     def see(self, end_t: int, leads: Sequence[LeadHistory], *, calibrated: bool) -> None:
+        seconds = [lead.seconds[-1] for lead in leads]
+        is_off = all(second.quality == "missing" for second in seconds)
+        self._off_s = self._off_s + 1 if is_off else 0
+        if self._off_s >= _LONG_OFF_S:
+            self.is_over, self._off_t = False, end_t
         if self.is_over:
             return
-        seconds = [lead.seconds[-1] for lead in leads]
         if all(
             lead.seconds[-1].quality == "missing" or is_silent(lead.last_seconds(JOLT_S))
             for lead in leads
@@ -78,7 +83,7 @@ class HookUp:
             self._silent_t = end_t
         if calibrated and any(s.size_mv > _JOLT_MV and not s.beats for s in seconds):
             self._jolt_t = end_t
-        self.is_over = any(map(_shows_heart, leads))
+        self.is_over = any(_shows_heart(lead, self._off_t) for lead in leads)
 
     @property
     def waking_until_t(self) -> float:
@@ -90,9 +95,11 @@ class HookUp:
         return not self.is_over and end_t - self._jolt_t <= _SETTLING_S
 
 
-def _shows_heart(lead: LeadHistory) -> bool:
+def _shows_heart(lead: LeadHistory, since_t: float) -> bool:
     seconds, beats = lead.last_seconds(_HEART_S), list(lead.beats)[-PLAIN_BEATS:]
-    is_plain = sum(beat.sure and beat.label == "N" for beat in beats) == PLAIN_BEATS
+    is_plain = (
+        sum(beat.sure and beat.label == "N" and beat.t > since_t for beat in beats) == PLAIN_BEATS
+    )
     return is_plain or (
         lead.ordinary_s >= _HEART_S
         and all(second.quality == "good" for second in seconds)

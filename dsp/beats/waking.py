@@ -9,7 +9,7 @@ from dsp.beats.quality import LeadSecond
 
 WAKING_S, PLAIN_BEATS = 10, 4
 JOLT_S, _STUNNED_SHARE = 4, 0.05
-_CONVINCING_BEATS, _SLOWEST_RINGING_MS = 8, 600.0
+_CONVINCING_BEATS, _USUAL_RINGING_MS, _SLOWEST_RINGING_MS = 8, 300.0, 600.0
 
 
 def is_silent(seconds: Sequence[LeadSecond]) -> bool:
@@ -26,22 +26,35 @@ class Waking:
 
     def __init__(self) -> None:
         self._seconds: deque[LeadSecond] = deque(maxlen=JOLT_S)
-        self._until_t = -math.inf
-        self._plain = self._believed = 0
+        self._until_t = self._vouched_t = -math.inf
+        self._plain = self._vouched = 0
 
     def see_second(self, end_t: float, second: LeadSecond) -> None:
         self._seconds.append(second)
         if is_silent(self._seconds):
             self._until_t, self._plain = end_t + WAKING_S, 0
+            if end_t - self._vouched_t > WAKING_S:
+                self._vouched = 0
 
     def judged(self, beat: Beat, *, sure: bool) -> Beat:
-        """Once a heart has been seen, a flat line may be its pause, so what follows is trusted."""
-        if beat.t > self._until_t:
-            self._believed += beat.trusted
-            return beat
-        is_plain = sure or (beat.trusted and (beat.rr_ms or 0.0) > _SLOWEST_RINGING_MS)
-        self._plain = self._plain + 1 if is_plain else 0
-        if self._plain == PLAIN_BEATS:
-            self._until_t = -math.inf
-        is_believed = beat.trusted and (self._believed >= _CONVINCING_BEATS or is_plain)
-        return beat._replace(is_nn=False, trusted=is_believed)
+        """Soon after a heart was seen, silence may be its pause, so what follows is trusted."""
+        is_vouched = beat.trusted
+        if beat.t <= self._until_t:
+            is_plain = _is_plain(beat, sure=sure)
+            self._plain = self._plain + 1 if is_plain else 0
+            if self._plain == PLAIN_BEATS:
+                self._until_t = -math.inf
+            is_vouched &= is_plain
+            is_trusted = is_vouched or (beat.trusted and self._vouched >= _CONVINCING_BEATS)
+            beat = beat._replace(is_nn=False, trusted=is_trusted)
+        if is_vouched:
+            self._vouched, self._vouched_t = self._vouched + 1, beat.t
+        return beat
+
+
+def _is_plain(beat: Beat, *, sure: bool) -> bool:
+    if beat.rr_ms is None:
+        return sure
+    if sure:
+        return beat.rr_ms > _USUAL_RINGING_MS
+    return beat.trusted and beat.rr_ms > _SLOWEST_RINGING_MS

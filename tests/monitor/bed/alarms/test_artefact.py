@@ -33,13 +33,16 @@ def test_a_strap_that_is_being_put_on_raises_no_arrest():
     ("name", "ringing_until_t", "bpm"),
     [("belt10", 12, 137), ("belt19", 22, 96), ("shirt03", 11, 138), ("shirt13", 11, 82)],
 )
+@pytest.mark.parametrize("worn_before", [False, True])
 def test_a_real_amplifier_that_rings_as_it_settles_gives_no_numbers(
-    data, name, ringing_until_t, bpm
+    data, name, ringing_until_t, bpm, worn_before
 ):
     """The rates were counted on the traces."""
     mv = wfdb.rdrecord(str(data / "sport" / name), 0, (ringing_until_t + 9) * FS).p_signal
-    events = follow(ecg_chunk(mv))
-    ringing = [e for e in events if e.type == "beat" and e.t < ringing_until_t]
+    before = np.r_[drawn(SINUS_T, 90), np.full(15 * FS, np.nan)] if worn_before else np.zeros(0)
+    start_t = len(before) / FS
+    events = [e for e in follow(ecg_chunk(np.append(before, mv))) if e.t > start_t]
+    ringing = [e for e in events if e.type == "beat" and e.t < start_t + ringing_until_t]
     assert len(ringing) > 10
     assert not any(beat.nn for beat in ringing)
     rates = [e.hr_bpm for e in events if e.type == "vitals" and e.hr_bpm]
@@ -61,6 +64,27 @@ def test_nor_does_an_odd_rhythm_wait_for_its_rate(data, name):
     mv = resampled(mv - np.median(mv), 360, FS)
     events = follow(ecg_chunk(np.append(np.random.default_rng(0).normal(0, 0.003, 3 * FS), mv)))
     assert next(e.t for e in events if e.type == "vitals" and e.hr_bpm) <= 11
+
+
+@pytest.mark.parametrize(
+    ("name", "mv"),
+    [
+        ("asystole", episode(55, 1)),
+        ("vt", episode(0.35, 150, wide=True)),
+        ("vf", np.where(T > 30.5, fibrillation(90), drawn(SINUS_T, 90))),
+    ],
+    ids="atf",
+)
+def test_an_arrest_that_began_while_the_leads_were_off_is_raised(name, mv):
+    off = (T > 25) & (T < 45)
+    assert 45 < alarms(ecg_chunk(np.where(off, np.nan, mv)))[name][0] < 57
+
+
+def test_a_short_run_just_after_a_pause_is_raised():
+    before_t, run_t = SINUS_T[SINUS_T < 30.1], 35.4 + 0.4 * np.arange(4)
+    beats_t = np.r_[before_t, 35.0, run_t, np.arange(37.4, 89, 0.8)]
+    first = len(before_t) + 1
+    assert {"nsvt", "vt"} & set(alarms(ecg_chunk(drawn(beats_t, 90, wide=range(first, first + 4)))))
 
 
 def test_a_fibrillation_after_a_jolt_is_raised():
