@@ -23,9 +23,9 @@ PRESET_WORDS = {
     "standard": "The usual report: the whole recording, or the walk or rest test that it holds.",
     "kubios": "The whole recording, with the definitions of the program Kubios HRV.",
     "supine": "For a rest lying down: the steadiest 700 beats.",
-    "walk": "For a six-minute walk: the fastest six minutes, beside the rest before them.",
+    "walk": "For a six-minute walk: the six minutes of greatest rise in rate, beside the rest.",
     "daytime-4h": "For a day's recording: the calmest four hours between 09:00 and 18:00.",
-    "circadian": "For 24 hours: the slowest two hours of the day, beside those of the night.",
+    "circadian": "For 24 hours: two typical quiet hours of the day, beside two of the night.",
     "multiday": "For several days: the complexity of the rhythm, in the whole and in each day.",
 }
 _BY_THE_CLOCK = ("daytime", "day_night")
