@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import IO
 
 from drivers.address import Address
+from drivers.device_text import without_controls
 from drivers.files import zip_members
 from drivers.files.common import FileStream, UnreadableError
 from drivers.recording.reader import Recording
@@ -86,7 +87,8 @@ def open_archive(path: Path, address: Address, opener: Opener) -> FileStream:
     fields = {field.name: getattr(stored, field.name) for field in dataclasses.fields(stored)}
     fields |= {"path": path, "read": read, "stem": Path(path.stem).stem if is_gzip else stored.name}
     if members:
-        fields["detail"] = f"{stored.detail} Unpacked from {path.name}: {_printable(members[0])}."
+        member = without_controls(members[0])
+        fields["detail"] = f"{stored.detail} Unpacked from {path.name}: {member}."
         fields["series"] = f"{members[0]}:{stored.series}"
     return _PackedStream(**fields)
 
@@ -129,10 +131,6 @@ def _safe_name(member: str) -> str:
     name = re.sub(r"[^-\w .+()]", "_", re.split(r"[/\\]", member)[-1])[-80:].strip(". ")
     is_device = re.match(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", name, re.IGNORECASE)
     return f"_{name}" if is_device or not name else name
-
-
-def _printable(text: str) -> str:
-    return "".join(filter(str.isprintable, text))
 
 
 @contextlib.contextmanager

@@ -8,6 +8,7 @@ from datetime import date, datetime
 from pathlib import Path
 
 from drivers.address import Address, suggestion
+from drivers.device_text import without_controls
 from drivers.stream import Chunk, EcgLayout, SourceError, Status
 
 MIN_FS_HZ, MAX_FS_HZ = 50.0, 20_000.0
@@ -18,6 +19,7 @@ UNKNOWN_DATE = date(1985, 1, 1)
 HEART_RATE_ONLY = "it holds heart rate only, and variability needs beat-to-beat intervals or an ECG"
 
 AN_ECG = "an ECG, at a rate that you give"
+COUNTED_BEATS = "beats counted in samples, at a rate that you give"
 Options = Mapping[str, str]
 
 _MOST_TRIED = 24
@@ -193,4 +195,4 @@ def describe_ecg(layout: EcgLayout) -> str:
 def plain_text(field: bytes) -> str:
     """A fixed-width text field of a binary header, without padding or control characters."""
     text = field.split(b"\0")[0].decode("latin-1")
-    return "".join(filter(str.isprintable, text)).strip()
+    return without_controls(text).strip()

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from drivers.address import Address
 from drivers.files.chunking import annotated_intervals
-from drivers.files.common import DoubtError, FileStream, UnreadableError
+from drivers.files.common import COUNTED_BEATS, DoubtError, FileStream, UnreadableError
 
 _SKIP, _AUX = 59, 63
 _RESOLUTION = re.compile(rb"## time resolution: (\d+(?:\.\d+)?)")
@@ -53,7 +53,7 @@ def open_annotations(
     if not fs_hz:
         raise DoubtError(
             f"it seems to hold WFDB annotations, but there is no {path.stem}.hea beside it",
-            with_rate="beats counted in samples, at a rate that you give",
+            with_rate=COUNTED_BEATS,
         )
     if next(annotated_intervals(_beats(path), fs_hz), None) is None:
         raise UnreadableError("its annotations mark no beats")

@@ -4,6 +4,7 @@ import re
 import zipfile
 from pathlib import PurePosixPath
 
+from drivers.device_text import without_controls
 from drivers.files.common import DoubtError, UnreadableError, each_as, listed
 
 _HEADER_BYTES = 1 << 20
@@ -85,4 +86,4 @@ def _only(paths: dict[str, PurePosixPath], candidates: list[str]) -> str:
 
 
 def _list(names: list[str]) -> str:
-    return listed(["".join(filter(str.isprintable, name)) for name in names])
+    return listed([without_controls(name) for name in names])

@@ -26,29 +26,29 @@ class Waking:
 
     def __init__(self) -> None:
         self._seconds: deque[LeadSecond] = deque(maxlen=JOLT_S)
-        self._until_t = self._vouched_t = -math.inf
-        self._plain = self._vouched = 0
+        self._until_t = self._believed_t = -math.inf
+        self._plain = self._believed = 0
 
     def see_second(self, end_t: float, second: LeadSecond) -> None:
         self._seconds.append(second)
         if is_silent(self._seconds):
             self._until_t, self._plain = end_t + WAKING_S, 0
-            if end_t - self._vouched_t > WAKING_S:
-                self._vouched = 0
+            if end_t - self._believed_t > WAKING_S:
+                self._believed = 0
 
     def judged(self, beat: Beat, *, sure: bool) -> Beat:
         """Soon after a heart was seen, silence may be its pause, so what follows is trusted."""
-        is_vouched = beat.trusted
+        is_believed = beat.trusted
         if beat.t <= self._until_t:
             is_plain = _is_plain(beat, sure=sure)
             self._plain = self._plain + 1 if is_plain else 0
             if self._plain == PLAIN_BEATS:
                 self._until_t = -math.inf
-            is_vouched &= is_plain
-            is_trusted = is_vouched or (beat.trusted and self._vouched >= _CONVINCING_BEATS)
+            is_believed &= is_plain
+            is_trusted = is_believed or (beat.trusted and self._believed >= _CONVINCING_BEATS)
             beat = beat._replace(is_nn=False, trusted=is_trusted)
-        if is_vouched:
-            self._vouched, self._vouched_t = self._vouched + 1, beat.t
+        if is_believed:
+            self._believed, self._believed_t = self._believed + 1, beat.t
         return beat
 
 

@@ -5,6 +5,7 @@ import logging
 import warnings
 from collections.abc import Iterator
 
+from drivers.device_text import without_controls
 from drivers.files.common import UnreadableError
 from drivers.stream import SourceError
 
@@ -32,4 +33,4 @@ def guarded(kind: str, logger_name: str = "") -> Iterator[None]:
 
 
 def printable(text: object) -> str:
-    return "".join(filter(str.isprintable, str(text))).strip()[:80]
+    return without_controls(str(text)).strip()[:80]

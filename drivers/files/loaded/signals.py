@@ -23,13 +23,13 @@ from drivers.files.common import (
     mv_per_unit,
 )
 from drivers.files.table.reader import open_table
+from drivers.files.table.roles import VOLT_UNITS
 from drivers.files.table.rows import Row, Table
 from drivers.stream import Chunk, EcgLayout, FloatArray, Gap
 
 Numbers = NDArray[Any]
 
 MAX_RATE_HZ = 400_000.0
-_VOLT_UNITS = ("mV", "uV", "V")
 _FASTEST_KEPT_HZ, _THINNED_HZ = 4096, 1000
 _ROWS_PER_BLOCK = 1 << 14
 _FILTER_REACH = 10
@@ -72,7 +72,7 @@ def ecg_stream(
     high_pass_hz: float | None = None,
 ) -> FileStream:
     """The option `unit` overrules `units`. A rate too high for finding beats is lowered."""
-    given = address.choice("unit", None, _VOLT_UNITS)
+    given = address.choice("unit", None, VOLT_UNITS)
     scales = [mv_per_unit(given or unit) for unit in units]
     to_mv = np.array([scale or 1.0 for scale in scales])
     step = thinning_step(fs_hz)

@@ -18,6 +18,7 @@ from drivers.files.common import (
     left_out,
     listed,
 )
+from drivers.files.heartbeats import INTERVAL_RANGE_S
 from drivers.files.loaded.likeness import likely_leads, resembles_ecg
 from drivers.files.loaded.signals import (
     MAX_RATE_HZ,
@@ -30,7 +31,6 @@ from drivers.files.loaded.workspace import Series, Workspace, field, parent, wor
 
 _MOST_UNLABELLED_LEADS = 16
 _LEAST_SIGNAL_HZ = 50
-_LEAST_BEAT_S, _LONGEST_BEAT_S = 0.25, 2.5
 # In order of precedence: "ecg_time" is a time, and "ecg_peaks" are beats.
 _ROLES = {
     "beats": r"r? ?peaks?|qrs|r ?locs|beats?|r times?|(t|times?) rr",
@@ -217,7 +217,8 @@ def _refuse_if_samples(series: Series, fs_hz: float) -> None:
     values = series.values[np.isfinite(series.values)]
     if fs_hz == 1000 or _heading(series, "intervals") != "RR" or not len(values):
         return
-    if _are_whole(series) and _LEAST_BEAT_S <= np.median(values) / fs_hz <= _LONGEST_BEAT_S:
+    shortest_s, longest_s = INTERVAL_RANGE_S
+    if _are_whole(series) and shortest_s <= np.median(values) / fs_hz <= longest_s:
         raise DoubtError(
             f"{series.name} could be in ms or count samples", [{"unit": "ms"}, {"fs": f"{fs_hz:g}"}]
         )

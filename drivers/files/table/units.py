@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drivers.address import Address
-from drivers.files.common import DoubtError
+from drivers.files.common import COUNTED_BEATS, DoubtError
 from drivers.files.table import roles
 from drivers.files.table.structure import Column
 from drivers.stream import FloatArray
@@ -15,7 +15,6 @@ _SAMPLES = re.compile(r"(^|[(\[_ ])(samples?|ticks?)\b|\b(index|indices|idx)\b",
 _COMMON_HZ = (100, 125, 128, 130, 200, 250, 256, 360, 500, 512, 1024)
 # Outside this, whole numbers are as likely to count the samples of a common rate.
 _SURE_MS = (600, 1300)
-_COUNTED = "beats counted in samples, at a rate that you give"
 
 
 class Unit(NamedTuple):
@@ -49,7 +48,7 @@ def unit_of(
         return _named(stated)
     if _SAMPLES.search(column.name):
         if not stated_hz:
-            raise DoubtError(f"column {column.index + 1} counts samples", with_rate=_COUNTED)
+            raise DoubtError(f"column {column.index + 1} counts samples", with_rate=COUNTED_BEATS)
         return ticks(stated_hz)
     return _named(fitting)._replace(is_guess=True) if fitting else None
 
@@ -67,7 +66,7 @@ def unit_of_beats(column: Column, median: float, address: Address, stated_hz: fl
     raise DoubtError(
         f"column {column.index + 1} has beats {median:g} apart, which may be samples or ms",
         [{"unit": "ms"}] if unit and unit.name == "ms" else [],
-        _COUNTED,
+        COUNTED_BEATS,
     )
 
 
@@ -85,7 +84,9 @@ def unit_by_stamps(values: FloatArray, stamps: FloatArray) -> Unit | None:
 
 
 def unknown(column: Column, median: float) -> Unit:
-    raise DoubtError(f"{_around(column, median)}, which is neither ms nor s", with_rate=_COUNTED)
+    raise DoubtError(
+        f"{_around(column, median)}, which is neither ms nor s", with_rate=COUNTED_BEATS
+    )
 
 
 def _named(name: str) -> Unit:
